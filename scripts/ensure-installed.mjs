@@ -1,0 +1,17 @@
+// Lets `npm start` and `npm test` work in a fresh clone, and after a pull that changed the lock file.
+import { spawnSync } from "node:child_process"
+import { existsSync, readFileSync } from "node:fs"
+
+const root = new URL("..", import.meta.url)
+const packagesOf = (name) => {
+  const file = new URL(name, root)
+  return existsSync(file) ? JSON.parse(readFileSync(file, "utf8")).packages : {}
+}
+
+const installed = packagesOf("node_modules/.package-lock.json")
+const isMissing = ([path, wanted]) => path !== "" && !wanted.optional && installed[path]?.version !== wanted.version
+
+if (Object.entries(packagesOf("package-lock.json")).some(isMissing)) {
+  const { status } = spawnSync("npm ci --include=dev", { cwd: root, shell: true, stdio: ["ignore", 2, 2] })
+  process.exitCode = status ?? 1
+}

@@ -1,0 +1,38 @@
+import { spawnSync } from "node:child_process"
+import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { join } from "node:path"
+import { fileURLToPath } from "node:url"
+import * as Effect from "effect/Effect"
+import * as Exec from "effect-cmd/Exec"
+
+/** A script for `sh -c`; `args` are `$1` and on. */
+export const sh = (script: string, ...args: Array<Exec.Arg>) => Exec.make("sh", "-c", script, "sh", args)
+
+export const fixturePath = (name: string) => fileURLToPath(new URL(`../fixtures/${name}`, import.meta.url))
+
+/** An empty directory that goes with the test's scope. */
+export const tempDir = Effect.acquireRelease(
+  Effect.sync(() => realpathSync(mkdtempSync(join(tmpdir(), "effect-cmd-test-")))),
+  (dir) => Effect.sync(() => rmSync(dir, { recursive: true, force: true }))
+)
+
+/** A zombie counts as gone: reaping an orphan is up to init. */
+export const isAlive = (pid: number) => {
+  if (!Number.isInteger(pid) || pid <= 0) throw new Error(`not a process id: ${pid}`)
+  const state = spawnSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" }).stdout.trim()
+  return state !== "" && !state.startsWith("Z")
+}
+
+export const openDescriptors = () => readdirSync("/dev/fd").length
+
+/** Waits, in real time, for a condition that no event announces. */
+export const until = (condition: () => boolean) =>
+  Effect.async<void>((resume) => {
+    const timer = setInterval(() => {
+      if (!condition()) return
+      clearInterval(timer)
+      resume(Effect.void)
+    }, 10)
+    return Effect.sync(() => clearInterval(timer))
+  })
