@@ -1,0 +1,95 @@
+import { type Part, partsOf, type Snapshot } from "./parts.js"
+import { findPlaces, type Place } from "./places.js"
+import { HOLE, mustStandAlone, type Parsed, readSource, unparsed, valueName } from "./source.js"
+import { invalid } from "./values.js"
+
+/** A shell script and its values. Its text is settled for each run, as flags may give any number of words. */
+export interface Script {
+  readonly _tag: "Script"
+  /** The script's `$0`. */
+  readonly name: string
+  readonly slots: ReadonlyArray<Slot>
+  /** The text after the last value. */
+  readonly tail: string
+}
+
+interface Slot {
+  readonly textBefore: string
+  readonly quoting: Place["quoting"]
+  readonly parts: ReadonlyArray<Part>
+}
+
+/** JavaScript needs these two escaped, so their backslash is not meant for the shell. */
+const unescapeTemplate = (raw: string): string =>
+  raw.replace(/\\(`|\$\{)|\\./gs, (whole, escaped: string | undefined) => escaped ?? whole)
+
+const partsAt = (place: Place, value: Snapshot, index: number): ReadonlyArray<Part> => {
+  if (place.unsafeIn === undefined) {
+    return "list" in value && !place.isAlone ? [invalid(mustStandAlone(index))] : partsOf(value)
+  }
+  const instead = remedies[place.unsafeIn] ?? "move it out of there"
+  return [invalid(`${valueName(index)} is in ${place.unsafeIn}, where a shell would not keep it as text; ${instead}`)]
+}
+
+const remedies: Readonly<Record<string, string>> = {
+  arithmetic: "do the calculation in JavaScript",
+  backticks: "write $(…) instead",
+  "a here-document": "send it with Exec.stdin, or assign it to a variable first",
+  "$'…'": "close the quotes before it",
+  "the target of >&": "write the descriptor's number in the script, or use > for a file"
+}
+
+/** The arguments that make `shell`, whose last word is its `-c`, run a template as a script. */
+export const parseScript = (
+  shell: ReadonlyArray<string>,
+  template: TemplateStringsArray,
+  values: ReadonlyArray<unknown>
+): Parsed => {
+  const source = readSource(template, values)
+  if (typeof source === "string") return unparsed(source)
+  const text = unescapeTemplate(source.text)
+  const texts = text.split(HOLE)
+  const slots: Array<Slot> = []
+  const places = values.length > 0 ? findPlaces(text) : []
+  places.forEach((place, index) => {
+    const written = texts[index] ?? ""
+    const textBefore = place.afterDollar ? written.replace(/\$(?:\\\n)*$/, () => "\\$") : written
+    const parts = partsAt(place, source.values[index] as Snapshot, index)
+    const last = slots.at(-1)
+    // Neighbouring values share a slot, so that their flags merge as in any other command.
+    if (last && place.isAlone && places[index - 1]?.isAlone && /^(?:[ \t]|\\\n)+$/.test(written)) {
+      slots[slots.length - 1] = { ...last, parts: [...last.parts, ...parts] }
+    } else slots.push({ textBefore, quoting: place.quoting, parts })
+  })
+  const script: Script = { _tag: "Script", name: shell[0] ?? "sh", slots, tail: texts.at(-1) ?? "" }
+  return { parts: [...shell, script], problem: undefined }
+}
+
+const reference = (name: string, quoting: Place["quoting"]): string =>
+  quoting === "double" ? `\${${name}}` : quoting === "bare" ? `"$${name}"` : `'"$${name}"'`
+
+/** Gives no word but holds the place of one, so that in `> ${[]} file` the file is not overwritten. */
+const NOTHING = "${0+}"
+
+/**
+ * The script's text, then its `$0` and its values. These arrive as positional parameters, which the shell never
+ * parses, and move to variables, which outlast `shift` and reach into functions. The prelude shares the first line
+ * so that the shell's line numbers stay right.
+ */
+export const renderScript = (
+  script: Script,
+  resolve: (parts: ReadonlyArray<Part>) => ReadonlyArray<string>,
+  hasMoreArguments: boolean
+): ReadonlyArray<string> => {
+  const values: Array<string> = []
+  let text = ""
+  for (const { textBefore, quoting, parts } of script.slots) {
+    const references = resolve(parts).map((word) => reference(`__v${values.push(word)}`, quoting))
+    text += textBefore + (references.join(" ") || NOTHING)
+  }
+  text += script.tail
+  // The shell would take a leading `-` or `+` for one of its own options.
+  if (values.length === 0) return [text.replace(/^(?=[-+])/, " "), ...(hasMoreArguments ? [script.name] : [])]
+  const copies = values.map((_, index) => `__v${index + 1}=${index < 9 ? `$${index + 1}` : `\${${index + 1}}`}`)
+  return [`${copies.join(" ")}; shift ${values.length}; ${text}`, script.name, ...values]
+}
