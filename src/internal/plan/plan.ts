@@ -1,0 +1,87 @@
+import type * as Duration from "effect/Duration"
+import type * as Effect from "effect/Effect"
+import type * as Stream from "effect/Stream"
+import type { FlagStyle } from "./flags.js"
+import type { Part } from "./parts.js"
+import type { Redirection } from "./redirect.js"
+
+/** The name of a signal, such as `"SIGTERM"`. */
+export type Signal = `SIG${string}`
+
+/** What to run, as plain data. Every `Exec` holds one. */
+export interface Plan {
+  readonly body: Body
+  readonly settings: Settings
+  /** In the order in which they apply. */
+  readonly redirections: ReadonlyArray<Redirection>
+  /** Why this plan cannot run. Building never throws, so the first mistake waits here for the run. */
+  readonly problem?: string
+}
+
+export type Body =
+  | { readonly _tag: "Program"; readonly parts: ReadonlyArray<Part> }
+  | { readonly _tag: "Task"; readonly words: ReadonlyArray<string>; readonly task: Task }
+  | { readonly _tag: "Pipeline" | "Sequence"; readonly plans: ReadonlyArray<Plan> }
+
+/** A stage that runs in this process, and gives its exit code. The `Exec` that holds it knows its real `E` and `R`. */
+export type Task = (io: TaskIo) => Effect.Effect<number, unknown, unknown>
+
+export interface TaskIo {
+  readonly stdin: Stream.Stream<Uint8Array, unknown>
+  /** Once the reader has gone, a write ends the task as SIGPIPE ends a program. */
+  readonly write: (fd: 1 | 2, data: Uint8Array | string) => Effect.Effect<void, unknown>
+  /** Its own options and those that it inherits. */
+  readonly settings: Settings
+}
+
+export interface OutputLimit {
+  readonly bytes: number
+  readonly overflow: "fail" | "truncate"
+}
+
+export interface Settings {
+  /** Where a relative `cwd` starts, if not in the spawner's own directory. */
+  readonly baseDir?: string
+  readonly cwd?: string
+  /** `undefined` unsets a variable. */
+  readonly env?: Readonly<Record<string, string | undefined>>
+  readonly cleanEnv?: boolean
+  /** Values to mask besides those in arguments and inputs. */
+  readonly secrets?: ReadonlyArray<string>
+  readonly searchPath?: ReadonlyArray<string>
+  readonly preferLocal?: boolean
+  readonly umask?: number
+  readonly user?: { readonly uid?: number | undefined; readonly gid?: number | undefined }
+  readonly newSession?: boolean
+  readonly timeout?: Duration.Duration
+  readonly idleTimeout?: Duration.Duration
+  readonly killSignal?: Signal
+  readonly forceKillAfter?: Duration.Duration
+  readonly isOk?: (code: number) => boolean
+  readonly checked?: boolean
+  readonly pipefail?: boolean
+  readonly echo?: boolean
+  readonly encoding?: string
+  readonly maxOutput?: OutputLimit
+  readonly flagStyle?: FlagStyle
+  /** Words to put before each program. */
+  readonly prefix?: ReadonlyArray<Part>
+}
+
+export const fromBody = (body: Body): Plan => ({ body, settings: {}, redirections: [] })
+
+export const withProblem = (plan: Plan, problem: string): Plan => ({ problem, ...plan })
+
+/** `winner`'s options beat `loser`'s. Variables merge, and `loser`'s prefix goes outside `winner`'s. */
+export const mergeSettings = (loser: Settings, winner: Settings): Settings => ({
+  ...loser,
+  ...winner,
+  ...(loser.env && winner.env && { env: { ...loser.env, ...winner.env } }),
+  ...(loser.secrets && winner.secrets && { secrets: [...loser.secrets, ...winner.secrets] }),
+  ...(loser.prefix && winner.prefix && { prefix: [...loser.prefix, ...winner.prefix] })
+})
+
+export const withSettings = (plan: Plan, settings: Settings): Plan => ({
+  ...plan,
+  settings: mergeSettings(plan.settings, settings)
+})

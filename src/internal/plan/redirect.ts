@@ -1,0 +1,41 @@
+import type * as Sink from "effect/Sink"
+import type * as Stream from "effect/Stream"
+
+export type Mode = "read" | "write"
+
+/** How `Redirect.file` opens a file for writing. */
+export interface FileOptions {
+  /** Add to the end, as `>>` does. */
+  readonly append?: boolean | undefined
+  /** Fail if the file exists. */
+  readonly exclusive?: boolean | undefined
+  /** The permissions of a new file, before the umask; `0o666`. */
+  readonly mode?: number | undefined
+}
+
+export type Input =
+  | { readonly _tag: "Data"; readonly data: string | Uint8Array; readonly isSecret: boolean }
+  | { readonly _tag: "Stream"; readonly stream: Stream.Stream<unknown, unknown, unknown> }
+  | { readonly _tag: "Pipe" }
+
+export type ByteSink = Sink.Sink<unknown, Uint8Array, unknown, unknown, unknown>
+
+/** Where a descriptor leads. */
+export type Place =
+  | Input
+  | { readonly _tag: "File"; readonly path: string; readonly options: FileOptions }
+  | { readonly _tag: "Fd"; readonly fd: number }
+  | { readonly _tag: "Handle"; readonly handle: { readonly fd: number } }
+  | { readonly _tag: "Null" }
+  | { readonly _tag: "Inherit" }
+  | { readonly _tag: "Sink"; readonly sink: ByteSink }
+  | { readonly _tag: "Capture"; readonly name: string | undefined }
+  | { readonly _tag: "Tee"; readonly places: ReadonlyArray<Place> }
+
+export interface Redirection {
+  readonly fd: number
+  readonly mode: Mode
+  readonly place: Place
+}
+
+export const descriptorName = (fd: number): string => ["stdin", "stdout", "stderr"][fd] ?? String(fd)

@@ -1,0 +1,177 @@
+import { descriptorName, type Mode, type Place, type Redirection } from "./redirect.js"
+import type { Resolved } from "./resolve.js"
+import { type Channel, channelsOf, isChannel, type Outlet, Pipe, Step, type User } from "./step.js"
+
+type Standard = "stdout" | "stderr"
+
+export interface WireOptions {
+  /** Where descriptors 0 to 2 lead unless they are redirected. */
+  readonly standard: "capture" | "inherit" | "null"
+  /** Whether `Redirect.inherit` means an enclosing command's output. */
+  readonly enclosed: boolean
+  /** The captures that belong to that command's output as well. */
+  readonly shown: ReadonlyArray<Standard>
+}
+
+export interface Wiring {
+  readonly root: Step
+  readonly problem: string | undefined
+}
+
+/**
+ * A standard output that nothing has redirected gets its pipe as late as possible. So each stage has a stderr of
+ * its own to be blamed with, unless `2>&1` on the whole asks for one descriptor.
+ */
+type Table = Map<number, Channel | Standard>
+
+interface Site {
+  readonly step: Step
+  readonly table: Table
+  readonly watchers: ReadonlyArray<Step>
+}
+
+const devNull = (mode: Mode): Channel => ({ _tag: "Null", mode, users: [] })
+const handle = (fd: number, mode: Mode): Channel => ({ _tag: "Handle", fd, mode, users: [] })
+
+const enlist = (user: User): void => {
+  for (const channel of channelsOf(user)) channel.users.push(user)
+}
+
+const drainTo = ({ step, watchers }: Site, outlets: ReadonlyArray<Outlet>): Channel => {
+  const readsToEnd = outlets.some(({ _tag }) => _tag !== "Sink" && _tag !== "Pipe" && _tag !== "Handle")
+  const pipe = new Pipe(readsToEnd ? "output" : "link", watchers)
+  step.pumps.push({ _tag: "Drain", step, from: pipe.read, outlets })
+  return pipe.write
+}
+
+/** Drops the pumps whose descriptor a later redirect replaced. A later pump may be an earlier one's only user. */
+const keepUsedPumps = ({ pumps }: Step): void => {
+  for (const pump of pumps.splice(0).reverse()) {
+    const farEnd = pump._tag === "Drain" ? pump.from.pipe.write : pump.to.pipe.read
+    if (farEnd.users.length === 0) continue
+    enlist(pump)
+    pumps.unshift(pump)
+  }
+}
+
+/** Works out every descriptor table as a shell would, without opening anything. */
+export const wire = (root: Resolved, options: WireOptions): Wiring => {
+  let problem: string | undefined
+
+  const captureOutlets = ({ step }: Site, name: string, isShown: boolean): Array<Outlet> => {
+    const capture: Outlet = { _tag: "Capture", name }
+    const isStandard = name === "stdout" || name === "stderr"
+    return isStandard && (isShown || step.node.settings.echo) ? [capture, { _tag: "Show", stream: name }] : [capture]
+  }
+
+  const channelAt = (site: Site, fd: number): Channel | undefined => {
+    const entry = site.table.get(fd)
+    if (typeof entry !== "string") return entry
+    const channel = drainTo(site, captureOutlets(site, entry, options.enclosed && options.shown.includes(entry)))
+    site.table.set(fd, channel)
+    return channel
+  }
+
+  const outletsOf = (site: Site, redirection: Redirection, place: Place): ReadonlyArray<Outlet> => {
+    const { fd, mode } = redirection
+    switch (place._tag) {
+      case "Null":
+        return [devNull(mode)]
+      case "Handle":
+        return [handle(place.handle.fd, mode)]
+      case "Inherit":
+        if (mode === "read") return [handle(0, mode)]
+        if (!options.enclosed) return [handle(fd === 2 ? 2 : 1, mode)]
+        return [{ _tag: "Show", stream: fd === 2 ? "stderr" : "stdout" }]
+      case "File": {
+        const file = { ...place, mode, users: [] }
+        site.step.files.push(file)
+        return [file]
+      }
+      case "Fd": {
+        const channel = channelAt(site, place.fd)
+        if (channel?.mode === mode) return [channel]
+        const wanted = mode === "read" ? "reading" : "writing"
+        problem ??= `Redirect.fd(${place.fd}) needs descriptor ${place.fd} to be open for ${wanted}; redirect it first`
+        return [devNull(mode)]
+      }
+      case "Sink":
+        return [place]
+      case "Capture":
+        return captureOutlets(site, place.name ?? descriptorName(fd), false)
+      case "Tee":
+        return place.places.flatMap((each) => outletsOf(site, redirection, each))
+      default: {
+        const pipe = new Pipe("input", site.watchers)
+        site.step.pumps.push({ _tag: "Feed", step: site.step, to: pipe.write, input: place })
+        return [pipe.read]
+      }
+    }
+  }
+
+  const redirect = (site: Site, redirection: Redirection): void => {
+    const outlets = outletsOf(site, redirection, redirection.place)
+    const [only = devNull(redirection.mode)] = outlets
+    site.table.set(redirection.fd, outlets.length <= 1 && isChannel(only) ? only : drainTo(site, outlets))
+  }
+
+  const fillDescriptors = (site: Site): void => {
+    const { step, watchers } = site
+    const relays = new Map<Channel, Channel>()
+    for (const fd of site.table.keys()) {
+      const channel = channelAt(site, fd)
+      if (!channel) continue
+      const pipe = channel._tag === "Pipe" ? channel.pipe : undefined
+      step.mayBeCutOff ||= channel.mode === "write" && pipe?.kind === "link"
+      // An idle timeout has to see output that would otherwise go straight to its place.
+      const isUnseen = channel.mode === "write" && (pipe?.watchers.length ?? 0) < watchers.length
+      if (isUnseen && !relays.has(channel)) relays.set(channel, drainTo(site, [channel]))
+      step.descriptors.set(fd, relays.get(channel) ?? channel)
+    }
+    enlist(step)
+  }
+
+  const visit = (node: Resolved, inherited: Table, outerWatchers: ReadonlyArray<Step>, leader?: Step): Step => {
+    const step = new Step(node, leader)
+    const watchers = node.own.idleTimeout ? [...outerWatchers, step] : outerWatchers
+    const site: Site = { step, table: new Map(inherited), watchers }
+    const { body } = node
+
+    if (body._tag === "Program") {
+      // As in bash, a substitution does not see its program's own redirects.
+      for (const { direction, fd, node } of body.substitutions) {
+        const pipe = new Pipe("link", watchers)
+        const table = new Map(inherited).set(
+          direction === "read" ? 1 : 0,
+          direction === "read" ? pipe.write : pipe.read
+        )
+        step.children.push(visit(node, table, watchers, step.leader))
+        site.table.set(fd, pipe[direction])
+      }
+    }
+    for (const redirection of node.redirections) redirect(site, redirection)
+
+    if (!("nodes" in body)) fillDescriptors(site)
+    else {
+      let previous: Pipe | undefined
+      body.nodes.forEach((child, index) => {
+        const table = new Map(site.table)
+        if (previous) table.set(0, previous.read)
+        previous = body._tag === "Pipeline" && index < body.nodes.length - 1 ? new Pipe("link", watchers) : undefined
+        if (previous) table.set(1, previous.write)
+        const startsLater = body._tag === "Sequence" && index > 0
+        step.children.push(visit(child, table, watchers, startsLater ? undefined : step.leader))
+      })
+    }
+    keepUsedPumps(step)
+    return step
+  }
+
+  const standard: ReadonlyArray<Channel | Standard> =
+    options.standard === "capture"
+      ? [devNull("read"), "stdout", "stderr"]
+      : options.standard === "null"
+        ? [devNull("read"), devNull("write"), devNull("write")]
+        : [handle(0, "read"), handle(1, "write"), handle(2, "write")]
+  return { root: visit(root, new Map(standard.entries()), []), problem }
+}
