@@ -1,0 +1,67 @@
+import * as Chunk from "effect/Chunk"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import { Failure } from "./failure.js"
+
+/** An open file or one end of a pipe, held by this program. */
+export interface Descriptor {
+  /** The next bytes, or `undefined` at the end. */
+  readonly read: Effect.Effect<Uint8Array | undefined, Failure>
+  /** Waits for room. Gives `false` once nothing reads any more. */
+  readonly write: (bytes: Uint8Array) => Effect.Effect<boolean, Failure>
+  /** May be repeated. */
+  readonly close: Effect.Effect<void>
+  /** Makes `read` end after what has been written so far, without harming a process that still writes. */
+  readonly handOff: Effect.Effect<void>
+  /** Its number in this process, if it has one that a child can be given. */
+  readonly fd?: number | undefined
+}
+
+/** A descriptor from the operations that it supports. */
+export const makeDescriptor = (operations: Partial<Descriptor>): Descriptor => ({ ...unsupported, ...operations })
+
+const unsupported: Descriptor = {
+  read: Effect.suspend(() => Effect.fail(new Failure("Redirect", "the descriptor is not open for reading"))),
+  write: () => Effect.fail(new Failure("Redirect", "the descriptor is not open for writing")),
+  close: Effect.void,
+  handOff: Effect.void
+}
+
+export const nullDescriptor: Descriptor = {
+  ...unsupported,
+  read: Effect.succeed(undefined),
+  write: () => Effect.succeed(true)
+}
+
+/** All that `read` gives, until it gives `undefined`. */
+export const streamOf = <A, E, R>(read: Effect.Effect<A | undefined, E, R>): Stream.Stream<A, E, R> =>
+  Stream.repeatEffectChunkOption(
+    Effect.matchEffect(read, {
+      onFailure: (error) => Effect.fail(Option.some(error)),
+      onSuccess: (value) => (value === undefined ? Effect.fail(Option.none()) : Effect.succeed(Chunk.of(value)))
+    })
+  )
+
+/** Writes all of `stream`, or as much as is wanted. Gives whether that was all. */
+export const writeAll = <A, E, R, E2, R2>(
+  stream: Stream.Stream<A, E, R>,
+  write: (value: A) => Effect.Effect<boolean, E2, R2>
+): Effect.Effect<boolean, E | E2, R | R2> =>
+  Effect.suspend(() => {
+    let isWanted = true
+    const each = (value: A) => Effect.map(write(value), (accepted) => (isWanted = accepted))
+    return Effect.map(Stream.runForEachWhile(stream, each), () => isWanted)
+  })
+
+export const concatBytes = (chunks: ReadonlyArray<Uint8Array>): Uint8Array => {
+  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0))
+  let offset = 0
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset)
+    offset += chunk.length
+  }
+  return bytes
+}
+
+export const toBytes = (data: string | Uint8Array): Uint8Array => (typeof data === "string" ? Buffer.from(data) : data)

@@ -1,0 +1,106 @@
+import type * as Duration from "effect/Duration"
+import type * as Effect from "effect/Effect"
+import type { Signal } from "../plan/plan.js"
+import type { FileOptions, Mode } from "../plan/redirect.js"
+import type { PipeKind } from "../plan/step.js"
+import type { Descriptor } from "./descriptor.js"
+import type { Failure } from "./failure.js"
+
+/** Programs that start together, and the pipes between them. */
+export interface Job {
+  /** The whole job as a line for `sh`, with secrets masked. */
+  readonly command: string
+  /** Empty where all stages run in this process. */
+  readonly programs: ReadonlyArray<Program>
+  readonly pipes: ReadonlyArray<JobPipe>
+  /** Whether it runs on while its caller does other things. If not, it may use the terminal. */
+  readonly background: boolean
+  /** Values that must not be shown or stored. */
+  readonly secrets: ReadonlyArray<string>
+}
+
+/** Where to look a program up. */
+export interface Lookup {
+  /** `undefined`, and the start of a relative path, is the spawner's own directory. */
+  readonly cwd?: string | undefined
+  /** In place of `PATH`. */
+  readonly searchPath?: ReadonlyArray<string> | undefined
+  /** Whether `node_modules/.bin` of the directory and its parents come first. */
+  readonly preferLocal?: boolean | undefined
+  /** Only the variables that the user set, or unset with `undefined`. */
+  readonly env?: Readonly<Record<string, string | undefined>> | undefined
+  readonly cleanEnv?: boolean | undefined
+}
+
+/** One process of a job. */
+export interface Program extends Lookup {
+  readonly argv: readonly [program: string, ...args: Array<string>]
+  /** Always has 0, 1 and 2. Entries with the same endpoint are one open file, so their writes keep their order. */
+  readonly descriptors: ReadonlyMap<number, Endpoint>
+  readonly umask?: number | undefined
+  readonly user?: { readonly uid?: number | undefined; readonly gid?: number | undefined } | undefined
+  readonly newSession: boolean
+  readonly killSignal: Signal
+  readonly forceKillAfter: Duration.Duration
+}
+
+/** Where one of a program's descriptors leads. */
+export type Endpoint = { readonly mode: Mode } & (
+  | { readonly _tag: "Null" }
+  /** A descriptor of this process. */
+  | { readonly _tag: "Handle"; readonly fd: number }
+  /** From the spawner's `open` or `pipe`. The caller closes it, after the program's exit. */
+  | { readonly _tag: "Open"; readonly descriptor: Descriptor }
+  | { readonly _tag: "Pipe"; readonly pipe: JobPipe }
+)
+
+/** A pipe that only one job uses. An end that nobody holds is closed at once. */
+export interface JobPipe {
+  readonly kind: PipeKind
+  /** The end that the caller gets, if any. */
+  readonly held: Mode | undefined
+  /** Whether its bytes must not be shown or stored. */
+  readonly isSecret: boolean
+}
+
+/** A job that has started. */
+export interface RunningJob {
+  /** One for each program. */
+  readonly children: ReadonlyArray<Child>
+  /** The caller's end of each pipe that has one. */
+  readonly ends: ReadonlyMap<JobPipe, Descriptor>
+}
+
+/** How a process ended. */
+export type ExitStatus =
+  { readonly code: number; readonly signal: null } | { readonly code: null; readonly signal: Signal }
+
+/** Where a process stands among the system's others. */
+export interface ProcessIds {
+  readonly pgid: number
+  readonly sid: number
+  /** The path of its controlling terminal. */
+  readonly tty: string | null
+}
+
+/** A started program. The job's scope stops it and its descendants, unless it was disowned. */
+export interface Child {
+  readonly pid: number
+  readonly exit: Effect.Effect<ExitStatus, Failure>
+  readonly ids: Effect.Effect<ProcessIds, Failure>
+  /** Does nothing once the process is gone. */
+  readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>
+  /** Sends `signal` to its tree, then SIGKILL after `forceKillAfter`. Returns when all are gone, or a second later. */
+  readonly stop: (signal: Signal) => Effect.Effect<void>
+  /** Leaves it, and all that it started, to outlive the scope and this program. */
+  readonly disown: Effect.Effect<void>
+}
+
+/** A file to open for a redirect. */
+export interface FileRequest {
+  readonly path: string
+  readonly cwd: string | undefined
+  readonly mode: Mode
+  readonly options: FileOptions
+  readonly umask: number | undefined
+}

@@ -1,0 +1,64 @@
+import { closeSync, openSync, readSync } from "node:fs"
+import { within } from "../../plan/resolve.js"
+import { codeOf, Failure, failureOf } from "../failure.js"
+import { checkDirectory, kindOf } from "./lookup.js"
+import type { Prepared } from "./prepare.js"
+
+/** As much of a file as the kernel reads to decide how to run it. */
+export const firstLineOf = ({ cwd, file }: Prepared): string => {
+  try {
+    const fd = openSync(within(cwd, file), "r")
+    try {
+      const buffer = Buffer.alloc(256)
+      return buffer.toString("utf8", 0, readSync(fd, buffer)).split("\n")[0] ?? ""
+    } finally {
+      closeSync(fd)
+    }
+  } catch {
+    return ""
+  }
+}
+
+export const checkInterpreter = (prepared: Prepared): Failure | undefined => {
+  const interpreter = /^#![ \t]*([^ \t]+)/.exec(firstLineOf(prepared))?.[1]
+  if (interpreter === undefined) return undefined
+  const kind = kindOf(within(prepared.cwd, interpreter))
+  if (kind === "executable") return undefined
+  const problem = interpreter.endsWith("\r")
+    ? "but the line ends in CRLF; save the file with LF line endings"
+    : `which ${kind === "missing" ? "does not exist" : "is not executable"}`
+  return new Failure("BadInterpreter", `the #! line of ${prepared.file} names ${interpreter.trim()}, ${problem}`)
+}
+
+const sizeOf = (words: Iterable<string>): string => {
+  const sizes = Array.from(words, (word) => Buffer.byteLength(word))
+  const longest = sizes.reduce((a, b) => Math.max(a, b), 0)
+  return `${sizes.reduce((a, b) => a + b + 1, 0)} bytes, the longest ${longest}`
+}
+
+/** One error number has many causes: ENOENT alone may be the directory, the program or its interpreter. */
+export const diagnose = (prepared: Prepared, error: unknown): Failure => {
+  const { cwd, file, program } = prepared
+  const code = codeOf(error)
+  if (code === "E2BIG") {
+    const variables = Object.entries(prepared.env ?? process.env).map((entry) => entry.join("="))
+    const size = sizeOf([...program.argv, ...variables])
+    return new Failure("TooLong", `its arguments and variables are too long (${size}); use stdin or a file instead`)
+  }
+  if (code === "ETXTBSY") return new Failure("Busy", `${file} is open for writing; close it first, or retry`)
+  if (code === "ENOEXEC") return new Failure("NotExecutable", `${file} is not a program for this system`)
+  if (code === "EBADF") return failureOf("Redirect", "cannot pass a descriptor on", error)
+  if (code === "EPERM" && program.user) return failureOf("Unknown", "only root may use `Exec.user`", error)
+  if (code !== "ENOENT" && code !== "EACCES" && code !== "ENOTDIR") {
+    return failureOf("Unknown", "cannot start a process", error)
+  }
+  const dir = cwd === undefined ? undefined : checkDirectory(cwd)
+  if (dir instanceof Failure) return dir
+  if (kindOf(within(cwd, file)) === "missing") return new Failure("NotFound", "", { searchPath: [] })
+  return (
+    checkInterpreter(prepared) ??
+    (code === "EACCES"
+      ? failureOf("NotExecutable", `cannot execute ${file}`, error)
+      : new Failure("BadInterpreter", `the loader that ${file} needs is missing; was it built for another system?`))
+  )
+}

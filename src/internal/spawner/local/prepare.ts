@@ -1,0 +1,42 @@
+import { delimiter } from "node:path"
+import { Failure } from "../failure.js"
+import type { Lookup, Program } from "../job.js"
+import { checkDirectory, findProgram, localBins, pathOf, searchPathOf } from "./lookup.js"
+import { ownDirectory } from "./system.js"
+
+export interface Located {
+  /** Relative to `cwd`, if not absolute. */
+  readonly file: string
+  readonly cwd: string | undefined
+  readonly bins: ReadonlyArray<string>
+}
+
+export interface Prepared extends Located {
+  readonly program: Program
+  /** `undefined` for this program's own, which is cheaper to pass on than to copy. */
+  readonly env: Readonly<Record<string, string>> | undefined
+}
+
+export const locate = (name: string, lookup: Lookup): Located | Failure => {
+  const cwd = lookup.cwd === undefined ? undefined : checkDirectory(lookup.cwd)
+  if (cwd instanceof Failure) return cwd
+  const bins = lookup.preferLocal ? localBins(cwd ?? ownDirectory()) : []
+  const file = findProgram(name, cwd, searchPathOf(lookup, bins))
+  return file instanceof Failure ? file : { file, cwd, bins }
+}
+
+const environmentOf = (program: Program, { cwd, bins }: Located): Prepared["env"] => {
+  if (!program.env && !program.cleanEnv && cwd === undefined && bins.length === 0) return undefined
+  const env = {
+    ...(!program.cleanEnv && { ...process.env, ...(cwd !== undefined && { PWD: cwd }) }),
+    ...program.env,
+    ...(bins.length > 0 && { PATH: [...bins, pathOf(program)].join(delimiter) })
+  }
+  return Object.fromEntries(Object.entries(env).filter((entry): entry is [string, string] => entry[1] !== undefined))
+}
+
+/** All that can be found out before a program starts. */
+export const prepare = (program: Program): Prepared | Failure => {
+  const located = locate(program.argv[0], program)
+  return located instanceof Failure ? located : { ...located, program, env: environmentOf(program, located) }
+}

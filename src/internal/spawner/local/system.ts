@@ -1,0 +1,54 @@
+import { type ChildProcess, type StdioOptions, spawn } from "node:child_process"
+import { closeSync, openSync } from "node:fs"
+import { codeOf } from "../failure.js"
+
+export const DEFAULT_PATH = "/usr/bin:/bin"
+
+/** A helper of the library's own. It holds no directory, and the terminal's signals do not reach it. */
+export const spawnHelper = (script: string, args: ReadonlyArray<string>, stdio: StdioOptions): ChildProcess =>
+  spawn("/bin/sh", ["-c", script, "effect-cmd", ...args], {
+    stdio,
+    cwd: "/",
+    detached: true,
+    env: { PATH: process.env.PATH ? `${DEFAULT_PATH}:${process.env.PATH}` : DEFAULT_PATH }
+  })
+
+/** Node throws some failures to start and emits others. This makes the second kind a rejection. */
+export const whenStarted = (child: ChildProcess): Promise<ChildProcess> =>
+  new Promise((resolve, reject) => {
+    child.on("error", reject)
+    if (child.pid !== undefined) resolve(child)
+    else for (const stream of child.stdio ?? []) stream?.destroy()
+  })
+
+/** Gives whether there was such a process, or such a group for a negative id. */
+export const sendSignal = (id: number, signal: string | 0): boolean => {
+  try {
+    return process.kill(id, signal)
+  } catch (error) {
+    return codeOf(error) === "EPERM"
+  }
+}
+
+/** `process.cwd()` throws once that directory has been deleted. */
+export const ownDirectory = (): string => {
+  try {
+    return process.cwd()
+  } catch {
+    return "."
+  }
+}
+
+let hasTerminal: boolean | undefined
+
+export const hasControllingTerminal = (): boolean => {
+  if (hasTerminal !== undefined) return hasTerminal
+  try {
+    closeSync(openSync("/dev/tty", "r"))
+    hasTerminal = true
+  } catch (error) {
+    // Being out of descriptors says nothing of the terminal.
+    if (codeOf(error) !== "EMFILE" && codeOf(error) !== "ENFILE") hasTerminal = false
+  }
+  return hasTerminal ?? false
+}

@@ -1,0 +1,10 @@
+import * as Layer from "effect/Layer"
+import { localSpawner } from "./local/spawner.js"
+import { portableEngine } from "./portable/engine.js"
+import { Spawner } from "./spawner.js"
+
+/** Runs programs on this machine through `node:child_process`. */
+export const layerPortable: Layer.Layer<Spawner> = Layer.sync(Spawner, () => localSpawner(portableEngine))
+
+/** Runs programs on this machine. */
+export const layer: Layer.Layer<Spawner> = layerPortable

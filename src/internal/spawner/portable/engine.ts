@@ -1,0 +1,73 @@
+import { type ChildProcess, spawn } from "node:child_process"
+import { closeSync, openSync } from "node:fs"
+import type { Socket } from "node:net"
+import * as Effect from "effect/Effect"
+import { codeOf, type Failure } from "../failure.js"
+import { checkInterpreter, diagnose, firstLineOf } from "../local/diagnose.js"
+import type { Engine, Launch, Launched } from "../local/engine.js"
+import { whenStarted } from "../local/system.js"
+import { realPipes } from "./pipes.js"
+import { throughShell } from "./umask.js"
+
+const spawnChild = (launch: Launch, file: string, args: ReadonlyArray<string>, argv0: string): ChildProcess => {
+  const opened: Array<number> = []
+  try {
+    const stdio = Array.from({ length: Math.max(...launch.stdio.keys()) + 1 }, (_, fd) => {
+      const entry = launch.stdio.get(fd)
+      if (entry === "socket") return "pipe"
+      if (entry !== "null" || fd <= 2) return typeof entry === "number" ? entry : "ignore"
+      // Above 2, "ignore" means closed.
+      opened.push(openSync("/dev/null", "r+"))
+      return opened.at(-1)
+    })
+    const { cwd, env, leadsGroup, program } = launch
+    return spawn(file, args, { argv0, cwd, env, stdio, detached: leadsGroup, ...program.user })
+  } finally {
+    for (const fd of opened) closeSync(fd)
+  }
+}
+
+const spawnProgram = (launch: Launch): ChildProcess => {
+  const [name, ...args] = launch.program.argv
+  const { umask } = launch.program
+  if (umask !== undefined) return spawnChild(launch, "/bin/sh", throughShell(launch, umask), "sh")
+  try {
+    return spawnChild(launch, launch.file, args, name)
+  } catch (error) {
+    // glibc runs a script with no #! line under /bin/sh by itself; other systems leave that to the caller.
+    if (codeOf(error) !== "ENOEXEC" || firstLineOf(launch).includes("\0")) throw error
+    return spawnChild(launch, "/bin/sh", ["--", launch.file, ...args], "sh")
+  }
+}
+
+const launchedFrom = (child: ChildProcess, pid: number): Launched => ({
+  pid,
+  sockets: new Map(child.stdio.flatMap((socket, fd) => (socket ? [[fd, socket as Socket] as const] : []))),
+  onExit: (listener) =>
+    child.once("exit", (code, signal) => listener(signal ? { code: null, signal } : { code: code ?? 0, signal: null })),
+  unref: () => child.unref()
+})
+
+const launch: Engine["launch"] = (request, adopt) =>
+  Effect.suspend((): Effect.Effect<void, Failure> => {
+    // Behind `sh`, this would only show as an exit code.
+    const badInterpreter = request.program.umask === undefined ? undefined : checkInterpreter(request)
+    if (badInterpreter) return Effect.fail(badInterpreter)
+    let child: ChildProcess
+    try {
+      child = spawnProgram(request)
+    } catch (error) {
+      return Effect.fail(diagnose(request, error))
+    }
+    if (child.pid !== undefined) {
+      adopt(launchedFrom(child, child.pid))
+      return Effect.void
+    }
+    const failure = whenStarted(child).catch((error: unknown) => error)
+    return Effect.flatMap(
+      Effect.promise(() => failure),
+      (error) => Effect.fail(diagnose(request, error))
+    )
+  })
+
+export const portableEngine: Engine = { launch, pipes: realPipes, prefersSockets: true }

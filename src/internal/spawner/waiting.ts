@@ -1,0 +1,51 @@
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+
+/** Lets fibers wait for a state that plain code changes. */
+export class Changes {
+  #waiters = new Set<() => void>()
+
+  notify(): void {
+    if (this.#waiters.size === 0) return
+    const waiters = this.#waiters
+    this.#waiters = new Set()
+    for (const wake of waiters) wake()
+  }
+
+  /** Runs `attempt` now and after each change, until it gives an Effect to go on with. */
+  until<A, E = never>(attempt: () => Effect.Effect<A, E> | undefined): Effect.Effect<A, E> {
+    const loop: Effect.Effect<A, E> = Effect.suspend(() => {
+      const result = attempt()
+      if (result) return result
+      // Listening starts here, since the fiber may yield before it gets to wait.
+      let wake: (() => void) | undefined
+      let hasChanged = false
+      const waiter = (): void => {
+        hasChanged = true
+        wake?.()
+      }
+      this.#waiters.add(waiter)
+      return Effect.async<A, E>((resume) => {
+        if (hasChanged) return resume(loop)
+        wake = () => resume(loop)
+        return Effect.sync(() => this.#waiters.delete(waiter))
+      })
+    })
+    return loop
+  }
+}
+
+/** Sleeps by the system's clock. Processes do not follow `TestClock`, so waiting for them must not either. */
+export const realSleep = (millis: number): Effect.Effect<void> =>
+  Effect.async((resume) => {
+    if (millis > 2 ** 31 - 1) return
+    const timer = setTimeout(() => resume(Effect.void), millis)
+    return Effect.sync(() => clearTimeout(timer))
+  })
+
+/** `None` if `effect` takes longer than that, by the system's clock. It works inside a finalizer too. */
+export const waitAtMost = <A, E>(effect: Effect.Effect<A, E>, millis: number): Effect.Effect<Option.Option<A>, E> =>
+  Effect.raceFirst(
+    Effect.interruptible(Effect.asSome(effect)),
+    Effect.interruptible(Effect.as(realSleep(millis), Option.none<A>()))
+  )
