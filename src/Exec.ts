@@ -1,0 +1,69 @@
+export type {
+  Arg,
+  ArgContext,
+  ArgError,
+  ArgLike,
+  Args,
+  ArgsLike,
+  FlagStyle,
+  Flags,
+  FlagValue,
+  PipePath,
+  Template,
+  Word,
+  Words
+} from "./internal/exec/build.js"
+export { $, args, flagStyle, flags, make, prefix, readFrom, shell, words, writeTo } from "./internal/exec/build.js"
+export { concat, pipeline, pipeTo } from "./internal/exec/combine.js"
+export { input, output, stderr, stdin, stdout } from "./internal/exec/descriptors.js"
+export { type Exec, isExec } from "./internal/exec/exec.js"
+export { argv, show, stages } from "./internal/exec/inspect.js"
+export type { Modifier } from "./internal/exec/modifier.js"
+export {
+  checked,
+  cleanEnv,
+  cwd,
+  echo,
+  encoding,
+  env,
+  forceKillAfter,
+  idleTimeout,
+  killSignal,
+  type MaxOutputOptions,
+  maxOutput,
+  newSession,
+  okCodes,
+  pipefail,
+  preferLocal,
+  searchPath,
+  timeout,
+  umask,
+  unchecked,
+  user
+} from "./internal/exec/options.js"
+export {
+  bytes,
+  detach,
+  exitCode,
+  foreground,
+  json,
+  lines,
+  secret,
+  start,
+  succeeds,
+  text,
+  type WhichOptions,
+  which
+} from "./internal/exec/runners.js"
+export {
+  type Line,
+  type LineOptions,
+  type StreamOptions,
+  stream,
+  streamAll,
+  streamLines,
+  streamText
+} from "./internal/exec/streams.js"
+export type { PathLike, Variables } from "./internal/exec/values.js"
+export type { Signal } from "./internal/plan/plan.js"
+export type { Output, Stage } from "./internal/run/output.js"

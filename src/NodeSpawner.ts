@@ -1,0 +1,1 @@
+export { layer, layerPortable } from "./internal/spawner/node.js"

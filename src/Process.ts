@@ -1,0 +1,2 @@
+export type { Data, Process } from "./internal/run/process.js"
+export type { ProcessIds } from "./internal/spawner/job.js"

@@ -1,0 +1,1 @@
+export { type Service, Spawner } from "./internal/spawner/spawner.js"

@@ -1,0 +1,7 @@
+export * as Exec from "./Exec.js"
+export * as ExecError from "./ExecError.js"
+export { $ } from "./internal/exec/build.js"
+export * as NodeSpawner from "./NodeSpawner.js"
+export * as Process from "./Process.js"
+export * as Redirect from "./Redirect.js"
+export * as Spawner from "./Spawner.js"

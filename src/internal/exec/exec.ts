@@ -1,0 +1,58 @@
+import type * as Effect from "effect/Effect"
+import * as Effectable from "effect/Effectable"
+import { NodeInspectSymbol } from "effect/Inspectable"
+import { hasProperty } from "effect/Predicate"
+import type { Covariant } from "effect/Types"
+import { PlanKey } from "../plan/key.js"
+import type { Plan } from "../plan/plan.js"
+import { showPlan } from "../plan/show.js"
+import { collect } from "../run/collect.js"
+import type { ExecError } from "../run/errors.js"
+import type { Output } from "../run/output.js"
+import type { Spawner } from "../spawner/spawner.js"
+
+/**
+ * One program, a pipeline or a sequence, as an immutable value. Each time it is yielded it runs afresh.
+ * `E` and `R` come from your own streams and sinks.
+ */
+export interface Exec<out E = never, out R = never> extends Effect.Effect<Output, ExecError | E, Spawner | R> {
+  readonly [PlanKey]: Plan & { readonly _E?: Covariant<E>; readonly _R?: Covariant<R> }
+  toString(): string
+}
+
+class ExecValue<E, R> extends Effectable.Class<Output, ExecError | E, Spawner | R> implements Exec<E, R> {
+  readonly #plan: Plan
+
+  constructor(plan: Plan) {
+    super()
+    this.#plan = plan
+  }
+
+  // Not an own property: a plan holds secrets, and printers that ignore `toJSON` walk those.
+  get [PlanKey](): Plan {
+    return this.#plan
+  }
+
+  commit(): Effect.Effect<Output, ExecError | E, Spawner | R> {
+    return collect<E, R>(this.#plan)
+  }
+
+  override toString(): string {
+    return showPlan(this.#plan)
+  }
+
+  toJSON(): unknown {
+    return { _id: "Exec", command: this.toString() }
+  }
+
+  [NodeInspectSymbol](): unknown {
+    return this.toJSON()
+  }
+}
+
+export const fromPlan = <E = never, R = never>(plan: Plan): Exec<E, R> => new ExecValue<E, R>(plan)
+
+export const planOf = (exec: Exec<unknown, unknown>): Plan => exec[PlanKey]
+
+/** Whether a value is an `Exec`. */
+export const isExec = (value: unknown): value is Exec<unknown, unknown> => hasProperty(value, PlanKey)

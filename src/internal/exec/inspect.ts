@@ -1,0 +1,22 @@
+import { mergeSettings, type Plan } from "../plan/plan.js"
+import { firstWords, resolve } from "../plan/resolve.js"
+import { mask } from "../plan/secrets.js"
+import { showPlan } from "../plan/show.js"
+import { type Exec, fromPlan, planOf } from "./exec.js"
+
+/** A line that can be pasted into `sh`, with secrets masked. Nothing runs. */
+export const show = (self: Exec<unknown, unknown>): string => showPlan(planOf(self))
+
+/** The words of its first program, with secrets masked. Nothing runs. */
+export const argv = (self: Exec<unknown, unknown>): Array<string> => {
+  const { root, secrets } = resolve(planOf(self))
+  return firstWords(root).map((word) => mask(word, secrets))
+}
+
+const stagesOf = (plan: Plan): Array<Plan> =>
+  "plans" in plan.body
+    ? plan.body.plans.flatMap((stage) => stagesOf({ ...stage, settings: mergeSettings(plan.settings, stage.settings) }))
+    : [plan]
+
+/** Each program or in-process stage of a pipeline or a sequence, with the options that reach it. */
+export const stages = <E, R>(self: Exec<E, R>): Array<Exec<E, R>> => stagesOf(planOf(self)).map(fromPlan<E, R>)

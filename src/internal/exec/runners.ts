@@ -1,0 +1,84 @@
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import type * as Option from "effect/Option"
+import type { ParseError } from "effect/ParseResult"
+import * as Redacted from "effect/Redacted"
+import type * as Schema from "effect/Schema"
+import type * as Scope from "effect/Scope"
+import { toParts } from "../plan/parts.js"
+import { fromBody, withSettings } from "../plan/plan.js"
+import { collectBytes, collectStatus, collectText, type Runs, runDetached, runForeground } from "../run/collect.js"
+import { LineSplitter } from "../run/lines.js"
+import type { Output } from "../run/output.js"
+import { type Process, startProcess } from "../run/process.js"
+import { lookUp } from "../run/which.js"
+import { type Exec, fromPlan, planOf } from "./exec.js"
+import { change } from "./modifier.js"
+import { type PathLike, toPaths } from "./values.js"
+
+const withoutFinalBreak = (text: string): string =>
+  text.endsWith("\n") ? text.slice(0, text.endsWith("\r\n") ? -2 : -1) : text
+
+/** Runs it, and gives stdout without its final line break. */
+export const text = <E, R>(self: Exec<E, R>): Runs<string, E, R> =>
+  Effect.map(collectText<E, R>(planOf(self)), withoutFinalBreak)
+
+/** Runs it, and gives stdout exactly. */
+export const bytes = <E, R>(self: Exec<E, R>): Runs<Uint8Array, E, R> => collectBytes(planOf(self))
+
+/** As `Exec.text`, for a password or a token: its stdout is never shown, logged or recorded. */
+export const secret = <E, R>(self: Exec<E, R>): Runs<Redacted.Redacted<string>, E, R> =>
+  Effect.map(collectText<E, R>(planOf(self), true), (text) => Redacted.make(withoutFinalBreak(text)))
+
+/** Runs it, and gives the lines of stdout. A line ends at LF or CRLF. */
+export const lines = <E, R>(self: Exec<E, R>): Runs<Array<string>, E, R> =>
+  Effect.map(collectText<E, R>(planOf(self)), (text) => {
+    const splitter = new LineSplitter()
+    return splitter.push(text).concat(splitter.end())
+  })
+
+/** Runs it, and decodes stdout as JSON of this schema. */
+export const json: {
+  <A, I, R2>(schema: Schema.Schema<A, I, R2>): <E, R>(self: Exec<E, R>) => Runs<A, E | ParseError, R | R2>
+  <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>): Runs<A, E | ParseError, R | R2>
+} = dual(2, <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>) =>
+  Effect.gen(function* () {
+    const text = yield* collectText<E, R>(planOf(self))
+    // Whoever has a schema has loaded this already, and nobody else should pay for it.
+    const Schema = yield* Effect.promise(() => import("effect/Schema"))
+    return yield* Schema.decode(Schema.parseJson(schema))(text)
+  })
+)
+
+/** Runs it, and gives the status that a shell would report. Failure to start and timeouts still fail. */
+export const exitCode = <E, R>(self: Exec<E, R>): Runs<number, E, R> =>
+  Effect.map(collectStatus<E, R>(planOf(self)), ({ output }) => output.code)
+
+/** Runs it, and gives whether its exit code counts as success. Failure to start and timeouts still fail. */
+export const succeeds = <E, R>(self: Exec<E, R>): Runs<boolean, E, R> =>
+  Effect.map(collectStatus<E, R>(planOf(self)), ({ isOk }) => isOk)
+
+/** Runs it on this program's own stdin, stdout and stderr, as an editor or a database shell needs. */
+export const foreground = <E, R>(self: Exec<E, R>): Runs<Output, E, R> => runForeground(planOf(self))
+
+/** Starts it, and gives a `Process`. Closing the scope stops it and all that it left behind. */
+export const start = <E, R>(self: Exec<E, R>): Runs<Process<E>, E, R | Scope.Scope> => startProcess<E, R>(planOf(self))
+
+/** Starts it in a session of its own, to outlive this program, and gives its pid. Unredirected output is discarded. */
+export const detach = <E, R>(self: Exec<E, R>): Runs<number, E, R> =>
+  runDetached(withSettings(planOf(self), { newSession: true }))
+
+/** Where `Exec.which` looks. */
+export interface WhichOptions {
+  /** In place of `PATH`. */
+  readonly searchPath?: ReadonlyArray<PathLike> | undefined
+}
+
+/** The path of the program that this name would run. */
+export const which = (name: string, options?: WhichOptions): Runs<Option.Option<string>, never, never> => {
+  const program = fromPlan(fromBody({ _tag: "Program", parts: toParts([name]) }))
+  const configured = change(program, "Exec.which", (plan) =>
+    options?.searchPath ? withSettings(plan, { searchPath: toPaths(options.searchPath) }) : plan
+  )
+  return lookUp(planOf(configured))
+}

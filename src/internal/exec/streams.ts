@@ -1,0 +1,65 @@
+import { dual } from "effect/Function"
+import { asBytes, asLines, asText, type Reading, tagged } from "../run/reading.js"
+import { runStream, type Streams } from "../run/stream.js"
+import { type Exec, planOf } from "./exec.js"
+import { change, expect, takesExecFirst } from "./modifier.js"
+
+/** Which output a stream gives. */
+export interface StreamOptions {
+  /** `"stdout"` by default. */
+  readonly from?: "stdout" | "stderr" | undefined
+}
+
+/** How text is cut into lines. */
+export interface LineOptions {
+  /** What ends a line, in place of LF or CRLF. */
+  readonly separator?: string | undefined
+}
+
+/** A runner that gives a stream. It works bare in `pipe`, or with options. */
+export interface Streamer<A, Options> {
+  (options?: Options): <E, R>(self: Exec<E, R>) => Streams<A, E, R>
+  <E, R>(self: Exec<E, R>, options?: Options): Streams<A, E, R>
+}
+
+/** One line of `Exec.streamAll`. */
+export interface Line {
+  readonly source: "stdout" | "stderr"
+  readonly line: string
+}
+
+type AllOptions = StreamOptions & LineOptions
+
+const streamer = <A>(
+  name: string,
+  reading: (separator: string | undefined) => Reading<A>,
+  sources?: ReadonlyArray<string>
+): Streamer<A, AllOptions> =>
+  dual(takesExecFirst, (self: Exec<unknown, unknown>, options?: AllOptions) => {
+    const { from = "stdout", separator } = options ?? {}
+    const checked = change(self, `Exec.${name}`, (plan) => {
+      expect(from === "stdout" || from === "stderr", 'needs "stdout" or "stderr" for `from`')
+      expect(
+        separator === undefined || (typeof separator === "string" && separator !== ""),
+        "needs text for `separator`"
+      )
+      return plan
+    })
+    return runStream(planOf(checked), sources ?? [from], reading(separator))
+  })
+
+/** Its output as chunks of bytes, with back-pressure. The command is stopped if the consumer stops early. */
+export const stream: Streamer<Uint8Array, StreamOptions> = streamer("stream", () => asBytes)
+
+/** Its output as chunks of text. No character is ever split. */
+export const streamText: Streamer<string, StreamOptions> = streamer("streamText", () => asText)
+
+/** Its output line by line, each as soon as it is complete. */
+export const streamLines: Streamer<string, StreamOptions & LineOptions> = streamer("streamLines", asLines)
+
+/** The lines of stdout and stderr, in the order of arrival. */
+export const streamAll: Streamer<Line, LineOptions> = streamer(
+  "streamAll",
+  (separator) => tagged(asLines(separator), (source, line) => ({ source: source as Line["source"], line })),
+  ["stdout", "stderr"]
+)

@@ -1,0 +1,80 @@
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Stream from "effect/Stream"
+import type { ByteSink } from "../plan/redirect.js"
+import { StreamMask } from "../plan/secrets.js"
+import { capturesTo, type Drain, type Outlet, settingsOf } from "../plan/step.js"
+import { streamOf, toBytes } from "../spawner/descriptor.js"
+import { writeTo } from "../spawner/local/stdio.js"
+import { memoryPipe } from "../spawner/memoryPipe.js"
+import type { RunState } from "./state.js"
+
+/** One place that a drain copies to. */
+export interface Writer {
+  /** Gives `false` once it wants no more. */
+  readonly write: (bytes: Uint8Array) => Effect.Effect<boolean>
+  readonly end?: Effect.Effect<void>
+}
+
+const toCapture = (run: RunState, drain: Drain, name: string): Writer => {
+  const { recording } = run
+  const track = recording.track(name)
+  const ownStderr = name === "stderr" ? run.stderrOf.get(drain.step) : undefined
+  return {
+    write: (bytes) => {
+      const piece = recording.piece(name, bytes)
+      ownStderr?.add(piece)
+      if (!track.add(piece)) run.abort({ _tag: "Overflow", stream: name, limit: track.limit.bytes, of: "capture" })
+      return Effect.as(recording.publish(track), true)
+    }
+  }
+}
+
+/** What is shown is masked, and in UTF-8. A closed stdout takes nothing away from the run. */
+const toScreen = (run: RunState, drain: Drain, stream: "stdout" | "stderr"): Writer => {
+  const { enclosing, secrets, encodingOf, mode } = run.around
+  if (mode.isSecret && capturesTo(drain, "stdout")) return { write: () => Effect.succeed(true) }
+  const settings = settingsOf(drain)
+  const decoder = settings.encoding === undefined ? undefined : encodingOf(settings).decoder()
+  const mask = new StreamMask()
+  let known = 0
+  const masked = (bytes: Uint8Array): Uint8Array => {
+    if (known < secrets.length) mask.add(secrets)
+    known = secrets.length
+    return mask.push(bytes)
+  }
+  const put = (bytes: Uint8Array): Effect.Effect<unknown> => {
+    if (bytes.length === 0) return Effect.void
+    return enclosing ? enclosing.write(stream, bytes) : writeTo(process[stream], bytes)
+  }
+  return {
+    write: (bytes) => Effect.as(put(masked(decoder ? toBytes(decoder.push(bytes)) : bytes)), true),
+    end: Effect.suspend(() => Effect.asVoid(put(Buffer.concat([masked(toBytes(decoder?.end() ?? "")), mask.flush()]))))
+  }
+}
+
+const toSink = (run: RunState, drain: Drain, sink: ByteSink): Effect.Effect<Writer> => {
+  const pipe = memoryPipe()
+  const consume = Stream.run(streamOf(run.orGiveUp(pipe.read.read, drain.step)), sink).pipe(
+    Effect.catchAllCause((cause) => Effect.sync(() => run.abort({ _tag: "Cause", cause }))),
+    Effect.zipRight(pipe.read.close)
+  )
+  return Effect.map(Effect.fork(run.withUserServices(consume)), (fiber) => ({
+    write: (bytes) => run.orGiveUp(pipe.write.write(bytes), drain.step),
+    end: Effect.zipRight(pipe.write.close, Fiber.join(fiber))
+  }))
+}
+
+export const openOutlet = (run: RunState, drain: Drain, outlet: Outlet): Effect.Effect<Writer> => {
+  if (outlet._tag === "Capture") return Effect.succeed(toCapture(run, drain, outlet.name))
+  if (outlet._tag === "Show") return Effect.succeed(toScreen(run, drain, outlet.stream))
+  if (outlet._tag === "Sink") return toSink(run, drain, outlet.sink)
+  const descriptor = run.channels.get(outlet)
+  return Effect.succeed({
+    write: (bytes) =>
+      Effect.catchAll(descriptor.write(bytes), (failure) => {
+        run.abort({ _tag: "Failure", step: drain.step, failure })
+        return Effect.succeed(false)
+      })
+  })
+}

@@ -1,0 +1,90 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Scope from "effect/Scope"
+import type { Plan, Settings } from "../plan/plan.js"
+import { resolve } from "../plan/resolve.js"
+import { capturesTo, type Drain, descendants, isLeaf, type Step, settingsOf } from "../plan/step.js"
+import { wire } from "../plan/wire.js"
+import { Failure } from "../spawner/failure.js"
+import { memoryPipe } from "../spawner/memoryPipe.js"
+import { Spawner } from "../spawner/spawner.js"
+import { EnclosingCommand } from "./enclosing.js"
+import type { ExecError } from "./errors.js"
+import { explainFailure } from "./explain.js"
+import { type RunMode, RunState } from "./state.js"
+import { defaultEncoding, type Encoding, loadEncoding } from "./text.js"
+import { Track } from "./track.js"
+
+const drainsOf = (steps: ReadonlyArray<Step>): ReadonlyArray<Drain> =>
+  steps.flatMap((step) => step.pumps.filter((pump) => pump._tag === "Drain"))
+
+const keyboardsOf = (steps: ReadonlyArray<Step>): number =>
+  steps.flatMap((step) => step.pumps).filter((pump) => pump._tag === "Feed" && pump.input._tag === "Pipe").length
+
+/** Why this runner cannot run this command. */
+const mismatch = (steps: ReadonlyArray<Step>, { taken, lifetime }: RunMode): string | undefined => {
+  if (taken !== undefined && !drainsOf(steps).some((drain) => capturesTo(drain, taken))) {
+    return `its ${taken} is taken as a value, but all of it is redirected elsewhere; use Redirect.tee with Redirect.capture() for both`
+  }
+  const keyboards = keyboardsOf(steps)
+  if (keyboards > 0 && lifetime !== "started") return "Redirect.pipe needs Exec.start, whose Process writes to it"
+  if (keyboards > 1) return "only one descriptor can have Redirect.pipe"
+  const needsThisProgram = (step: Step): boolean =>
+    step.pumps.length > 0 || step.node.body._tag === "Task" || step.leader !== steps[0]
+  if (lifetime === "detached" && steps.some(needsThisProgram)) {
+    return "a detached command outlives this program, so it cannot use data, captures, sinks, idle timeouts, in-process stages or Exec.concat; redirect to files, or use Exec.shell"
+  }
+  return undefined
+}
+
+const declareCaptures = (run: RunState, steps: ReadonlyArray<Step>): void => {
+  const { mode, encodingOf } = run.around
+  const hasStages = steps.filter(isLeaf).length > 1
+  for (const drain of drainsOf(steps)) {
+    const settings = settingsOf(drain)
+    for (const outlet of drain.outlets) {
+      if (outlet._tag !== "Capture") continue
+      const { name } = outlet
+      const makeTrack = (): Track => new Track(mode.limitOf(name, settings), encodingOf(settings), settings.maxOutput)
+      // Where several stages write to one capture, the last one's options hold.
+      const writers = run.recording.track(name).writers + 1
+      run.recording.declare(name, Object.assign(makeTrack(), { writers }))
+      if (hasStages && name === "stderr" && isLeaf(drain.step)) run.stderrOf.set(drain.step, makeTrack())
+    }
+  }
+}
+
+/** Works out and checks all that can be known before anything is opened or started. */
+export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, ExecError, Spawner> =>
+  Effect.gen(function* () {
+    const context = yield* Effect.context<Spawner>()
+    const spawner = Context.get(context, Spawner)
+    const enclosing = mode.standard === "capture" ? Context.get(context, EnclosingCommand) : undefined
+    const resolution = resolve(plan)
+    const secrets = [...resolution.secrets]
+    if (secrets.length > 0) Context.get(context, EnclosingCommand)?.addSecrets(secrets)
+    const invalid = (problem: string): Effect.Effect<never, ExecError> =>
+      Effect.fail(explainFailure({ spawner, secrets }, resolution.root, new Failure("InvalidArgument", problem)))
+
+    const wiring = wire(resolution.root, { ...mode, enclosed: enclosing !== undefined })
+    const steps = descendants(wiring.root)
+    const problem = resolution.problem ?? wiring.problem ?? mismatch(steps, mode)
+    if (problem !== undefined) return yield* invalid(problem)
+
+    const encodings = new Map<string | undefined, Encoding>()
+    for (const { encoding: label } of steps.map((step) => step.node.own)) {
+      if (label === undefined) continue
+      const encoding = yield* loadEncoding(label)
+      if (!encoding)
+        return yield* invalid(`Exec.encoding does not know "${label}"; use a WHATWG label such as "windows-1252"`)
+      encodings.set(label, encoding)
+    }
+    const encodingOf = (settings: Settings): Encoding => encodings.get(settings.encoding) ?? defaultEncoding
+
+    const clock = yield* Effect.clock
+    const scope = yield* Scope.make()
+    const run = new RunState({ root: wiring.root, mode, secrets, spawner, enclosing, clock, encodingOf, scope })
+    declareCaptures(run, steps)
+    if (keyboardsOf(steps) > 0) run.keyboard = memoryPipe()
+    return run
+  })

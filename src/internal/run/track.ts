@@ -1,0 +1,119 @@
+import { constants } from "node:buffer"
+import type { OutputLimit } from "../plan/plan.js"
+import { concatBytes } from "../spawner/descriptor.js"
+import type { Encoding } from "./text.js"
+
+export interface Piece {
+  /** The name of its capture. */
+  readonly source: string
+  readonly bytes: Uint8Array
+  /** Its place among the pieces of all captures. */
+  readonly order: number
+}
+
+/** How far a reader has got in a track. */
+export interface Position {
+  index: number
+  offset: number
+}
+
+/** The bytes of one capture: all of them, or past its limit the start ("fail") or the end ("truncate"). */
+export class Track {
+  readonly #pieces = new Map<number, Piece>()
+  readonly start: Position = { index: 0, offset: 0 }
+  readonly end: Position = { index: 0, offset: 0 }
+  /** Readers that must miss nothing. */
+  readonly readers = new Set<Position>()
+  /** How many drains may still add to it. */
+  writers = 0
+  #hasOverflowed = false
+  #bytes: Uint8Array | undefined
+  #text: string | undefined
+
+  constructor(
+    readonly limit: OutputLimit,
+    readonly encoding: Encoding,
+    /** For one line of a stream, which is held in memory even where the whole is not. */
+    readonly lineLimit?: OutputLimit
+  ) {}
+
+  get isTruncated(): boolean {
+    return this.#hasOverflowed || this.hasLostStart
+  }
+
+  get hasLostStart(): boolean {
+    return this.end.offset > this.limit.bytes
+  }
+
+  /** Gives `false` if the piece broke a limit that is meant to fail. */
+  add(piece: Piece): boolean {
+    const room = this.limit.overflow === "fail" ? this.limit.bytes - this.end.offset : piece.bytes.length
+    const fits = piece.bytes.length <= room
+    if (room > 0) {
+      this.#pieces.set(this.end.index++, fits ? piece : { ...piece, bytes: piece.bytes.subarray(0, room) })
+      this.end.offset += Math.min(room, piece.bytes.length)
+      this.#bytes = this.#text = undefined
+      this.#trim()
+    }
+    this.#hasOverflowed ||= !fits
+    return fits
+  }
+
+  #trim(): void {
+    const { start, end } = this
+    for (let first = this.at(start); first; first = this.at(start)) {
+      if (end.offset - start.offset - first.bytes.length < this.limit.bytes) return
+      for (const reader of this.readers) if (reader.index <= start.index) return
+      this.#pieces.delete(start.index++)
+      start.offset += first.bytes.length
+    }
+  }
+
+  at({ index }: Position): Piece | undefined {
+    return this.#pieces.get(index)
+  }
+
+  /** How many bytes the slowest reader has yet to take. */
+  get backlog(): number {
+    let backlog = 0
+    for (const { offset } of this.readers) backlog = Math.max(backlog, this.end.offset - offset)
+    return backlog
+  }
+
+  #last(size: number): Uint8Array {
+    const chunks = Array.from(this.#pieces.values(), ({ bytes }) => bytes)
+    let excess = this.end.offset - this.start.offset - size
+    return concatBytes(
+      chunks.map((chunk) => {
+        const kept = excess > 0 ? chunk.subarray(excess) : chunk
+        excess -= chunk.length
+        return kept
+      })
+    )
+  }
+
+  get bytes(): Uint8Array {
+    this.#bytes ??= this.#last(this.limit.bytes)
+    return this.#bytes
+  }
+
+  get fitsInString(): boolean {
+    return Math.min(this.end.offset, this.limit.bytes) <= constants.MAX_STRING_LENGTH
+  }
+
+  /** Throws unless it `fitsInString`. */
+  get text(): string {
+    this.#text ??= this.encoding.decode(this.#bytes ?? this.#last(this.limit.bytes))
+    return this.#text
+  }
+
+  /** The text, or its end if no string could hold it all. */
+  get textOrTail(): string {
+    return this.fitsInString ? this.text : this.encoding.decode(this.#last(TAIL.bytes))
+  }
+}
+
+export const DEFAULT_LIMIT: OutputLimit = { bytes: 256 * 1024 * 1024, overflow: "fail" }
+
+/** For output that is kept only to explain a failure. */
+export const TAIL: OutputLimit = { bytes: 64 * 1024, overflow: "truncate" }

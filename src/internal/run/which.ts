@@ -1,0 +1,20 @@
+import * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
+import type { Plan } from "../plan/plan.js"
+import { firstWords, resolve } from "../plan/resolve.js"
+import { Failure } from "../spawner/failure.js"
+import { Spawner } from "../spawner/spawner.js"
+import type { ExecError } from "./errors.js"
+import { explainFailure } from "./explain.js"
+import { lookupOf } from "./job.js"
+
+/** The path that a plan's program would be run from. */
+export const lookUp = (plan: Plan): Effect.Effect<Option.Option<string>, ExecError, Spawner> =>
+  Effect.flatMap(Spawner, (spawner) => {
+    const { root, secrets, problem } = resolve(plan)
+    const found =
+      problem === undefined
+        ? spawner.which(firstWords(root)[0] ?? "", lookupOf(root.settings))
+        : Effect.fail(new Failure("InvalidArgument", problem))
+    return Effect.mapError(found, (failure) => explainFailure({ spawner, secrets }, root, failure))
+  })
