@@ -7,7 +7,16 @@ import type * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
 import { toParts } from "../plan/parts.js"
 import { fromBody, withSettings } from "../plan/plan.js"
-import { collectBytes, collectStatus, collectText, type Runs, runDetached, runForeground } from "../run/collect.js"
+import {
+  collectBytes,
+  collectStatus,
+  collectText,
+  collectTextAndSecrets,
+  type Runs,
+  runDetached,
+  runForeground
+} from "../run/collect.js"
+import { decodeJson } from "../run/json.js"
 import { LineSplitter } from "../run/lines.js"
 import type { Output } from "../run/output.js"
 import { type Process, startProcess } from "../run/process.js"
@@ -42,12 +51,7 @@ export const json: {
   <A, I, R2>(schema: Schema.Schema<A, I, R2>): <E, R>(self: Exec<E, R>) => Runs<A, E | ParseError, R | R2>
   <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>): Runs<A, E | ParseError, R | R2>
 } = dual(2, <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>) =>
-  Effect.gen(function* () {
-    const text = yield* collectText<E, R>(planOf(self))
-    // Whoever has a schema has loaded this already, and nobody else should pay for it.
-    const Schema = yield* Effect.promise(() => import("effect/Schema"))
-    return yield* Schema.decode(Schema.parseJson(schema))(text)
-  })
+  Effect.flatMap(collectTextAndSecrets<E, R>(planOf(self)), ({ text, secrets }) => decodeJson(schema, text, secrets))
 )
 
 /** Runs it, and gives the status that a shell would report. Failure to start and timeouts still fail. */

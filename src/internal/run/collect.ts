@@ -33,7 +33,11 @@ export const collect = <E, R>(plan: Plan): Runs<Output, E, R> => runAs(plan, who
 export const collectBytes = <E, R>(plan: Plan): Runs<Uint8Array, E, R> =>
   Effect.map(runAs<E, R>(plan, stdoutTaken), (output) => output.stdoutBytes)
 
-export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<string, E, R> =>
+/** Stdout, and the values that must not be shown if it is quoted. */
+export const collectTextAndSecrets = <E, R>(
+  plan: Plan,
+  isSecret = false
+): Runs<{ readonly text: string; readonly secrets: ReadonlyArray<string> }, E, R> =>
   Effect.flatMap(prepareRun(plan, { ...stdoutTaken, isSecret }), (run) =>
     Effect.flatMap(execute<E>(run), ({ output }) => {
       if (!run.recording.track("stdout").fitsInString) {
@@ -41,9 +45,12 @@ export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<string, E,
         return Effect.fail(explainOverflow(run, { _tag: "Overflow", stream: "stdout", limit, of: "string" }, output))
       }
       if (isSecret) run.addSecret(output.stdout)
-      return Effect.succeed(output.stdout)
+      return Effect.succeed({ text: output.stdout, secrets: run.around.secrets })
     })
   )
+
+export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<string, E, R> =>
+  Effect.map(collectTextAndSecrets<E, R>(plan, isSecret), ({ text }) => text)
 
 /** No exit code or signal is a failure here. */
 export const collectStatus = <E, R>(plan: Plan): Runs<Result, E, R> =>

@@ -1,0 +1,27 @@
+import * as Effect from "effect/Effect"
+import type { ParseError } from "effect/ParseResult"
+import type * as Schema from "effect/Schema"
+import { mask } from "../plan/secrets.js"
+
+/** Decodes JSON text. A `ParseError` holds its input and quotes pieces of it, so one about a secret is made anew. */
+export const decodeJson = <A, I, R>(
+  schema: Schema.Schema<A, I, R>,
+  text: string,
+  secrets: ReadonlyArray<string>
+): Effect.Effect<A, ParseError, R> =>
+  Effect.gen(function* () {
+    // Whoever has a schema has loaded these already, and nobody else should pay for them.
+    const [Schema, ParseResult] = yield* Effect.promise(() =>
+      Promise.all([import("effect/Schema"), import("effect/ParseResult")])
+    )
+    const json = Schema.parseJson(schema)
+    return yield* Effect.mapError(Schema.decode(json)(text), (error) => {
+      const forms = secrets.flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1)])
+      const masked = mask(text, forms)
+      if (masked === text) return error
+      const paths = ParseResult.ArrayFormatter.formatErrorSync(error).map(({ path }) => path.map(String).join("."))
+      const where = paths[0] ? ` at ${mask(paths[0], forms)}` : ""
+      const message = `The output is not the JSON expected${where}; it holds a secret, so it is not quoted`
+      return ParseResult.parseError(new ParseResult.Type(json.ast, masked, message))
+    })
+  })
