@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
 import type { Socket } from "node:net"
+import { devNull } from "node:os"
 import * as Effect from "effect/Effect"
 import { codeOf, type Failure } from "../failure.js"
 import { checkInterpreter, diagnose, firstLineOf } from "../local/diagnose.js"
@@ -8,6 +9,23 @@ import type { Engine, Launch, Launched } from "../local/engine.js"
 import { whenStarted } from "../local/system.js"
 import { realPipes } from "./pipes.js"
 import { throughShell } from "./umask.js"
+
+/**
+ * Throws unless a spawn will find the descriptors that it needs. When Node runs out after it has made a child's
+ * socket pairs, it leaves its ends of them open for good.
+ */
+const checkHeadroom = ({ stdio }: Launch): void => {
+  const sockets = [...stdio.values()].filter((entry) => entry === "socket").length
+  if (sockets === 0) return
+  // Besides the pairs: libuv's own pipe, and what the child opens to arrange each of its descriptors.
+  const needed = 2 * sockets + 2 + stdio.size
+  const probes: Array<number> = []
+  try {
+    while (probes.length < needed) probes.push(openSync(devNull, "r"))
+  } finally {
+    for (const fd of probes) closeSync(fd)
+  }
+}
 
 const spawnChild = (launch: Launch, file: string, args: ReadonlyArray<string>, argv0: string): ChildProcess => {
   const opened: Array<number> = []
@@ -20,6 +38,7 @@ const spawnChild = (launch: Launch, file: string, args: ReadonlyArray<string>, a
       opened.push(openSync("/dev/null", "r+"))
       return opened.at(-1)
     })
+    checkHeadroom(launch)
     const { cwd, env, leadsGroup, program } = launch
     return spawn(file, args, { argv0, cwd, env, stdio, detached: leadsGroup, ...program.user })
   } finally {
