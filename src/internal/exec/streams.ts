@@ -17,10 +17,12 @@ export interface LineOptions {
 }
 
 /** A runner that gives a stream. It works bare in `pipe`, or with options. */
-export interface Streamer<A, Options> {
-  (options?: Options): <E, R>(self: Exec<E, R>) => Streams<A, E, R>
-  <E, R>(self: Exec<E, R>, options?: Options): Streams<A, E, R>
-}
+export type Streamer<A, Options> =
+  // One signature, because TypeScript loses `E` and `R` when an overloaded function is passed bare to `pipe`.
+  <First extends Exec<unknown, unknown> | Options | undefined = undefined>(
+    selfOrOptions?: First,
+    options?: Options
+  ) => First extends Exec<infer E, infer R> ? Streams<A, E, R> : <E, R>(self: Exec<E, R>) => Streams<A, E, R>
 
 /** One line of `Exec.streamAll`. */
 export interface Line {
