@@ -1,0 +1,56 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs"
+import { dirname, join } from "node:path"
+import { fileURLToPath } from "node:url"
+import { assert, it } from "@effect/vitest"
+import ts from "typescript"
+
+const root = fileURLToPath(new URL("..", import.meta.url))
+const docs = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"))
+const pages = ["README.md", ...docs.map((name) => `docs/${name}`)].map((page) => ({
+  page,
+  text: readFileSync(join(root, page), "utf8")
+}))
+
+/** Each block as a module, padded so that its lines have the numbers that they have on the page. */
+const blocksOf = ({ page, text }: (typeof pages)[number]) =>
+  Array.from(text.matchAll(/^( *)```ts\n(.*?)^\1```$/gms), (match) => ({
+    page,
+    file: join(root, `${page}.${match.index}.ts`),
+    source: `${"\n".repeat(text.slice(0, match.index).split("\n").length)}${match[2]}export {}`
+  }))
+
+const compile = (blocks: ReturnType<typeof blocksOf>): Array<string> => {
+  const { config } = ts.readConfigFile(join(root, "tsconfig.json"), ts.sys.readFile)
+  const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root)
+  const host = ts.createCompilerHost(options)
+  host.readFile = (name) => blocks.find(({ file }) => file === name)?.source ?? ts.sys.readFile(name)
+  const program = ts.createProgram(
+    blocks.map(({ file }) => file),
+    options,
+    host
+  )
+  return blocks.flatMap(({ page, file }) => {
+    const source = program.getSourceFile(file)
+    assert(source, `${file} was not compiled`)
+    return [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)].map((problem) => {
+      const { line } = source.getLineAndCharacterOfPosition(problem.start ?? 0)
+      return `${page}:${line + 1}: ${ts.flattenDiagnosticMessageText(problem.messageText, "\n")}`
+    })
+  })
+}
+
+it("every TypeScript block compiles, and one that does not is reported by page and line", () => {
+  const broken = { page: "broken.md", text: '# Title\n\n```ts\nimport { Exec } from "effect-cmd"\nExec.nope\n```\n' }
+  const [first, ...problems] = compile([broken, ...pages].flatMap(blocksOf))
+  assert.match(first ?? "", /^broken\.md:5: Property 'nope'/)
+  assert.strictEqual(problems.join("\n"), "")
+})
+
+it("every link to a file leads to one", () => {
+  const dead = pages.flatMap(({ page, text }) =>
+    Array.from(text.replace(/```.*?```|`[^`\n]*`/gs, "").matchAll(/\]\((?!\w+:)([^)#]+)/g), ([, link = ""]) => link)
+      .filter((link) => !existsSync(join(root, dirname(page), link)))
+      .map((link) => `${page}: ${link}`)
+  )
+  assert.deepStrictEqual(dead, [])
+})

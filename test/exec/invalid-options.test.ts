@@ -1,0 +1,37 @@
+import { readdirSync } from "node:fs"
+import { assert } from "@effect/vitest"
+import { type Effect, Stream } from "effect"
+import { $, Exec, NodeSpawner, Redirect } from "effect-cmd"
+import { refusal } from "../support/failure.js"
+import { rowsOn } from "../support/rows.js"
+import { tempDir } from "../support/system.js"
+
+const test = rowsOn(NodeSpawner.layer)
+
+type Use = (exec: Exec.Exec) => Effect.Effect<unknown, unknown, Effect.Effect.Context<Exec.Exec>>
+
+const mistakes: Array<[name: string, mentions: RegExp, use: Use]> = [
+  ["a NUL in cwd", /cwd/, Exec.cwd("a\0b")],
+  ["an = in a variable's name", /name/, Exec.env({ "A=B": "1" })],
+  ["an empty variable name", /name/, Exec.env({ "": "1" })],
+  ["a NUL in a variable", /NUL/, Exec.env({ A: "a\0b" })],
+  ["a umask out of range", /umask/, Exec.umask(0o1000)],
+  ["a negative uid", /user/, Exec.user({ uid: -1 })],
+  ["a timeout that is no duration", /timeout/, Exec.timeout("soon" as "1 second")],
+  ["a timeout of NaN", /timeout/, Exec.timeout(Number.NaN)],
+  ["an unknown signal", /SIGNOPE/, Exec.killSignal("SIGNOPE")],
+  ["a fractional exit code", /okCodes/, Exec.okCodes([0.5])],
+  ["an unknown encoding", /klingon/, Exec.encoding("klingon")],
+  ["a negative limit", /maxOutput/, Exec.maxOutput(-1)],
+  ["a limit of NaN", /maxOutput/, Exec.maxOutput(Number.NaN)],
+  ["an empty separator", /separator/, (exec) => Stream.runDrain(Exec.streamLines(exec, { separator: "" }))],
+  ["an open stdin that nothing can write to", /Exec\.start/, (exec) => Exec.stdin(exec, Redirect.pipe)]
+]
+
+for (const [name, mentions, use] of mistakes) {
+  test(`${name} is refused, and nothing runs`, function* () {
+    const dir = yield* tempDir
+    assert.match((yield* refusal("InvalidArgument", use($`touch ${dir}/ran`))).message, mentions)
+    assert.deepStrictEqual(readdirSync(dir), [])
+  })
+}
