@@ -49,7 +49,9 @@ const jobOf = (run: RunState, leader: Step, steps: ReadonlyArray<Step>, pipes: R
     if (channel._tag === "Null") return { _tag: "Null", mode }
     if (channel._tag === "Handle") return { _tag: "Handle", mode, fd: channel.fd }
     const pipe = channel._tag === "Pipe" ? pipes.get(channel.pipe) : undefined
-    return pipe ? { _tag: "Pipe", mode, pipe } : { _tag: "Open", mode, descriptor: run.channels.get(channel) }
+    if (pipe) return { _tag: "Pipe", mode, pipe }
+    const isShared = mode === "read" && channel.users.some((user) => leaderOf(user) !== leader)
+    return { _tag: "Open", mode, descriptor: run.channels.get(channel), isShared }
   }
   const endpointOf = (channel: Channel): Endpoint => {
     const endpoint = endpoints.get(channel) ?? makeEndpoint(channel)
@@ -62,7 +64,7 @@ const jobOf = (run: RunState, leader: Step, steps: ReadonlyArray<Step>, pipes: R
     },
     programs: steps.map((step) => programOf(step, endpointOf)),
     pipes: [...pipes.values()],
-    background: mode.lifetime !== "awaited",
+    lifetime: mode.lifetime,
     secrets
   }
 }

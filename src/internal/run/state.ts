@@ -9,7 +9,7 @@ import { show } from "../plan/show.js"
 import { type Drain, descendants, type Step } from "../plan/step.js"
 import type { WireOptions } from "../plan/wire.js"
 import type { Failure } from "../spawner/failure.js"
-import type { Child, ExitStatus } from "../spawner/job.js"
+import type { Child, ExitStatus, Job } from "../spawner/job.js"
 import type { PipeEnds } from "../spawner/memoryPipe.js"
 import type { Service } from "../spawner/spawner.js"
 import { Changes } from "../spawner/waiting.js"
@@ -26,7 +26,7 @@ export interface RunMode extends Omit<WireOptions, "enclosed"> {
   /** Whether stdout must not be shown or stored. */
   readonly isSecret?: boolean
   /** "started" has a `Process`, and keeps what it leaves behind for its scope to stop. */
-  readonly lifetime: "awaited" | "started" | "detached"
+  readonly lifetime: Job["lifetime"]
   readonly limitOf: (name: string, settings: Settings) => OutputLimit
 }
 

@@ -13,8 +13,8 @@ export interface Job {
   /** Empty where all stages run in this process. */
   readonly programs: ReadonlyArray<Program>
   readonly pipes: ReadonlyArray<JobPipe>
-  /** Whether it runs on while its caller does other things. If not, it may use the terminal. */
-  readonly background: boolean
+  /** Only a job that is "awaited" may use the terminal. A "detached" one is disowned as soon as it has started. */
+  readonly lifetime: "awaited" | "started" | "detached"
   /** Values that must not be shown or stored. */
   readonly secrets: ReadonlyArray<string>
 }
@@ -45,7 +45,11 @@ export interface Program extends Lookup {
 }
 
 /** Where one of a program's descriptors leads. */
-export type Endpoint = { readonly mode: Mode } & (
+export type Endpoint = {
+  readonly mode: Mode
+  /** Whether this is input of which a later job gets what this one leaves unread. */
+  readonly isShared?: boolean
+} & (
   | { readonly _tag: "Null" }
   /** A descriptor of this process. */
   | { readonly _tag: "Handle"; readonly fd: number }

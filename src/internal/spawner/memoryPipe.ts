@@ -15,7 +15,7 @@ export const memoryPipe = (): PipeEnds => {
   const chunks: Array<Uint8Array> = []
   const changes = new Changes()
   let size = 0
-  let state: "open" | "ended" | "handedOff" | "broken" = "open"
+  let state: "open" | "ended" | "broken" = "open"
 
   const become = (next: typeof state): Effect.Effect<void> =>
     Effect.sync(() => {
@@ -33,7 +33,7 @@ export const memoryPipe = (): PipeEnds => {
 
   const write = (bytes: Uint8Array): Effect.Effect<boolean> =>
     changes.until(() => {
-      if (state !== "open") return Effect.succeed(state === "handedOff")
+      if (state !== "open") return Effect.succeed(false)
       if (size >= CAPACITY) return undefined
       if (bytes.length > 0) chunks.push(bytes)
       size += bytes.length
@@ -42,7 +42,7 @@ export const memoryPipe = (): PipeEnds => {
     })
 
   return {
-    read: makeDescriptor({ read, close: become("broken"), handOff: become("handedOff") }),
+    read: makeDescriptor({ read, close: become("broken") }),
     write: makeDescriptor({ write, close: become("ended") })
   }
 }

@@ -25,7 +25,7 @@ export const locate = (name: string, lookup: Lookup): Located | Failure => {
   return file instanceof Failure ? file : { file, cwd, bins }
 }
 
-const environmentOf = (program: Program, { cwd, bins }: Located): Prepared["env"] => {
+export const environmentOf = (program: Program, { cwd, bins }: Located): Prepared["env"] => {
   if (!program.env && !program.cleanEnv && cwd === undefined && bins.length === 0) return undefined
   const env = {
     ...(!program.cleanEnv && { ...process.env, ...(cwd !== undefined && { PWD: cwd }) }),

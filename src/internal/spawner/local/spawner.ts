@@ -84,7 +84,7 @@ const launchAll = (
       const { program } = prepared
       const stdio = new Map(Array.from(program.descriptors, ([fd, endpoint]) => [fd, stdioOf(endpoint, pipes)]))
       // Only the terminal's foreground group may read from it, and gets its Ctrl-C.
-      const leadsGroup = job.background || program.newSession || !hasControllingTerminal()
+      const leadsGroup = job.lifetime !== "awaited" || program.newSession || !hasControllingTerminal()
       const adopt = engine.launch({ ...prepared, stdio, leadsGroup }, (launched) => {
         children.push(new LocalChild(launched, program, leadsGroup))
         for (const [fd, socket] of launched.sockets) {

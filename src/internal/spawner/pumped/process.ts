@@ -1,0 +1,30 @@
+import type * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type * as Stream from "effect/Stream"
+import type { Signal } from "../../plan/plan.js"
+import type { Failure } from "../failure.js"
+import type { ExitStatus, Job, ProcessIds, Program } from "../job.js"
+
+/** One process to start, for `Spawner.fromProcess`. */
+export interface ProcessRequest extends Program {
+  /** Its input. Nothing is taken from the source until this is run. */
+  readonly stdin: Stream.Stream<Uint8Array, Failure>
+  readonly job: Job
+}
+
+/** A process that has been started, for `Spawner.fromProcess`. */
+export interface StartedProcess {
+  readonly pid: number
+  /** Left out where the process writes to its place by itself. */
+  readonly stdout?: Stream.Stream<Uint8Array | string, Failure> | undefined
+  readonly stderr?: Stream.Stream<Uint8Array | string, Failure> | undefined
+  readonly exit: Effect.Effect<ExitStatus, Failure>
+  /** Returns without waiting for the process, and does nothing once that is gone. */
+  readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>
+  /** Whether it or a descendant still runs. By default, whether `exit` is still to come. */
+  readonly isAlive?: Effect.Effect<boolean> | undefined
+  readonly ids?: Effect.Effect<ProcessIds, Failure> | undefined
+}
+
+/** The one primitive of `Spawner.fromProcess`. The scope closes after the process has ended or been stopped. */
+export type StartProcess = (request: ProcessRequest) => Effect.Effect<StartedProcess, Failure, Scope.Scope>

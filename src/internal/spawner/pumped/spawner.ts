@@ -1,0 +1,36 @@
+import * as Effect from "effect/Effect"
+import { Failure } from "../failure.js"
+import type { Program } from "../job.js"
+import { type Extras, make } from "../make.js"
+import type { Service } from "../spawner.js"
+import { startChild } from "./child.js"
+import { endpointsOf } from "./endpoints.js"
+import type { StartProcess } from "./process.js"
+
+/**
+ * A back end from a function that starts one process. Pipes and redirects are copied for it, with back-pressure
+ * and SIGPIPE. Descriptors above 2 are `Unsupported`.
+ */
+export const fromProcess = (start: StartProcess, extras?: Extras): Service =>
+  make({
+    ...extras,
+    start: (job) =>
+      Effect.gen(function* () {
+        const unfit = job.programs.findIndex(({ descriptors }) => descriptors.size > 3)
+        if (unfit !== -1) {
+          const detail = "this spawner has no descriptors above 2, which Exec.readFrom and Exec.writeTo need too"
+          return yield* Effect.fail(new Failure("Unsupported", detail).at(unfit))
+        }
+        const endpoints = yield* endpointsOf(job)
+        const children = yield* Effect.forEach(job.programs, (program, index) =>
+          Effect.mapError(startChild(start, job, program, endpoints), (failure) => failure.at(index))
+        )
+        return { children, ends: endpoints.ends }
+      }).pipe(Effect.uninterruptible)
+  })
+
+/** A copied input is taken before the process asks for it, so a later step would miss its share. */
+export const refuseSharedInput = ({ descriptors }: Program): Effect.Effect<void, Failure> =>
+  descriptors.get(0)?.isShared
+    ? Effect.fail(new Failure("Unsupported", "this spawner cannot share one input among the steps of Exec.concat"))
+    : Effect.void
