@@ -1,0 +1,69 @@
+import { types } from "node:util"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Option from "effect/Option"
+import { hasProperty, isPromiseLike } from "effect/Predicate"
+import type { YieldWrap } from "effect/Utils"
+import type { CmdResult } from "./result.js"
+
+/** Effects by their type, but what a function that returns one means is a value. */
+type Data = Option.Option<unknown> | Either.Either<unknown, unknown>
+
+interface Channels<A, E, R> {
+  readonly value: A
+  readonly error: E
+  readonly context: R
+}
+
+type IsAny<T> = 0 extends 1 & T ? true : false
+
+type Settled<T, Thrown> = T extends Data
+  ? Channels<T, Cause.UnknownException, never>
+  : T extends Effect.Effect<infer A, infer E, infer R>
+    ? Channels<A, E | Thrown, R>
+    : Channels<T, Cause.UnknownException, never>
+
+type Yielded<Y> = Y extends YieldWrap<Effect.Effect<infer _, infer E, infer R>> ? Channels<never, E, R> : never
+
+type OrThrown<T, Otherwise> = [T] extends [never]
+  ? Channels<never, Cause.UnknownException, never>
+  : IsAny<T> extends true
+    ? Channels<unknown, Cause.UnknownException, never>
+    : Otherwise
+
+type Returned<T> =
+  T extends Generator<infer Y, infer A, never>
+    ? Channels<A, never, never> | Yielded<Y>
+    : T extends PromiseLike<unknown>
+      ? OrThrown<Awaited<T>, Settled<Awaited<T>, Cause.UnknownException>>
+      : Settled<T, never>
+
+/** The value, error and context of a body that returns `T`. */
+export type Body<T> = OrThrown<T, Returned<T>>
+
+/** A result that a body returns stands for its value. */
+export type ValueOf<A> = A extends CmdResult<infer Value, unknown> ? Value : A
+
+/** A result that a body returns brings its error along. */
+export type ErrorOf<A> = IsAny<A> extends true ? never : A extends CmdResult<unknown, infer E> ? E : never
+
+type AnyEffect = Effect.Effect<unknown, unknown, unknown>
+
+const settle = (value: unknown): AnyEffect =>
+  Effect.isEffect(value) && !Option.isOption(value) && !Either.isEither(value) ? value : Effect.succeed(value)
+
+const thrown = (error: unknown): Cause.UnknownException =>
+  new Cause.UnknownException(error, error instanceof Error ? error.message : undefined)
+
+const follow = (returned: unknown): AnyEffect => {
+  if (isPromiseLike(returned)) return Effect.flatMap(Effect.tryPromise({ try: () => returned, catch: thrown }), settle)
+  if (!types.isGeneratorObject(returned)) return settle(returned)
+  return hasProperty(returned, Symbol.asyncIterator)
+    ? Effect.die(new Cause.IllegalArgumentException("a body cannot be an async generator; use `function*` or `async`"))
+    : Effect.gen(() => returned as Generator<YieldWrap<AnyEffect>, unknown, never>)
+}
+
+/** Calls a body of any kind, anew for each run. */
+export const fromBody = (call: () => unknown): AnyEffect =>
+  Effect.flatMap(Effect.try({ try: call, catch: thrown }), follow)

@@ -1,0 +1,136 @@
+import * as Effect from "effect/Effect"
+import * as FiberId from "effect/FiberId"
+import { StreamMask } from "../../plan/secrets.js"
+import type { Enclosing } from "../../run/enclosing.js"
+import { flushStdio } from "../../spawner/local/stdio.js"
+import type { Printed } from "../explain.js"
+import { type Options, optionsOf, type StreamName } from "../options.js"
+import type { Broadcast } from "../reporters/broadcast.js"
+import { usesColor } from "../reporters/color.js"
+import type { RunningCommand } from "../reporters/reporter.js"
+import type { CmdResult, Fields } from "../result.js"
+import { type Outlet, type Outlets, show } from "./outlet.js"
+import { Recording } from "./recording.js"
+
+export interface FrameSetup {
+  readonly name: string
+  readonly startedAt: number
+  readonly parent: Frame | undefined
+  readonly options: Options
+  readonly outlets: Outlets
+  readonly reporters: Broadcast
+  readonly secrets: Set<string>
+}
+
+type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrBytes" | "truncated">
+
+/** A running command's output on its way: masked, saved here and in each ancestor, and then shown. */
+export class Frame implements Enclosing {
+  readonly command: RunningCommand
+  readonly options: Options
+  readonly outlets: Outlets
+  readonly #setup: FrameSetup
+  readonly #hidesChildren: boolean
+  readonly #masks = { stdout: new StreamMask(), stderr: new StreamMask() }
+  #secretsMasked = 0
+  /** Gone once the command has ended: a promise or a fiber that it left behind may hold on to the frame. */
+  #recordings: Record<StreamName, Recording> | undefined
+
+  constructor(setup: FrameSetup) {
+    const { name, startedAt, parent, options, outlets } = setup
+    const hidden = parent !== undefined && parent.#hidesChildren
+    this.#setup = setup
+    this.#hidesChildren = hidden || options.stdout?.mute === true
+    this.options = options
+    this.outlets = outlets
+    this.command = {
+      // From the fibers' own counter, so that it also tells which fibers are older than this command.
+      id: FiberId.unsafeMake().id,
+      name,
+      parent: parent?.command,
+      startedAt,
+      verbose: !hidden && (options.verbose ?? true),
+      color: usesColor(options.color)
+    }
+    this.#recordings = {
+      stdout: new Recording(optionsOf(options, "stdout")),
+      stderr: new Recording(optionsOf(options, "stderr"))
+    }
+  }
+
+  /** Takes output at once, and gives an Effect that waits while the place where it is shown is full. */
+  print(stream: StreamName, bytes: Uint8Array): Effect.Effect<void> {
+    const { secrets } = this.#setup
+    if (secrets.size > this.#secretsMasked) {
+      for (const mask of Object.values(this.#masks)) mask.add(secrets)
+      this.#secretsMasked = secrets.size
+    }
+    const mask = this.#masks[stream]
+    const masked = mask.push(bytes)
+    // After the end, nothing would come to release what the mask holds back.
+    return this.#deliver(stream, this.#recordings ? masked : Buffer.concat([masked, mask.flush()]))
+  }
+
+  readonly write: Enclosing["write"] = (stream, bytes) => Effect.suspend(() => this.print(stream, bytes))
+
+  readonly addSecrets: Enclosing["addSecrets"] = (secrets) => {
+    for (const secret of secrets) this.#setup.secrets.add(secret)
+  }
+
+  readonly lendTerminal: Enclosing["lendTerminal"] = (effect) => this.#setup.reporters.lendTerminal(effect)
+
+  progress(done: number, total: number): void {
+    if (this.#recordings) this.#setup.reporters.progress(this.command, done, total)
+  }
+
+  /** Releases what was held back as the possible start of a secret. */
+  flush(): void {
+    for (const stream of ["stdout", "stderr"] as const) this.#deliver(stream, this.#masks[stream].flush())
+  }
+
+  printed(): Printed {
+    const recent = (stream: StreamName) => this.#recordings?.[this.#route(stream)].recent() ?? ""
+    return { stdout: recent("stdout"), stderr: recent("stderr") }
+  }
+
+  /** Adds lines to stderr, starting on a line of their own. */
+  complain(lines: string): void {
+    if (lines === "") return
+    const { stderr } = this.printed()
+    this.print("stderr", Buffer.from(stderr === "" || stderr.endsWith("\n") ? lines : `\n${lines}`))
+    this.flush()
+  }
+
+  end(given: Pick<Fields, StreamName>): Captured {
+    const keep = (stream: StreamName) =>
+      (this.#recordings?.[stream] ?? new Recording({})).keep(this.#setup.secrets, given[stream])
+    const [out, err] = [keep("stdout"), keep("stderr")]
+    this.#recordings = undefined
+    const truncated = out.truncated || err.truncated
+    return { stdout: out.text, stderr: err.text, stdoutBytes: out.bytes, stderrBytes: err.bytes, truncated }
+  }
+
+  #route(stream: StreamName): StreamName {
+    return this.options.stderr === "stdout" ? "stdout" : stream
+  }
+
+  #deliver(source: StreamName, bytes: Uint8Array): Effect.Effect<void> {
+    if (bytes.length === 0) return Effect.void
+    let stream = source
+    let outlet: Outlet | undefined
+    let author: RunningCommand | undefined
+    for (let frame: Frame | undefined = this; frame; frame = frame.#setup.parent) {
+      stream = frame.#route(stream)
+      frame.#recordings?.[stream].push(bytes)
+      const { mute, to } = optionsOf(frame.options, stream)
+      if (mute) return outlet?.write(bytes) ?? Effect.void
+      if (!frame.#recordings) continue
+      author ??= frame.command
+      outlet ??= to && frame.outlets.get(to)
+    }
+    if (outlet) return outlet.write(bytes)
+    if (author) this.#setup.reporters.output(author, stream, bytes)
+    else show(stream, bytes)
+    return flushStdio
+  }
+}

@@ -1,0 +1,56 @@
+import * as Effect from "effect/Effect"
+import { flushStdio } from "../../spawner/local/stdio.js"
+import type { StreamName } from "../options.js"
+import { currentFrame } from "./current.js"
+
+/** Nothing for what is the stream's own affair: bad arguments, and an empty write that only waits for the others. */
+const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
+  if (chunk instanceof Uint8Array) return chunk.length === 0 ? undefined : Buffer.from(chunk)
+  if (typeof chunk !== "string" || chunk === "") return undefined
+  if (typeof encoding !== "string") return Buffer.from(chunk)
+  return Buffer.isEncoding(encoding) ? Buffer.from(chunk, encoding) : undefined
+}
+
+/** Sends a command's writes to its frame. Gives the way to undo that. */
+const divert = (name: StreamName): (() => void) => {
+  const stream = process[name]
+  const original = stream.write
+  const wasOwn = Object.hasOwn(stream, "write")
+  const write = (...args: Array<unknown>): boolean => {
+    const frame = currentFrame()
+    const bytes = frame && bytesOf(args[0], args[1])
+    if (!frame || !bytes) return Reflect.apply(original, stream, args)
+    const room = frame.print(name, bytes)
+    const callback = args.find((arg) => typeof arg === "function")
+    if (callback && stream.writableLength === 0 && room === flushStdio) process.nextTick(callback)
+    else if (callback) void Effect.runPromise(room).then(() => process.nextTick(callback))
+    // Only the stream itself can follow `false` with "drain".
+    return room !== flushStdio || !stream.writableNeedDrain
+  }
+  stream.write = write
+  return () => {
+    // Someone who has wrapped it since still calls it, and it then passes all on.
+    if (stream.write !== write) return
+    if (wasOwn) stream.write = original
+    else Reflect.deleteProperty(stream, "write")
+  }
+}
+
+let running = 0
+let undo: Array<() => void> = []
+
+const begin = Effect.sync(() => {
+  if (running++ === 0) undo = [divert("stdout"), divert("stderr")]
+})
+
+const end = Effect.sync(() => {
+  if (--running === 0) for (const restore of undo.splice(0)) restore()
+})
+
+/** `process.stdout` and `process.stderr` are intercepted for as long as any such Effect runs. */
+export const intercepting = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.acquireUseRelease(
+    begin,
+    () => effect,
+    () => end
+  )

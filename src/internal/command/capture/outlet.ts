@@ -1,0 +1,100 @@
+import type { Writable } from "node:stream"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Mailbox from "effect/Mailbox"
+import * as Sink from "effect/Sink"
+import * as Stream from "effect/Stream"
+import { describe } from "../explain.js"
+import { type Destination, type Options, optionsOf, type StreamName } from "../options.js"
+import { uncaptured, within } from "./current.js"
+
+/** A `Destination` that is open. */
+export interface Outlet {
+  /** Takes the bytes at once, and gives an Effect that waits until there is room for more. */
+  readonly write: (bytes: Uint8Array) => Effect.Effect<void>
+}
+
+export type Outlets = ReadonlyMap<Destination, Outlet>
+
+const ignore = (): void => {}
+
+const send = (stream: Writable, data: Uint8Array | string, done: () => void): void => {
+  if (!stream.writable) {
+    done()
+    return
+  }
+  uncaptured(() =>
+    stream.write(data, (error) => {
+      // The event comes after this callback.
+      if (error && stream.listenerCount("error") === 0) stream.once("error", ignore)
+      done()
+    })
+  )
+}
+
+/** Writes to this program's own output, past any capture. If that is closed, nothing happens. */
+export const show = (stream: StreamName, data: Uint8Array | string): void => send(process[stream], data, ignore)
+
+/** For trouble in showing a command, which must not change its result. */
+export const warn = (what: string, error: unknown): void => show("stderr", `effect-cmd: ${what}: ${describe(error)}\n`)
+
+interface Opened extends Outlet {
+  /** Waits until all has arrived. */
+  readonly finish: Effect.Effect<void>
+  readonly abandon: Effect.Effect<void>
+}
+
+const openWritable = (stream: Writable): Opened => {
+  const idle = Effect.unsafeMakeLatch(true)
+  let pending = 0
+  const done = () => {
+    if (--pending === 0) idle.unsafeOpen()
+  }
+  const write = (bytes: Uint8Array) => {
+    pending++
+    idle.unsafeClose()
+    send(stream, bytes, done)
+    return idle.await
+  }
+  return { write, finish: idle.await, abandon: Effect.void }
+}
+
+const openSink = (sink: Exclude<Destination, Writable>): Effect.Effect<Opened> =>
+  Effect.gen(function* () {
+    const mailbox = yield* Mailbox.make<Uint8Array>()
+    const taken = Effect.unsafeMakeLatch(true)
+    const fiber = yield* Mailbox.toStream(mailbox).pipe(
+      Stream.mapChunksEffect((chunks) => Effect.as(taken.open, chunks)),
+      Stream.run(sink),
+      Effect.catchAllCause((cause) => Effect.sync(() => warn("a command's `to` failed", Cause.squash(cause)))),
+      Effect.ensuring(Effect.zipRight(mailbox.shutdown, taken.open)),
+      (pump) => within(pump, undefined),
+      Effect.interruptible,
+      Effect.forkDaemon
+    )
+    const write = (bytes: Uint8Array) => {
+      if (mailbox.unsafeOffer(bytes)) taken.unsafeClose()
+      return taken.await
+    }
+    const finish = Effect.asVoid(Effect.zipRight(mailbox.end, Fiber.await(fiber)))
+    return { write, finish, abandon: Effect.asVoid(Fiber.interrupt(fiber)) }
+  })
+
+const isSink = (to: Destination): to is Exclude<Destination, Writable> => Sink.SinkTypeId in to
+
+/** Opens the destinations in `options` around `use`. One that an enclosing command has open is shared with it. */
+export const withOutlets = <A, E, R>(
+  options: Options,
+  inherited: Outlets | undefined,
+  use: (outlets: Outlets) => Effect.Effect<A, E, R>
+): Effect.Effect<A, E, R> => {
+  const outlets = inherited ?? new Map<Destination, Outlet>()
+  const to = [optionsOf(options, "stdout").to, optionsOf(options, "stderr").to].find((to) => to && !outlets.has(to))
+  if (!to) return use(outlets)
+  return Effect.acquireUseRelease(
+    isSink(to) ? openSink(to) : Effect.sync(() => openWritable(to)),
+    (outlet) => Effect.zipLeft(withOutlets(options, new Map([...outlets, [to, outlet]]), use), outlet.finish),
+    (outlet) => outlet.abandon
+  )
+}

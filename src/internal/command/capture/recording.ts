@@ -1,0 +1,53 @@
+import { constants } from "node:buffer"
+import { stripVTControlCharacters } from "node:util"
+import { mask } from "../../plan/secrets.js"
+import { isSize, type StreamOptions } from "../options.js"
+import { Saved } from "./saved.js"
+
+const MAX_SAVED = 64 * 1024 * 1024
+const RECENT = 64 * 1024
+
+const decode = (bytes: Uint8Array): string => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString()
+
+/** What a result holds of one output. */
+export interface Kept {
+  readonly text: string
+  readonly bytes: Uint8Array
+  readonly truncated: boolean
+}
+
+/** One output of a running command. */
+export class Recording {
+  readonly #saved: Saved | undefined
+  /** Held even where nothing is saved, so that an error's message need not repeat it. */
+  readonly #recent = new Saved(RECENT, 0)
+  readonly #keepAnsi: boolean
+
+  constructor({ save = true, maxSaved = MAX_SAVED, keepAnsi = false }: StreamOptions) {
+    // More than this could not be given as text.
+    if (save) this.#saved = new Saved(Math.min(isSize(maxSaved) ? maxSaved : MAX_SAVED, constants.MAX_STRING_LENGTH))
+    this.#keepAnsi = keepAnsi
+  }
+
+  push(bytes: Uint8Array): void {
+    this.#saved?.push(bytes)
+    this.#recent.push(bytes)
+  }
+
+  recent(): string {
+    return decode(this.#recent.bytes())
+  }
+
+  /** `given` is the text that the body's own result has in place of this output. */
+  keep(secrets: ReadonlySet<string>, given: string | undefined): Kept {
+    if (given !== undefined) {
+      const text = mask(given, secrets)
+      return { text, bytes: new TextEncoder().encode(text), truncated: false }
+    }
+    const bytes = this.#saved?.bytes() ?? new Uint8Array(0)
+    const raw = decode(bytes)
+    // Without its escape sequences, a secret that was partly highlighted is whole again.
+    const text = this.#keepAnsi || !raw.includes("\x1b") ? raw : mask(stripVTControlCharacters(raw), secrets)
+    return { text, bytes, truncated: this.#saved?.truncated ?? false }
+  }
+}

@@ -1,0 +1,44 @@
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import { CurrentFrame } from "./capture/current.js"
+import { type CommandFailed, commandFailed } from "./failed.js"
+import { FailureAllowed, Ledger } from "./ledger.js"
+import { mergeOptions, type Options, RegionOptions } from "./options.js"
+import { type CmdResult, flatten, isCmdResult, type Results } from "./result.js"
+
+/** Puts an `Error` result back in the error channel: as its own cause, or as `CommandFailed` where it has none. */
+export const raise = <A, E, E2, R>(
+  command: Effect.Effect<CmdResult<A, E>, E2, R>
+): Effect.Effect<CmdResult<A, E>, E | E2 | CommandFailed, R> =>
+  Effect.flatMap(command, (result): Effect.Effect<CmdResult<A, E>, E | CommandFailed> => {
+    if (result.status !== "Error") return Effect.succeed(result)
+    Ledger.release(result)
+    return result.cause ? Effect.failCause(result.cause) : Effect.fail(commandFailed([result]))
+  })
+
+/** An `Error` result here is the caller's to inspect: it fails no parent, suite or program. */
+export const allowFailure = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.map(Effect.provideService(effect, FailureAllowed, true), (value) => {
+    if (isCmdResult(value)) Ledger.release(value)
+    return value
+  })
+
+/** Fails with `CommandFailed` if any of the results is an `Error`. */
+export const exitWith = (results: Results): Effect.Effect<void, CommandFailed> =>
+  Effect.suspend(() => {
+    const failures = flatten(results).filter(({ status }) => status === "Error")
+    for (const failure of failures) Ledger.release(failure)
+    return failures.length === 0 ? Effect.void : Effect.fail(commandFailed(failures))
+  })
+
+/** Sets options for every command within an Effect. They beat those of `wrap`, `run` and the layer. */
+export const withOptions: {
+  (options: Options): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  <A, E, R>(effect: Effect.Effect<A, E, R>, options: Options): Effect.Effect<A, E, R>
+} = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, options: Options) =>
+  Effect.flatMap(RegionOptions, (outer) => Effect.provideService(effect, RegionOptions, mergeOptions(outer, options)))
+)
+
+/** Tells reporters how far the enclosing command is. Outside a command it does nothing. */
+export const progress = (done: number, total: number): Effect.Effect<void> =>
+  Effect.map(CurrentFrame, (frame) => frame?.progress(done, total))

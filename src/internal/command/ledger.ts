@@ -1,0 +1,63 @@
+import * as Context from "effect/Context"
+import type { CmdResult } from "./result.js"
+
+const holders = new WeakMap<CmdResult, Ledger>()
+
+/** The account that a command, a suite or a whole program keeps of the commands directly within it. */
+export class Ledger {
+  /** Shared by all under the outermost command or suite. */
+  readonly secrets: Set<string>
+  readonly #parent: Ledger | undefined
+  readonly #kind: "command" | "suite" | "program"
+  readonly #results = new Map<CmdResult, number>()
+  readonly #failures = new Set<CmdResult>()
+  #closed = false
+
+  constructor(kind: "command" | "suite" | "program", parent?: Ledger) {
+    this.#kind = kind
+    this.#parent = parent
+    this.secrets = parent && parent.#kind !== "program" ? parent.secrets : new Set()
+  }
+
+  /** Lists a result, at its place in the order of starts. A program lists none, so that it does not grow. */
+  record(result: CmdResult, order: number): void {
+    if (this.#kind === "program") return
+    if (!this.#closed) this.#results.set(result, order)
+    if (this.#closed || this.#kind === "suite") this.#parent?.record(result, order)
+  }
+
+  /** Holds a failure until it is raised or allowed. One that outlives this ledger is the next one's. */
+  hold(result: CmdResult): void {
+    if (this.#closed) {
+      this.#parent?.hold(result)
+      return
+    }
+    this.#failures.add(result)
+    holders.set(result, this)
+  }
+
+  /** Someone has taken this failure on. */
+  static release(result: CmdResult): void {
+    const holder = holders.get(result)
+    if (holder) holder.#failures.delete(result)
+  }
+
+  /** Gives the results, and the failures that nobody took on. */
+  close(): { readonly results: ReadonlyArray<CmdResult>; readonly failures: ReadonlyArray<CmdResult> } {
+    const byStart = (a: CmdResult, b: CmdResult) => (this.#results.get(a) ?? 0) - (this.#results.get(b) ?? 0)
+    const account = { results: [...this.#results.keys()].sort(byStart), failures: [...this.#failures].sort(byStart) }
+    this.#closed = true
+    this.#results.clear()
+    this.#failures.clear()
+    return account
+  }
+}
+
+export class CurrentLedger extends Context.Reference<CurrentLedger>()("effect-cmd/CurrentLedger", {
+  defaultValue: (): Ledger | undefined => undefined
+}) {}
+
+/** Set by `Command.allowFailure`, for the commands directly within it. */
+export class FailureAllowed extends Context.Reference<FailureAllowed>()("effect-cmd/FailureAllowed", {
+  defaultValue: (): boolean => false
+}) {}

@@ -1,0 +1,73 @@
+import type { Writable } from "node:stream"
+import * as Context from "effect/Context"
+import type * as Sink from "effect/Sink"
+import type { Codes } from "./result.js"
+
+/** One of a command's two outputs. */
+export type StreamName = "stdout" | "stderr"
+
+/** Where an output can be shown. A `Sink` is run once for each command; a `Writable` is never ended. */
+export type Destination = Writable | Sink.Sink<unknown, Uint8Array, unknown, unknown>
+
+/** What becomes of one of a command's outputs. */
+export interface StreamOptions {
+  /** Keep it in the result. On by default. */
+  readonly save?: boolean | undefined
+  /** How many bytes to keep, 64 MiB by default. Past that the middle goes, and `truncated` is set. */
+  readonly maxSaved?: number | undefined
+  /** Do not show it, nor pass it to the parent. */
+  readonly mute?: boolean | undefined
+  /** Show it here instead. */
+  readonly to?: Destination | undefined
+  /** Keep escape sequences in the saved text. The saved bytes always have them. */
+  readonly keepAnsi?: boolean | undefined
+}
+
+/** How a command is shown, saved and graded. */
+export interface Options {
+  /** Print the title and the status. On by default. */
+  readonly verbose?: boolean | undefined
+  /** `"auto"`, the default, follows the terminal, `NO_COLOR` and `FORCE_COLOR`. */
+  readonly color?: boolean | "auto" | undefined
+  /** Maps codes to statuses, as in `{ 13: "Ok", 42: "Skip" }`. */
+  readonly codes?: Codes | undefined
+  readonly stdout?: StreamOptions | undefined
+  /** `"stdout"` merges the two. */
+  readonly stderr?: StreamOptions | "stdout" | undefined
+}
+
+/** Set by `Command.withOptions`. */
+export class RegionOptions extends Context.Reference<RegionOptions>()("effect-cmd/RegionOptions", {
+  defaultValue: (): Options => ({})
+}) {}
+
+const overlay = <T extends object>(under: T | undefined, over: T | undefined): T =>
+  Object.fromEntries(
+    [under, over].flatMap((each) => Object.entries(each ?? {})).filter(([, v]) => v !== undefined)
+  ) as T
+
+export const mergeOptions = (under: Options, over: Options): Options => ({
+  ...overlay(under, over),
+  codes: overlay(under.codes, over.codes),
+  stdout: overlay(under.stdout, over.stdout),
+  stderr:
+    typeof under.stderr === "object" && typeof over.stderr === "object"
+      ? overlay(under.stderr, over.stderr)
+      : (over.stderr ?? under.stderr)
+})
+
+export const optionsOf = (options: Options, stream: StreamName): StreamOptions => {
+  const own = options[stream]
+  return typeof own === "object" ? own : {}
+}
+
+export const isSize = (bytes: number): boolean => bytes >= 0 && (Number.isInteger(bytes) || bytes === Infinity)
+
+/** What is wrong with options whose types are right. */
+export const problemWith = (options: Options): string | undefined => {
+  for (const stream of ["stdout", "stderr"] as const) {
+    const { maxSaved = 0 } = optionsOf(options, stream)
+    if (!isSize(maxSaved)) return `${stream}.maxSaved must be a whole number of bytes, not ${maxSaved}`
+  }
+  return undefined
+}

@@ -1,0 +1,70 @@
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { fromBody } from "../body.js"
+import { uncaptured, within } from "../capture/current.js"
+import { warn } from "../capture/outlet.js"
+import { errorsOf } from "../explain.js"
+import type { StreamName } from "../options.js"
+import type { CmdResult } from "../result.js"
+import type { FormatOptions } from "./format.js"
+import type { Handlers, Reporter, RunningCommand } from "./reporter.js"
+
+/** All of a layer's reporters as one, which cannot fail. */
+export interface Broadcast {
+  readonly start: (command: RunningCommand) => Effect.Effect<void>
+  readonly output: (command: RunningCommand, stream: StreamName, bytes: Uint8Array) => void
+  readonly progress: (command: RunningCommand, done: number, total: number) => void
+  readonly end: (command: RunningCommand, result: CmdResult) => Effect.Effect<void>
+  readonly summary: (results: ReadonlyArray<CmdResult>, options: FormatOptions) => Effect.Effect<void>
+  readonly lendTerminal: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+}
+
+const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
+  const failed = new Set<Handlers>()
+  const warnOnce = (handlers: Handlers, error: unknown): void => {
+    if (!failed.has(handlers)) warn("a reporter failed", error)
+    failed.add(handlers)
+  }
+
+  const tell = (event: (handlers: Handlers) => void): void => {
+    for (const handlers of all) {
+      try {
+        uncaptured(() => event(handlers))
+      } catch (error) {
+        warnOnce(handlers, error)
+      }
+    }
+  }
+
+  const tellAndWait = (event: (handlers: Handlers) => unknown): Effect.Effect<void> => {
+    const one = (handlers: Handlers) =>
+      Effect.catchAllCause(fromBody(() => event(handlers)) as Effect.Effect<unknown, unknown>, (cause) =>
+        Effect.sync(() => warnOnce(handlers, errorsOf(cause)[0]))
+      )
+    return within(Effect.forEach(all, one, { discard: true }), undefined)
+  }
+
+  let borrowers = 0
+  const lend = Effect.sync(() => borrowers++ === 0 && tell((each) => each.onLend?.(true)))
+  const takeBack = Effect.sync(() => --borrowers === 0 && tell((each) => each.onLend?.(false)))
+
+  return {
+    start: (command) => tellAndWait((each) => each.onStart?.(command)),
+    output: (command, stream, bytes) => tell((each) => each.onOutput?.(command, stream, bytes)),
+    progress: (command, done, total) => tell((each) => each.onProgress?.(command, done, total)),
+    end: (command, result) => tellAndWait((each) => each.onEnd?.(command, result)),
+    summary: (results, options) => tellAndWait((each) => each.onSummary?.(results, options)),
+    lendTerminal: (effect) =>
+      Effect.acquireUseRelease(
+        lend,
+        () => effect,
+        () => takeBack
+      )
+  }
+}
+
+export const broadcast = (reporters: ReadonlyArray<Reporter>): Effect.Effect<Broadcast, never, Scope.Scope> =>
+  Effect.map(
+    Effect.forEach(reporters, ({ open }) => open),
+    combine
+  )

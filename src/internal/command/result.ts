@@ -1,0 +1,111 @@
+import type * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
+import { hasProperty } from "effect/Predicate"
+
+/** How a command ended. Only `Error` is a failure. */
+export type Status = "Ok" | "Warning" | "Skip" | "Error"
+
+/** The colour of a status line. */
+export type Color = "black" | "red" | "green" | "yellow" | "blue" | "magenta" | "cyan" | "white" | "gray"
+
+export const TypeId: unique symbol = Symbol.for("effect-cmd/CmdResult")
+
+/** All that is known of a command that has ended. */
+export interface CmdResult<out A = unknown, out E = unknown> {
+  readonly [TypeId]: typeof TypeId
+  readonly name: string
+  readonly status: Status
+  /** What a shell would call its exit status. */
+  readonly code: number
+  readonly color: Color
+  /** What the body returned, if it did. */
+  readonly value: A | undefined
+  /** The body's typed error. A defect is only in `cause`. */
+  readonly error: E | undefined
+  readonly cause: Cause.Cause<E> | undefined
+  readonly stdout: string
+  readonly stderr: string
+  readonly stdoutBytes: Uint8Array
+  readonly stderrBytes: Uint8Array
+  /** Whether the middle of an output was dropped. */
+  readonly truncated: boolean
+  /** In milliseconds since the epoch, by Effect's `Clock`. */
+  readonly startedAt: number
+  readonly duration: Duration.Duration
+  /** The commands that ran within this one, in the order of their start. */
+  readonly children: ReadonlyArray<CmdResult>
+}
+
+/** What a body may decide about its own result. */
+export interface Fields<out A = unknown> {
+  readonly value?: A
+  readonly code?: number | undefined
+  readonly status?: Status | undefined
+  readonly color?: Color | undefined
+  readonly name?: string | undefined
+  readonly stdout?: string | undefined
+  readonly stderr?: string | undefined
+}
+
+/** The option that maps codes to statuses. */
+export type Codes = Readonly<Record<number, Status>>
+
+const colors: Record<Status, Color> = { Ok: "green", Skip: "green", Warning: "yellow", Error: "red" }
+
+/** Fills in each of code, status and colour from the others. */
+export const grade = (fields: Fields, codes: Codes = {}): Pick<CmdResult, "code" | "status" | "color"> => {
+  const code = fields.code ?? (fields.status === "Error" ? 1 : 0)
+  const status = fields.status ?? codes[code] ?? (code === 0 ? "Ok" : "Error")
+  return { code, status, color: fields.color ?? colors[status] }
+}
+
+export const fromData = <A, E>(data: Omit<CmdResult<A, E>, typeof TypeId>): CmdResult<A, E> => ({
+  ...data,
+  [TypeId]: TypeId
+})
+
+const givenFields = new WeakMap<CmdResult, Fields>()
+
+/** What a result that a body returned decides. Another command's name and output stay that command's. */
+export const decidedBy = (result: CmdResult): Fields =>
+  givenFields.get(result) ?? { value: result.value, code: result.code, status: result.status, color: result.color }
+
+/** A result for a body to return. The command fills in what is left out. */
+export const make = <A = never>(fields: Fields<A> = {}): CmdResult<A, never> => {
+  const { name = "", stdout = "", stderr = "" } = fields
+  const result = fromData<A, never>({
+    name,
+    ...grade(fields),
+    value: fields.value,
+    error: undefined,
+    cause: undefined,
+    stdout,
+    stderr,
+    stdoutBytes: new TextEncoder().encode(stdout),
+    stderrBytes: new TextEncoder().encode(stderr),
+    truncated: false,
+    startedAt: 0,
+    duration: Duration.zero,
+    children: []
+  })
+  givenFields.set(result, { ...fields })
+  return result
+}
+
+/** A result with status `Ok`. */
+export const ok = <A = never>(value?: A): CmdResult<A, never> => make({ status: "Ok", value: value as A })
+
+/** A result with status `Warning`: worth a look, but no failure. */
+export const warning = <A = never>(value?: A): CmdResult<A, never> => make({ status: "Warning", value: value as A })
+
+/** A result with status `Skip`: there was nothing to do. */
+export const skip = (): CmdResult<never, never> => make({ status: "Skip" })
+
+/** Whether a value is a `CmdResult`. */
+export const isCmdResult = (value: unknown): value is CmdResult => hasProperty(value, TypeId)
+
+/** Results in arrays of any depth. `null` and `undefined` are ignored. */
+export type Results = CmdResult | null | undefined | ReadonlyArray<Results>
+
+export const flatten = (results: Results): Array<CmdResult> =>
+  isCmdResult(results) ? [results] : (results ?? []).flatMap(flatten)

@@ -1,0 +1,27 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type { Options } from "./options.js"
+import { type Broadcast, broadcast } from "./reporters/broadcast.js"
+import { plain } from "./reporters/plain.js"
+import type { Reporter } from "./reporters/reporter.js"
+import { ServiceKey } from "./serviceKey.js"
+
+/** The default options of commands, and who reports on them. */
+export interface LayerOptions extends Options {
+  /** `[Reporter.plain]` by default. With none, nothing is shown. */
+  readonly reporters?: ReadonlyArray<Reporter> | undefined
+}
+
+/** The service that commands need. `Command.layer` and `NodeExec.layer` provide it. */
+export class Command extends Context.Tag(ServiceKey)<
+  Command,
+  { readonly options: Options; readonly reporters: Broadcast }
+>() {}
+
+/** Provides the `Command` service. */
+export const layer = ({ reporters = [plain], ...options }: LayerOptions = {}): Layer.Layer<Command> =>
+  Layer.scoped(
+    Command,
+    Effect.map(broadcast(reporters), (reporters) => ({ options, reporters }))
+  )

@@ -1,0 +1,40 @@
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import { tracked } from "./capture/current.js"
+import { type CommandFailed, commandFailed } from "./failed.js"
+import { CurrentLedger, Ledger } from "./ledger.js"
+import { mergeOptions, RegionOptions } from "./options.js"
+import { usesColor } from "./reporters/color.js"
+import type { CmdResult } from "./result.js"
+import { Command } from "./service.js"
+
+/** Runs an Effect with a ledger of its own, and fails if that is left with a failure that nobody took on. */
+export const accounted = <A, E, R>(
+  kind: "suite" | "program",
+  effect: Effect.Effect<A, E, R>,
+  onEnd: (results: ReadonlyArray<CmdResult>) => Effect.Effect<void> = () => Effect.void
+): Effect.Effect<A, E | CommandFailed, R> =>
+  Effect.uninterruptibleMask((restore) =>
+    Effect.gen(function* () {
+      const outer = yield* CurrentLedger
+      const ledger = new Ledger(kind, outer)
+      const exit = yield* Effect.exit(tracked(Effect.provideService(restore(effect), CurrentLedger, ledger)))
+      const { results, failures } = ledger.close()
+      yield* onEnd(results)
+      if (Exit.isSuccess(exit)) return failures.length === 0 ? exit.value : yield* commandFailed(failures)
+      // The Effect's own error may yet be caught, and must not take these with it.
+      for (const failure of failures) outer?.hold(failure)
+      return yield* exit
+    })
+  )
+
+/**
+ * Runs an Effect, then prints the summary of its commands, after a failure or an interruption too. It fails with
+ * `CommandFailed` if one of them gave an `Error` result that was neither raised nor allowed.
+ */
+export const suite = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E | CommandFailed, Command | R> =>
+  Effect.gen(function* () {
+    const { options, reporters } = yield* Command
+    const color = usesColor(mergeOptions(options, yield* RegionOptions).color)
+    return yield* accounted("suite", effect, (results) => reporters.summary(results, { color }))
+  })

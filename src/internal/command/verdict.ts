@@ -1,0 +1,40 @@
+import * as Cause from "effect/Cause"
+import * as Exit from "effect/Exit"
+import * as Option from "effect/Option"
+import { codeOf, errorsOf } from "./explain.js"
+import { type CmdResult, type Codes, decidedBy, type Fields, grade, isCmdResult } from "./result.js"
+
+/** The part of a result that follows from how the body ended. */
+export type Verdict = Pick<CmdResult, "status" | "code" | "color" | "value" | "error" | "cause"> &
+  Pick<Fields, "name" | "stdout" | "stderr">
+
+export const INTERRUPTED = 130
+
+export const wasInterrupted = <A, E>(exit: Exit.Exit<A, E>): exit is Exit.Failure<A, E> =>
+  Exit.isFailure(exit) && Cause.isInterruptedOnly(exit.cause)
+
+const ofExit = (exit: Exit.Exit<unknown, unknown>, codes: Codes | undefined): Verdict => {
+  if (Exit.isSuccess(exit)) return { ...grade({}, codes), value: exit.value, error: undefined, cause: undefined }
+  const { cause } = exit
+  const graded = wasInterrupted(exit)
+    ? grade({ code: INTERRUPTED })
+    : grade({ code: codeOf(errorsOf(cause)[0]) }, codes)
+  return { ...graded, value: undefined, error: Option.getOrUndefined(Cause.failureOption(cause)), cause }
+}
+
+/** `failures` are the children's `Error` results that were neither raised nor allowed. */
+export const judge = (
+  exit: Exit.Exit<unknown, unknown>,
+  failures: ReadonlyArray<CmdResult>,
+  codes: Codes | undefined
+): Verdict => {
+  if (Exit.isSuccess(exit) && isCmdResult(exit.value)) {
+    const { error, cause } = exit.value
+    const fields = decidedBy(exit.value)
+    return { ...fields, ...grade(fields, codes), value: fields.value, error, cause }
+  }
+  const verdict = ofExit(exit, codes)
+  const [failure] = failures
+  if (!failure || verdict.status === "Error") return verdict
+  return { ...grade({ status: "Error", code: failure.code }), value: verdict.value, error: undefined, cause: undefined }
+}

@@ -1,0 +1,66 @@
+import { makeRunMain } from "@effect/platform/Runtime"
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import { show } from "../command/capture/outlet.js"
+import { describe, errorsOf } from "../command/explain.js"
+import { CommandFailed } from "../command/failed.js"
+import type { LayerOptions } from "../command/service.js"
+import { accounted } from "../command/suite.js"
+import { INTERRUPTED } from "../command/verdict.js"
+import { LendInterrupt } from "../run/enclosing.js"
+import { type ExecError, isExecError } from "../run/errors.js"
+import { flushStdio } from "../spawner/local/stdio.js"
+import { layerWith, type Services } from "./layer.js"
+import { Signals } from "./signals.js"
+
+/** These explain themselves, and a stack would only bury that. */
+const isExpected = (error: unknown): error is ExecError | CommandFailed =>
+  isExecError(error) || error instanceof CommandFailed
+
+/** A shell says nothing either when a reader has had enough. */
+const isBrokenPipe = (error: ExecError | CommandFailed): boolean =>
+  error._tag === "KilledBySignal" && error.signal === "SIGPIPE"
+
+const report = (cause: Cause.Cause<unknown>): Effect.Effect<void> =>
+  Effect.suspend(() => {
+    const errors = errorsOf(cause)
+    if (!errors.every(isExpected)) return Effect.logError(cause)
+    for (const error of errors) if (!isBrokenPipe(error)) show("stderr", `${describe(error)}\n`)
+    return Effect.void
+  })
+
+const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
+  if (Exit.isSuccess(exit)) return 0
+  if (Cause.isInterruptedOnly(exit.cause)) return INTERRUPTED
+  const [error] = errorsOf(exit.cause)
+  // The system keeps only the low byte, and a failure must not come out as 0.
+  return (isExpected(error) && error.code & 0xff) || 1
+}
+
+/**
+ * Runs a program with `NodeExec.layer`. An `ExecError` or `CommandFailed` prints its message, and its `code` is the
+ * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, and SIGTERM 143.
+ */
+export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: LayerOptions): void => {
+  const signals = new Signals()
+  const main = accounted("program", effect).pipe(
+    Effect.provide(layerWith(options)),
+    Effect.provideService(LendInterrupt, signals.lend),
+    Effect.onError(report)
+  )
+  const start = makeRunMain(({ fiber }) => {
+    const keepAlive = setInterval(() => {}, 2 ** 31 - 1)
+    const stopListening = signals.listen(() => fiber.unsafeInterruptAsFork(fiber.id()))
+    fiber.addObserver((exit) =>
+      Effect.runFork(flushStdio).addObserver(() => {
+        clearInterval(keepAlive)
+        stopListening()
+        const status = signals.code ?? exitStatus(exit)
+        if (status !== 0) process.exit(status)
+      })
+    )
+  })
+  // The fiber starts at once, and must not get ahead of the signal handlers.
+  start(Effect.zipRight(Effect.yieldNow(), main), { disableErrorReporting: true })
+}
