@@ -78,4 +78,5 @@ const report = Effect.gen(function* () {
   })
 })
 
-NodeExec.runMain(Command.suite(report))
+// Steps that overlap have their name on each line, so they need no titles.
+NodeExec.runMain(Command.suite(report), { verbose: false })

@@ -38,7 +38,7 @@ export class Frame implements Enclosing {
 
   constructor(setup: FrameSetup) {
     const { name, startedAt, parent, options, outlets } = setup
-    const hidden = parent !== undefined && parent.#hidesChildren
+    const hidden = parent ? parent.#hidesChildren : false
     this.#setup = setup
     this.#hidesChildren = hidden || options.stdout?.mute === true
     this.options = options
