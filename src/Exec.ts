@@ -55,6 +55,7 @@ export {
   type WhichOptions,
   which
 } from "./internal/exec/runners.js"
+export { type LineTransform, stage, type Transform, through, throughLines } from "./internal/exec/stage.js"
 export {
   type Line,
   type LineOptions,

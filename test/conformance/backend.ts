@@ -11,7 +11,8 @@ import { type Body, rowsOn } from "../support/rows.js"
 import { fixturePath, sh, tempDir } from "../support/system.js"
 
 /** What a back end may lack. `devStdio` is opening `/dev/stdin` and `/dev/stderr` by name. */
-export type Feature = "devStdio" | "newSession" | "umask" | "user"
+export type Feature =
+  "detach" | "devStdio" | "extraDescriptors" | "handles" | "ids" | "newSession" | "sharedInput" | "umask" | "user"
 
 export interface Backend {
   readonly name: string

@@ -3,8 +3,8 @@ import { Effect, Redacted, Stream } from "effect"
 import { $, Exec } from "effect-cmd"
 import { failure } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
-import { sh, tempDir } from "../support/system.js"
-import type { Backend } from "./backend.js"
+import { isAlive, sh, tempDir, uniqueSleeper } from "../support/system.js"
+import { type Backend, readers } from "./backend.js"
 
 const cat = $`cat`
 
@@ -22,8 +22,30 @@ export const pipelines = (backend: Backend) => {
   })
 
   row("a stage that is cut off by its reader has not failed", function* () {
-    const { stdout, stderr, code } = yield* Exec.pipeTo($`yes`, $`head -n 1`)
+    const { stdout, stderr, code, stages } = yield* Exec.pipeTo($`yes`, $`head -n 1`)
     assert.deepStrictEqual([stdout, stderr, code], ["y\n", "", 0])
+    assert.deepStrictEqual(
+      stages.map(({ pid }) => isAlive(pid)),
+      [false, false]
+    )
+  })
+
+  row("exit 141 is a cut-off too, but not in the last stage", function* () {
+    assert.strictEqual((yield* Exec.pipeTo(sh("exit 141"), cat)).code, 0)
+    assert.strictEqual((yield* failure("NonZeroExit", Exec.pipeTo($`true`, sh("exit 141")))).code, 141)
+  })
+
+  for (const [name, read] of Object.entries(readers)) {
+    row(`${name} reports an early stage that failed`, function* () {
+      const error = yield* failure("NonZeroExit", read(Exec.pipeTo(sh("echo bad >&2; exit 3"), cat)))
+      assert.deepStrictEqual([error.code, error.stderr], [3, "bad\n"])
+    })
+  }
+
+  row("okCodes tells no match from a missing file", function* () {
+    const grep = Exec.okCodes($`grep z`, [0, 1])
+    assert.strictEqual((yield* grep).code, 1)
+    assert.strictEqual((yield* failure("NonZeroExit", Exec.args(grep, "/no/such"))).code, 2)
   })
 
   row("the last failed stage is the one reported", function* () {
@@ -63,8 +85,10 @@ export const pipelines = (backend: Backend) => {
   })
 
   row("a stage that cannot start fails the run without waiting for the others", function* () {
-    const error = yield* failure("CommandNotFound", Exec.pipeTo($`sleep 300`, $`effect-cmd-missing`))
+    const { sleeper, running } = uniqueSleeper()
+    const error = yield* failure("CommandNotFound", Exec.pipeTo(sleeper, $`effect-cmd-missing`))
     assert.strictEqual(error.program, "effect-cmd-missing")
+    assert.deepStrictEqual(running(), [])
   })
 
   row("stdin takes text, bytes, a secret or a stream", function* () {
@@ -87,7 +111,9 @@ export const pipelines = (backend: Backend) => {
 
   row("a child that does not read its input is no failure", function* () {
     const input = new Uint8Array(1_000_000)
-    for (let i = 0; i < 10; i++) assert.strictEqual(yield* Exec.exitCode(Exec.stdin(sh("exit 7"), input)), 7)
+    const codes = Effect.forEach([$`true`, sh("exit 7")], (exec) => Exec.exitCode(Exec.stdin(exec, input)))
+    for (const pair of yield* Effect.replicateEffect(codes, 100, { concurrency: 4 }))
+      assert.deepStrictEqual(pair, [0, 7])
   })
 
   row("a failure of the input is the run's failure", function* () {

@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process"
+import { randomInt } from "node:crypto"
 import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
@@ -36,3 +37,17 @@ export const until = (condition: () => boolean) =>
     }, 10)
     return Effect.sync(() => clearInterval(timer))
   })
+
+/** A `sleep` that can be told from all others, for when its pid is never known. `running` lists its processes. */
+export const uniqueSleeper = () => {
+  const seconds = `300.${process.pid}${randomInt(1e9)}`
+  const running = () =>
+    spawnSync("ps", ["-A", "-ww", "-o", "pid=,args="], { encoding: "utf8" })
+      .stdout.split("\n")
+      .filter((line) => line.includes(seconds))
+  return { seconds, sleeper: Exec.make("sleep", seconds), running }
+}
+
+/** Ends a process that a test has let loose, when the test's scope closes. */
+export const killAtEnd = (pid: number) =>
+  Effect.addFinalizer(() => Effect.sync(() => isAlive(pid) && process.kill(pid, "SIGKILL")))

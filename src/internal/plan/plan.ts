@@ -27,7 +27,9 @@ export type Body =
 export type Task = (io: TaskIo) => Effect.Effect<number, unknown, unknown>
 
 export interface TaskIo {
-  readonly stdin: Stream.Stream<Uint8Array, unknown>
+  readonly stdin: Stream.Stream<Uint8Array>
+  /** The same input as lines, under the encoding and limit of the stage that writes it. */
+  readonly lines: Stream.Stream<string>
   /** Once the reader has gone, a write ends the task as SIGPIPE ends a program. */
   readonly write: (fd: 1 | 2, data: Uint8Array | string) => Effect.Effect<void, unknown>
   /** Its own options and those that it inherits. */

@@ -108,8 +108,10 @@ export const descendants = (step: Step): ReadonlyArray<Step> => [step, ...step.c
 export const capturesTo = (drain: Drain, name: string): boolean =>
   drain.outlets.some((outlet) => outlet._tag === "Capture" && outlet.name === name)
 
-/** The options that govern a drain's bytes: those of the last stage that writes them. */
-export const settingsOf = (drain: Drain): Settings => {
-  const writer = drain.from.pipe.write.users.at(-1) ?? drain.step
+/** The options that govern what `reader` gets from a channel: those of the last stage that writes to it. */
+export const settingsFrom = (channel: Channel | undefined, reader: Step): Settings => {
+  const writer = (channel?._tag === "Pipe" && channel.pipe.write.users.at(-1)) || reader
   return "node" in writer ? writer.node.settings : writer._tag === "Drain" ? settingsOf(writer) : {}
 }
+
+export const settingsOf = (drain: Drain): Settings => settingsFrom(drain.from, drain.step)

@@ -2,14 +2,16 @@ import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
+import type { OutputLimit } from "../plan/plan.js"
 import { LineSplitter } from "./lines.js"
 import type { Cursor } from "./recording.js"
 import type { RunState } from "./state.js"
+import type { Encoding } from "./text.js"
 import { DEFAULT_LIMIT, type Piece } from "./track.js"
 
 /** Turns the pieces of one capture into a stream's elements. */
 export interface Reader<A> {
-  readonly push: (piece: Piece) => ReadonlyArray<A>
+  readonly push: (piece: Pick<Piece, "bytes">) => ReadonlyArray<A>
   readonly end: () => ReadonlyArray<A>
   /** The limit that a line has broken, after which the reader is not used again. */
   readonly brokenLimit?: () => number | undefined
@@ -25,44 +27,51 @@ export const asText: Reading<string> = (run, source) => {
   return { push: ({ bytes }) => unlessEmpty(decoder.push(bytes)), end: () => unlessEmpty(decoder.end()) }
 }
 
+export const lineReader = (
+  encoding: Encoding,
+  limit: OutputLimit = DEFAULT_LIMIT,
+  separator?: string
+): Reader<string> => {
+  const decoder = encoding.decoder()
+  const splitter = new LineSplitter(separator)
+  let isBroken = false
+
+  const cut = (line: string): string =>
+    Buffer.byteLength(line) > limit.bytes
+      ? Buffer.from(line)
+          .subarray(Buffer.byteLength(line) - limit.bytes)
+          .toString()
+      : line
+
+  const withinLimit = (lines: Array<string>): Array<string> => {
+    if (limit.overflow === "truncate") {
+      // Twice the limit, so that an endless line is not copied for every chunk.
+      if (splitter.pending > 2 * limit.bytes + 8) splitter.push(cut(splitter.end().join("")))
+      return lines.map(cut)
+    }
+    const tooLong = lines.findIndex((line) => Buffer.byteLength(line) > limit.bytes)
+    // What is pending may end in the start of a separator.
+    isBroken = tooLong !== -1 || splitter.pending > limit.bytes + Buffer.byteLength(separator ?? "\r\n") - 1
+    return tooLong === -1 ? lines : lines.slice(0, tooLong)
+  }
+
+  return {
+    push: ({ bytes }) => {
+      const text = decoder.push(bytes)
+      const mayBeTooLong = splitter.pending + 3 * text.length > limit.bytes
+      const lines = splitter.push(text)
+      return mayBeTooLong ? withinLimit(lines) : lines
+    },
+    end: () => withinLimit([...splitter.push(decoder.end()), ...splitter.end()]),
+    brokenLimit: () => (isBroken ? limit.bytes : undefined)
+  }
+}
+
 export const asLines =
   (separator: string | undefined): Reading<string> =>
   (run, source) => {
-    const track = run.recording.track(source)
-    const decoder = track.encoding.decoder()
-    const splitter = new LineSplitter(separator)
-    const limit = track.lineLimit ?? DEFAULT_LIMIT
-    let isBroken = false
-
-    const cut = (line: string): string =>
-      Buffer.byteLength(line) > limit.bytes
-        ? Buffer.from(line)
-            .subarray(Buffer.byteLength(line) - limit.bytes)
-            .toString()
-        : line
-
-    const withinLimit = (lines: Array<string>): Array<string> => {
-      if (limit.overflow === "truncate") {
-        // Twice the limit, so that an endless line is not copied for every chunk.
-        if (splitter.pending > 2 * limit.bytes + 8) splitter.push(cut(splitter.end().join("")))
-        return lines.map(cut)
-      }
-      const tooLong = lines.findIndex((line) => Buffer.byteLength(line) > limit.bytes)
-      // What is pending may end in the start of a separator.
-      isBroken = tooLong !== -1 || splitter.pending > limit.bytes + Buffer.byteLength(separator ?? "\r\n") - 1
-      return tooLong === -1 ? lines : lines.slice(0, tooLong)
-    }
-
-    return {
-      push: ({ bytes }) => {
-        const text = decoder.push(bytes)
-        const mayBeTooLong = splitter.pending + 3 * text.length > limit.bytes
-        const lines = splitter.push(text)
-        return mayBeTooLong ? withinLimit(lines) : lines
-      },
-      end: () => withinLimit([...splitter.push(decoder.end()), ...splitter.end()]),
-      brokenLimit: () => (isBroken ? limit.bytes : undefined)
-    }
+    const { encoding, lineLimit } = run.recording.track(source)
+    return lineReader(encoding, lineLimit, separator)
   }
 
 /** The same elements, each with the name of its capture. */

@@ -1,20 +1,42 @@
 import * as Cause from "effect/Cause"
+import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
 import type { Task, TaskIo } from "../plan/plan.js"
-import type { Step } from "../plan/step.js"
+import { type Step, settingsFrom } from "../plan/step.js"
 import { streamOf } from "../spawner/descriptor.js"
 import type { ExitStatus } from "../spawner/job.js"
 import { checkedBytes } from "./feed.js"
+import { lineReader } from "./reading.js"
 import type { RunState } from "./state.js"
 
 const brokenPipe = Symbol("brokenPipe")
 
+const linesOf = (run: RunState, step: Step, read: Effect.Effect<Uint8Array | undefined>): Stream.Stream<string> =>
+  Stream.suspend(() => {
+    const settings = settingsFrom(step.descriptors.get(0), step)
+    const reader = lineReader(run.around.encodingOf(settings), settings.maxOutput)
+    let hasEnded = false
+    const next = Effect.suspend(() => {
+      const limit = reader.brokenLimit?.()
+      if (limit !== undefined) return run.giveUp({ _tag: "Overflow", stream: "stdout", limit, of: "line" })
+      if (hasEnded) return Effect.succeed(undefined)
+      return Effect.map(read, (bytes) => {
+        hasEnded = bytes === undefined
+        return Chunk.unsafeFromArray(bytes ? reader.push({ bytes }) : reader.end())
+      })
+    })
+    return Stream.flattenChunks(streamOf(next))
+  })
+
 /** Runs a stage in this process, on the descriptors that a program would have had. */
 export const runTask = (run: RunState, step: Step, task: Task): Effect.Effect<ExitStatus> => {
   const descriptor = (fd: number) => run.channels.get(step.descriptors.get(fd))
+  const read = run.orGiveUp(descriptor(0).read, step)
   const io: TaskIo = {
-    stdin: streamOf(run.orGiveUp(descriptor(0).read, step)),
+    stdin: streamOf(read),
+    lines: linesOf(run, step, read),
     write: (fd, data) =>
       checkedBytes(run, step, data).pipe(
         Effect.flatMap((bytes) => run.orGiveUp(descriptor(fd).write(bytes), step)),

@@ -18,6 +18,7 @@ parents() {
     done
   else ps -A -o pid= -o ppid= -o pgid=; fi
 }
+list() { parents | while read -r pid ppid pgid; do echo "$pid:$ppid:$pgid"; done; }
 descendants() {
   for row in $table; do
     case $row in *:"$1":"$2") descendants "\${row%%:*}" "$2" ;; *:"$1":*) echo "\${row%%:*}"; descendants "\${row%%:*}" "$2" ;; esac
@@ -30,11 +31,15 @@ stop() {
   send "$3"; send CONT
   left=$4
   while [ "$left" -gt 0 ] && anyLeft; do sleep 1; left=$((left - 1)); done
-  send KILL
+  if anyLeft; then
+    table=$(list)
+    for target in $targets; do targets="$targets $(descendants "$target" none)"; done
+    send KILL
+  fi
 }
 children=$(set | while IFS== read -r name _; do case $name in child_*) echo "\${name#child_}" ;; esac; done)
 [ -n "$children" ] || exit 0
-table=$(parents | while read -r pid ppid pgid; do echo "$pid:$ppid:$pgid"; done)
+table=$(list)
 for pid in $children; do eval "stop $pid \\$child_$pid" & done
 `
 

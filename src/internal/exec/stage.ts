@@ -1,0 +1,61 @@
+import * as Chunk from "effect/Chunk"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import * as Stream from "effect/Stream"
+import { fromBody, type Settings, type Task, type TaskIo, withProblem } from "../plan/plan.js"
+import { pipeTo } from "./combine.js"
+import { type Exec, fromPlan } from "./exec.js"
+
+/** A stage that runs in this process, shown as `words`. */
+export const fromTask = <E = never, R = never>(words: ReadonlyArray<string>, task: Task): Exec<E, R> =>
+  fromPlan(fromBody({ _tag: "Task", words, task }))
+
+const mapping = <E, R>(
+  name: string,
+  f: unknown,
+  output: (io: TaskIo) => Stream.Stream<Uint8Array | string, E, R>,
+  settings: Settings = {}
+): Exec<E, R> => {
+  const task: Task = (io) =>
+    Effect.as(
+      Stream.runForEach(output(io), (data) => io.write(1, data)),
+      0
+    )
+  const plan = { ...fromBody({ _tag: "Task", words: [`Exec.${name}`], task }), settings }
+  return fromPlan(typeof f === "function" ? plan : withProblem(plan, `Exec.${name} needs a function of a Stream`))
+}
+
+/** Maps the bytes that a stage reads to the bytes or text that it writes. */
+export type Transform<E, R> = (input: Stream.Stream<Uint8Array>) => Stream.Stream<Uint8Array | string, E, R>
+
+/** Maps the lines that a stage reads to those that it writes. Neither have line breaks. */
+export type LineTransform<E, R> = (lines: Stream.Stream<string>) => Stream.Stream<string, E, R>
+
+/** A stage that runs in this process. A failure of its stream stops the others, and is the run's failure. */
+export const stage = <E = never, R = never>(f: Transform<E, R>): Exec<E, R> => mapping("stage", f, (io) => f(io.stdin))
+
+/** Pipes a command into a stage that runs in this process. */
+export const through: {
+  <E2 = never, R2 = never>(f: Transform<E2, R2>): <E, R>(self: Exec<E, R>) => Exec<E | E2, R | R2>
+  <E, R, E2 = never, R2 = never>(self: Exec<E, R>, f: Transform<E2, R2>): Exec<E | E2, R | R2>
+} = dual(2, (self: Exec, f: Transform<never, never>) => pipeTo(self, stage(f)))
+
+/** One write for each chunk of lines. What is no text is passed on as it is, for the run to refuse. */
+const joined = (lines: Chunk.Chunk<string>): Chunk.Chunk<string> =>
+  Chunk.isEmpty(lines) || Chunk.some(lines, (line) => typeof line !== "string")
+    ? Chunk.filter(lines, (line) => typeof line !== "string")
+    : Chunk.of(`${Chunk.toReadonlyArray(lines).join("\n")}\n`)
+
+/**
+ * Pipes a command into a stage that maps its lines. They are decoded by the command's encoding, and each line that
+ * `f` gives is written in UTF-8 with LF.
+ */
+export const throughLines: {
+  <E2 = never, R2 = never>(f: LineTransform<E2, R2>): <E, R>(self: Exec<E, R>) => Exec<E | E2, R | R2>
+  <E, R, E2 = never, R2 = never>(self: Exec<E, R>, f: LineTransform<E2, R2>): Exec<E | E2, R | R2>
+} = dual(2, (self: Exec, f: LineTransform<never, never>) =>
+  pipeTo(
+    self,
+    mapping("throughLines", f, (io) => Stream.mapChunks(f(io.lines), joined), { encoding: "utf-8" })
+  )
+)
