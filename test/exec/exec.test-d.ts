@@ -78,7 +78,7 @@ test("streams keep both channels, bare or with options", () => {
   expectTypeOf(Exec.streamAll(exec)).toExtend<Streamed<{ readonly source: string; readonly line: string }>>()
 })
 
-it("a stage in this process brings its stream's error and requirements", () => {
+test("a stage in this process brings its stream's error and requirements", () => {
   const map = (_: Stream.Stream<unknown>) => null as unknown as Stream.Stream<string, "broken", Date>
   expectTypeOf(Exec.stage(map)).toEqualTypeOf<Exec.Exec<"broken", Date>>()
   expectTypeOf(Exec.through($`ls`, map)).toEqualTypeOf<Exec.Exec<"broken", Date>>()
