@@ -24,6 +24,10 @@ it("is exact for fibers and promises that wake one another, and leaves a bystand
   expect(await captured("semaphore")).toEqual(Array.from({ length: 20 }, (_, n) => `c${n}\n`.repeat(30)))
 })
 
+it("is exact for fifty commands that wake one another through a semaphore, a queue and promises", async () => {
+  expect(await captured("fifty")).toEqual(Array.from({ length: 50 }, (_, n) => `c${n}\n`.repeat(16)))
+})
+
 it("works with the user's tracer, outside a command or inside", async () => {
   expect(await captured("tracer")).toEqual([["span a", "span b"], "a\n", "b\n"])
 })

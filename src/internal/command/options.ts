@@ -21,6 +21,8 @@ export interface StreamOptions {
   readonly to?: Destination | undefined
   /** Keep escape sequences in the saved text. The saved bytes always have them. */
   readonly keepAnsi?: boolean | undefined
+  /** Also capture the descriptor itself: `execSync`, `fs.writeSync`, C code. Such commands take turns. Needs `koffi`. */
+  readonly fd?: boolean | undefined
 }
 
 /** How a command is shown, saved and graded. */

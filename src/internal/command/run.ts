@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { type Body, type ErrorOf, fromBody, type ValueOf } from "./body.js"
 import { CurrentFrame, within } from "./capture/current.js"
+import { capturingDescriptors } from "./capture/descriptors.js"
 import { Frame } from "./capture/frame.js"
 import { intercepting } from "./capture/intercept.js"
 import { withOutlets } from "./capture/outlet.js"
@@ -54,7 +55,7 @@ const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>,
           const startedAt = yield* Clock.currentTimeMillis
           const frame = new Frame({ name, startedAt, parent, options, outlets, reporters, secrets: ledger.secrets })
           yield* reporters.start(frame.command)
-          const { exit, failures, result } = yield* conduct(frame, ledger, restore(body))
+          const { exit, failures, result } = yield* conduct(frame, ledger, restore(capturingDescriptors(body, frame)))
           outer?.record(result, frame.command.id)
           // An interrupted command gives no result to raise, but what had failed within it still counts.
           const unanswered = wasInterrupted(exit) ? failures : result.status === "Error" ? [result] : []

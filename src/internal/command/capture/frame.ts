@@ -11,6 +11,7 @@ import type { RunningCommand } from "../reporters/reporter.js"
 import type { CmdResult, Fields } from "../result.js"
 import { type Outlet, type Outlets, show } from "./outlet.js"
 import { Recording } from "./recording.js"
+import { collectTaps } from "./taps.js"
 
 export interface FrameSetup {
   readonly name: string
@@ -60,6 +61,7 @@ export class Frame implements Enclosing {
 
   /** Takes output at once, and gives an Effect that waits while the place where it is shown is full. */
   print(stream: StreamName, bytes: Uint8Array): Effect.Effect<void> {
+    collectTaps()
     const { secrets } = this.#setup
     if (secrets.size > this.#secretsMasked) {
       for (const mask of Object.values(this.#masks)) mask.add(secrets)

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import { flushStdio } from "../../spawner/local/stdio.js"
 import type { StreamName } from "../options.js"
 import { currentFrame } from "./current.js"
+import { isTapped, writePastTaps } from "./taps.js"
 
 /** Nothing for what is the stream's own affair: bad arguments, and an empty write that only waits for the others. */
 const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
@@ -18,9 +19,10 @@ const divert = (name: StreamName): (() => void) => {
   const wasOwn = Object.hasOwn(stream, "write")
   const write = (...args: Array<unknown>): boolean => {
     const frame = currentFrame()
-    const bytes = frame && bytesOf(args[0], args[1])
-    if (!frame || !bytes) return Reflect.apply(original, stream, args)
-    const room = frame.print(name, bytes)
+    const bytes = frame || isTapped(name) ? bytesOf(args[0], args[1]) : undefined
+    if (!bytes) return Reflect.apply(original, stream, args)
+    if (!frame) writePastTaps(name, bytes)
+    const room = frame?.print(name, bytes) ?? flushStdio
     const callback = args.find((arg) => typeof arg === "function")
     if (callback && stream.writableLength === 0 && room === flushStdio) process.nextTick(callback)
     else if (callback) void Effect.runPromise(room).then(() => process.nextTick(callback))

@@ -1,0 +1,101 @@
+import { closeSync, writeSync } from "node:fs"
+import { codeOf } from "../../spawner/failure.js"
+import type { Ffi } from "../../spawner/native/ffi.js"
+import type { StreamName } from "../options.js"
+import { Spool } from "./spool.js"
+
+const FDS = { stdout: 1, stderr: 2 } as const
+const F_SETFD = 2
+const FD_CLOEXEC = 1
+
+const declareCalls = ({ declare }: Ffi) => ({
+  dup: declare<[number]>("int dup(int)"),
+  dup2: declare<[number, number]>("int dup2(int, int)"),
+  fcntl: declare<[number, number, "int", number]>("int fcntl(int, int, ...)"),
+  fflush: declare<[null]>("int fflush(void *)")
+})
+
+/** Descriptors that lead to one spool, and who gets what is written to them. */
+interface Tap {
+  readonly streams: ReadonlyArray<StreamName>
+  readonly spool: Spool
+  readonly take: (bytes: Uint8Array) => void
+}
+
+let calls: ReturnType<typeof declareCalls> | undefined
+/** The innermost is the last. */
+const taps: Array<Tap> = []
+/** Where each tapped descriptor led before. */
+const originals = new Map<StreamName, number>()
+let isCollecting = false
+
+/** Delivers what has been written to tapped descriptors, so that what is printed next comes after it. */
+export const collectTaps = (): void => {
+  if (taps.length === 0 || isCollecting) return
+  isCollecting = true
+  try {
+    calls?.fflush(null)
+    for (const { spool, take } of taps) spool.drain(take)
+  } finally {
+    isCollecting = false
+  }
+}
+
+/** Points each descriptor at its innermost tap, or back to where it led. */
+const rewire = (): void => {
+  for (const [stream, original] of originals) {
+    const tap = taps.findLast(({ streams }) => streams.includes(stream))
+    calls?.dup2(tap?.spool.fd ?? original, FDS[stream])
+    if (tap) continue
+    originals.delete(stream)
+    closeSync(original)
+  }
+}
+
+const remove = (tap: Tap): void => {
+  if (!taps.includes(tap)) return
+  collectTaps()
+  taps.splice(taps.indexOf(tap), 1)
+  rewire()
+  tap.spool.close()
+  if (taps.length === 0) process.off("exit", removeAll)
+}
+
+/** Node prints an uncaught error after this, which must reach the real stderr. */
+const removeAll = (): void => {
+  for (const tap of taps.toReversed()) remove(tap)
+}
+
+/** Sends all that is written to these descriptors to `take`, and gives the way to undo that. It may throw. */
+export const addTap = (ffi: Ffi, streams: ReadonlyArray<StreamName>, take: Tap["take"]): (() => void) => {
+  calls ??= declareCalls(ffi)
+  // What C's stdio still holds was written before.
+  calls.fflush(null)
+  const tap = { streams, spool: new Spool(), take }
+  if (taps.push(tap) === 1) process.on("exit", removeAll)
+  for (const stream of streams.filter((stream) => !originals.has(stream))) {
+    const original = calls.dup(FDS[stream])
+    if (original === -1) {
+      remove(tap)
+      throw new Error(`cannot duplicate descriptor ${FDS[stream]}`)
+    }
+    calls.fcntl(original, F_SETFD, "int", FD_CLOEXEC)
+    originals.set(stream, original)
+  }
+  rewire()
+  return () => remove(tap)
+}
+
+export const isTapped = (stream: StreamName): boolean => originals.has(stream)
+
+/** Writes to where a tapped descriptor led before. It blocks, since Node's own stream would write into the tap. */
+export const writePastTaps = (stream: StreamName, bytes: Uint8Array): void => {
+  for (let done = 0; done < bytes.length; ) {
+    try {
+      done += writeSync(originals.get(stream) ?? FDS[stream], bytes, done)
+    } catch (error) {
+      if (codeOf(error) !== "EAGAIN") return
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1)
+    }
+  }
+}

@@ -1,0 +1,32 @@
+import { createRequire } from "node:module"
+import { isMainThread } from "node:worker_threads"
+import type * as Koffi from "koffi"
+
+/** The way into this process's C library. */
+export interface Ffi {
+  readonly errno: () => number
+  /** Declares a function by its C prototype. It throws if the library has none of that name. */
+  readonly declare: <Args extends Array<unknown>, Result = number>(prototype: string) => (...args: Args) => Result
+}
+
+const load = (): Ffi | string => {
+  if (process.platform === "win32") return "it needs a POSIX system"
+  // Descriptors and signals belong to the whole process, and only its main thread is told of signals.
+  if (!isMainThread) return "it does not work in a worker thread"
+  try {
+    const koffi: typeof Koffi = createRequire(import.meta.url)("koffi")
+    const libc = koffi.load(null)
+    return { errno: () => koffi.errno(), declare: (prototype) => libc.func(prototype) }
+  } catch (error) {
+    const cause = error instanceof Error ? error.message.split("\n")[0] : String(error)
+    return `it needs the optional dependency koffi, which did not load (${cause}); run \`npm install koffi\``
+  }
+}
+
+let loaded: Ffi | string | undefined
+
+/** Loads `koffi` on first use, or says why C functions cannot be called. */
+export const loadFfi = (): Ffi | string => {
+  loaded ??= load()
+  return loaded
+}
