@@ -5,6 +5,7 @@ import * as Exit from "effect/Exit"
 import { show } from "../command/capture/outlet.js"
 import { describe, errorsOf } from "../command/explain.js"
 import { CommandFailed } from "../command/failed.js"
+import { ReportError } from "../command/reporters/reportFile.js"
 import type { LayerOptions } from "../command/service.js"
 import { accounted } from "../command/suite.js"
 import { INTERRUPTED } from "../command/verdict.js"
@@ -22,7 +23,20 @@ const isExpected = (error: unknown): error is ExecError | CommandFailed =>
 const isBrokenPipe = (error: ExecError | CommandFailed): boolean =>
   error._tag === "KilledBySignal" && error.signal === "SIGPIPE"
 
-const report = (cause: Cause.Cause<unknown>): Effect.Effect<void> =>
+const isReportError = (defect: unknown): boolean => defect instanceof ReportError
+
+/** How the program itself ended, whatever became of its report files. */
+const ownPart = (cause: Cause.Cause<unknown>): Cause.Cause<unknown> =>
+  Cause.match(cause, {
+    onEmpty: Cause.empty as Cause.Cause<unknown>,
+    onFail: Cause.fail,
+    onDie: (defect) => (isReportError(defect) ? Cause.empty : Cause.die(defect)),
+    onInterrupt: Cause.interrupt,
+    onSequential: (left, right) => Cause.sequential(left, right),
+    onParallel: (left, right) => Cause.parallel(left, right)
+  })
+
+const reportOwn = (cause: Cause.Cause<unknown>): Effect.Effect<void> =>
   Effect.suspend(() => {
     const errors = errorsOf(cause)
     if (!errors.every(isExpected)) return Effect.logError(cause)
@@ -30,10 +44,16 @@ const report = (cause: Cause.Cause<unknown>): Effect.Effect<void> =>
     return Effect.void
   })
 
+const report = (cause: Cause.Cause<unknown>): Effect.Effect<void> =>
+  Effect.map(reportOwn(ownPart(cause)), () => {
+    for (const defect of Cause.defects(cause)) if (isReportError(defect)) show("stderr", `${describe(defect)}\n`)
+  })
+
 const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
   if (Exit.isSuccess(exit)) return 0
-  if (Cause.isInterruptedOnly(exit.cause)) return INTERRUPTED
-  const [error] = errorsOf(exit.cause)
+  const cause = ownPart(exit.cause)
+  if (Cause.isInterrupted(cause) && Cause.isInterruptedOnly(cause)) return INTERRUPTED
+  const [error] = errorsOf(cause)
   // The system keeps only the low byte, and a failure must not come out as 0.
   return (isExpected(error) && error.code & 0xff) || 1
 }
@@ -41,6 +61,7 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
 /**
  * Runs a program with `NodeExec.layer`. An `ExecError` or `CommandFailed` prints its message, and its `code` is the
  * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, and SIGTERM 143.
+ * A `ReportError` prints its message, and gives 1 if nothing else failed.
  */
 export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: LayerOptions): void => {
   const signals = new Signals()

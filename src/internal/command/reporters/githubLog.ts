@@ -1,0 +1,60 @@
+import { randomUUID } from "node:crypto"
+import { show } from "../capture/outlet.js"
+
+/** The runner finds this older form of command anywhere in a line, and the log's viewer reads it too. */
+const defuse = (text: string): string => text.replaceAll("##[", "## [")
+
+export const oneLine = (name: string): string => defuse(name.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, " "))
+
+const escapeData = (text: string): string => defuse(text).replace(/[%\r\n]/g, encodeURIComponent)
+
+export const annotation = (level: "error" | "warning", title: string, message: string): string =>
+  `::${level} title=${escapeData(oneLine(title)).replace(/[:,]/g, encodeURIComponent)}::${escapeData(message)}\n`
+
+/** A stretch of the log. With a title, it is folded. */
+export interface Section {
+  readonly title: string | undefined
+}
+
+/**
+ * The log of a step, in which one section is open at a time, with workflow commands switched off inside it. All goes
+ * to stdout, because the runner keeps no order between that and stderr.
+ */
+export class GithubLog {
+  readonly #seen = new WeakSet<Section>()
+  #open: { readonly section: Section; readonly token: string } | undefined
+
+  /** Whether a write to this section would leave every other in one piece. */
+  isFreeFor(section: Section): boolean {
+    return this.#open === undefined || this.#open.section === section
+  }
+
+  /** Writes whole lines, of any content. */
+  write(section: Section, lines: Uint8Array): void {
+    if (this.#open?.section !== section) this.#begin(section)
+    if (lines.length > 0) show("stdout", Buffer.from(defuse(Buffer.from(lines).toString("latin1")), "latin1"))
+  }
+
+  /** Writes lines that the runner is to act on. */
+  command(lines: string): void {
+    this.close()
+    show("stdout", lines)
+  }
+
+  close(): void {
+    if (!this.#open) return
+    const { section, token } = this.#open
+    this.#open = undefined
+    // The token counts only at the start of a line, and code outside any command may have left one unfinished.
+    show("stdout", `\n::${token}::\n${section.title === undefined ? "" : "::endgroup::\n"}`)
+  }
+
+  #begin(section: Section): void {
+    const token = randomUUID()
+    const suffix = this.#seen.has(section) ? " (continued)" : ""
+    const group = section.title === undefined ? "" : `::group::${escapeData(oneLine(section.title))}${suffix}`
+    this.command(`${group}\n::stop-commands::${token}\n`)
+    this.#seen.add(section)
+    this.#open = { section, token }
+  }
+}

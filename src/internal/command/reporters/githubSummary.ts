@@ -1,0 +1,44 @@
+import { appendFile, stat } from "node:fs/promises"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import type { CmdResult, Status } from "../result.js"
+import { lastWords, outcome } from "./lastWords.js"
+import { escapeInline } from "./markup.js"
+import { orReportError } from "./reportFile.js"
+
+/** GitHub drops a step's summary that is over 1 MiB. This leaves room for what surrounds the rows. */
+const MOST_BYTES = 1_000_000
+
+const icons: Record<Status, string> = { Ok: "✅", Warning: "⚠️", Skip: "⏭️", Error: "❌" }
+
+const rowsOf = (result: CmdResult, depth: number): Array<string> => {
+  const name = `${"&emsp;".repeat(depth)}<code>${escapeInline(result.name)}</code>`
+  const words = result.status === "Error" ? lastWords(result) : ""
+  const details = words === "" ? "" : `<details><summary>Output</summary><pre>${escapeInline(words)}</pre></details>`
+  const time = `${Duration.toSeconds(result.duration).toFixed(2)} s`
+  const row = `<tr><td>${name}${details}</td><td>${icons[result.status]} ${outcome(result)}</td><td>${time}</td></tr>\n`
+  return [row, ...result.children.flatMap((child) => rowsOf(child, depth + 1))]
+}
+
+/** One block of HTML with no empty line, so that nothing in it is read as Markdown. */
+const table = (results: ReadonlyArray<CmdResult>, room: number): string => {
+  const rows = results.flatMap((result) => rowsOf(result, 0))
+  let size = 0
+  const fitting = rows.filter((row) => {
+    size += Buffer.byteLength(row)
+    return size <= room
+  })
+  const left = rows.length - fitting.length
+  const more = left === 0 ? "" : `<tr><td colspan="3">and ${left} more</td></tr>\n`
+  return `\n\n<table>\n<tr><th>Command</th><th>Status</th><th>Time</th></tr>\n${fitting.join("")}${more}</table>\n\n`
+}
+
+/** Adds to the file, which the other programs of the step write to as well. */
+export const appendSummary = (path: string, results: ReadonlyArray<CmdResult>): Effect.Effect<void> =>
+  orReportError(path, () =>
+    Effect.promise(async () => {
+      if (results.length === 0) return
+      const old = await stat(path).catch(() => undefined)
+      await appendFile(path, table(results, MOST_BYTES - (old?.size ?? 0)))
+    })
+  )

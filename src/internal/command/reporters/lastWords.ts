@@ -1,0 +1,21 @@
+import { stripVTControlCharacters } from "node:util"
+import * as Cause from "effect/Cause"
+import type { CmdResult } from "../result.js"
+
+const MOST_LINES = 10
+const MOST_CHARACTERS = 1500
+
+const ending = (text: string): string =>
+  stripVTControlCharacters(text.trimEnd().slice(-MOST_CHARACTERS)).split(/\r?\n/).slice(-MOST_LINES).join("\n")
+
+/** The end of each output. They are masked, which an error's own message need not be. */
+export const lastWords = ({ stdout, stderr }: CmdResult): string =>
+  [ending(stdout), ending(stderr)].filter((text) => text !== "").join("\n")
+
+export const isInterrupted = ({ cause }: CmdResult): boolean => cause !== undefined && Cause.isInterruptedOnly(cause)
+
+/** How a command ended, in a few words. */
+export const outcome = (result: CmdResult): string => {
+  if (isInterrupted(result)) return "Interrupted"
+  return result.code === 0 ? result.status : `${result.status} (code ${result.code})`
+}
