@@ -1,7 +1,7 @@
 // A report on a git repository: npm start -- [folder]
 import { resolve } from "node:path"
 import { Console, Effect, Schedule, Stream } from "effect"
-import { $, CmdResult, Command, Exec, NodeExec } from "effect-cmd"
+import { $, CmdResult, Command, Exec, NodeExec, Reporter } from "effect-cmd"
 
 interface Repo {
   readonly root: string
@@ -65,7 +65,9 @@ const changes = Command.wrap("changes", function* ({ root, isBare }: Repo) {
 })
 
 const languages = Command.wrap("languages", ({ root }: Repo) =>
-  $`tokei ${root}`.pipe(Effect.catchTag("CommandNotFound", () => skip("install tokei to count lines of code")))
+  Exec.text($`tokei ${root}`).pipe(
+    Effect.catchTag("CommandNotFound", () => skip("install tokei to count lines of code"))
+  )
 )
 
 const report = Effect.gen(function* () {
@@ -73,10 +75,11 @@ const report = Effect.gen(function* () {
   const [folder] = process.argv.slice(2)
   const repo = yield* open(folder === undefined ? "." : resolve(process.env.INIT_CWD ?? ".", folder))
   yield* Console.log(`Report on ${repo.root}`)
-  yield* Effect.all([files(repo), authors(repo), largest(repo), checksum(repo), changes(repo), languages(repo)], {
-    concurrency: "unbounded"
-  })
+  const steps = [files(repo), authors(repo), largest(repo), checksum(repo), changes(repo), languages(repo)] as const
+  const [, , , , , table] = yield* Effect.all(steps, { concurrency: "unbounded" })
+  // The live reporter keeps five lines of a step that went well, and this table is longer.
+  if (table.value) yield* Console.log(table.value)
 })
 
-// Steps that overlap have their name on each line, so they need no titles.
-NodeExec.runMain(Command.suite(report), { verbose: false })
+// Without a terminal, steps that overlap have their name on each line, so they need no titles.
+NodeExec.runMain(Command.suite(report), { reporters: [Reporter.live], verbose: process.stdout.isTTY === true })

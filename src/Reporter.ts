@@ -1,4 +1,16 @@
 export type { StreamName } from "./internal/command/options.js"
-export { type FormatOptions, formatStatus, formatSummary, formatTitle } from "./internal/command/reporters/format.js"
+export {
+  type FormatOptions,
+  formatResult,
+  formatStatus,
+  formatSummary,
+  formatTitle,
+  type SummaryOptions
+} from "./internal/command/reporters/format.js"
+export { github } from "./internal/command/reporters/github.js"
+export { json } from "./internal/command/reporters/json.js"
+export { junit } from "./internal/command/reporters/junit.js"
+export { live } from "./internal/command/reporters/live.js"
 export { plain } from "./internal/command/reporters/plain.js"
 export { type Handlers, make, type Reporter, type RunningCommand } from "./internal/command/reporters/reporter.js"
+export { ReportError } from "./internal/command/reporters/reportFile.js"

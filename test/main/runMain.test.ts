@@ -44,6 +44,6 @@ it.each([
   child.kill(signal)
   const { stdout, stderr, status } = await result
   expect({ stderr, status }).toEqual({ stderr: "", status: code })
-  expect(stdout).toMatch(/Summary\n-------\nwait: Error\n$/)
+  expect(stdout).toMatch(/Summary\n-------\nwait: Error {2}code 130 .*━\n\n✗ wait\n {2}│ ready \d+\n$/)
   expect(isAlive(Number(/ready (\d+)/.exec(stdout)?.[1]))).toBe(false)
 })

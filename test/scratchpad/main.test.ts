@@ -25,6 +25,8 @@ const report = (folder: string) =>
     })
   )
 
+const statuses = (stdout: string) => stdout.replace(/ +code \d+ .*/g, "")
+
 beforeAll(() => {
   git(base, "init", "empty")
   git(base, "init", repo)
@@ -52,7 +54,7 @@ it("reports on the whole of a repository, given a relative path into it", async 
       .update(git(repo, "archive", "HEAD"))
       .digest("hex")
   )
-  expect(stdout).toMatch(
+  expect(statuses(stdout)).toMatch(
     /Summary\n-------\nfiles: Ok\nauthors: Ok\nlargest: Ok\nchecksum: Ok\nchanges: Warning\nlanguages: (Skip|Ok)\n$/
   )
 })
@@ -60,14 +62,14 @@ it("reports on the whole of a repository, given a relative path into it", async 
 it("skips what an empty repository does not have", async () => {
   const { stdout, stderr, status } = await report("empty")
   expect({ stderr, status }).toEqual({ stderr: "", status: 0 })
-  expect(stdout).toContain("files: Ok\nauthors: Skip\nlargest: Skip\nchecksum: Skip\nchanges: Ok\n")
+  expect(statuses(stdout)).toContain("files: Ok\nauthors: Skip\nlargest: Skip\nchecksum: Skip\nchanges: Ok\n")
 })
 
 it("reports on a bare repository", async () => {
   const { stdout, status } = await report("bare")
   expect(status).toBe(0)
   expect(stdout).toContain("3 tracked\n")
-  expect(stdout).toContain("checksum: Ok\nchanges: Skip\n")
+  expect(statuses(stdout)).toContain("checksum: Ok\nchanges: Skip\n")
 })
 
 it.each([

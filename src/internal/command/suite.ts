@@ -36,5 +36,7 @@ export const suite = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A,
   Effect.gen(function* () {
     const { options, reporters } = yield* Command
     const color = usesColor(mergeOptions(options, yield* RegionOptions).color)
-    return yield* accounted("suite", effect, (results) => reporters.summary(results, { color }))
+    return yield* accounted("suite", effect, (results) =>
+      reporters.summary(results, { color, details: true, width: process.stdout.columns })
+    )
   })

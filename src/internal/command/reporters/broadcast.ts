@@ -6,7 +6,7 @@ import { warn } from "../capture/outlet.js"
 import { errorsOf } from "../explain.js"
 import type { StreamName } from "../options.js"
 import type { CmdResult } from "../result.js"
-import type { FormatOptions } from "./format.js"
+import type { SummaryOptions } from "./format.js"
 import type { Handlers, Reporter, RunningCommand } from "./reporter.js"
 
 /** All of a layer's reporters as one, which cannot fail. */
@@ -15,7 +15,7 @@ export interface Broadcast {
   readonly output: (command: RunningCommand, stream: StreamName, bytes: Uint8Array) => void
   readonly progress: (command: RunningCommand, done: number, total: number) => void
   readonly end: (command: RunningCommand, result: CmdResult) => Effect.Effect<void>
-  readonly summary: (results: ReadonlyArray<CmdResult>, options: FormatOptions) => Effect.Effect<void>
+  readonly summary: (results: ReadonlyArray<CmdResult>, options: SummaryOptions) => Effect.Effect<void>
   readonly lendTerminal: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 }
 

@@ -1,29 +1,61 @@
 import { type CmdResult, flatten, type Results } from "../result.js"
 import { paint } from "./color.js"
+import { formatDetails } from "./details.js"
+import { printable, widthOf } from "./text.js"
 
-/** How to format a title, a status or a summary. */
+/** How to format a title, a status, a result or a summary. */
 export interface FormatOptions {
   /** Off by default. */
   readonly color?: boolean | undefined
 }
 
+/** What a summary holds. */
+export interface SummaryContent {
+  /** Start with an empty line, `Summary` and a rule. On by default. */
+  readonly headline?: boolean | undefined
+  /** Give each result whole, with its title and output. */
+  readonly output?: boolean | undefined
+  /** Add each result's code, duration and bar on a timeline, and the end of each failure's output. */
+  readonly details?: boolean | undefined
+  /** The columns that `details` fills, at most 1000. When printing it is the terminal's width, and otherwise 80. */
+  readonly width?: number | undefined
+}
+
+/** How to format a summary. */
+export interface SummaryOptions extends FormatOptions, SummaryContent {}
+
 const heading = (text: string, { color }: FormatOptions): string =>
-  `\n${paint(text, "cyan", color)}\n${paint("-".repeat([...text].length), "cyan", color)}\n`
+  `\n${paint(text, "cyan", color)}\n${paint("-".repeat(widthOf(text)), "cyan", color)}\n`
 
 /** An empty line, `Cmd: name`, and a rule. */
 export const formatTitle = ({ name }: { readonly name: string }, options: FormatOptions = {}): string =>
-  heading(`Cmd: ${name}`, options)
+  heading(`Cmd: ${printable(name)}`, options)
 
 /** The line `name: status`. */
 export const formatStatus = (result: CmdResult, options: FormatOptions = {}): string =>
-  `${paint(`${result.name}: ${result.status}`, result.color, options.color)}\n`
+  `${paint(`${printable(result.name)}: ${result.status}`, result.color, options.color)}\n`
 
-/** A heading, unless `headline` is false, and each result's status, with its children indented below it. */
-export const formatSummary = (
-  results: Results,
-  options: FormatOptions & { readonly headline?: boolean | undefined } = {}
-): string => {
-  const tree = (level: ReadonlyArray<CmdResult>, indent: string): string =>
-    level.map((result) => indent + formatStatus(result, options) + tree(result.children, `${indent}  `)).join("")
-  return (options.headline === false ? "" : heading("Summary", options)) + tree(flatten(results), "")
+const section = (label: string, text: string): string =>
+  text === "" ? "" : `${label}:\n${text}${text.endsWith("\n") ? "" : "\n"}`
+
+/** The title, `Stdout:` and `Stderr:` sections where there is such output, and the status. */
+export const formatResult = (result: CmdResult, options: FormatOptions = {}): string =>
+  formatTitle(result, options) +
+  section("Stdout", result.stdout) +
+  section("Stderr", result.stderr) +
+  formatStatus(result, options)
+
+const tree = (results: ReadonlyArray<CmdResult>, format: (result: CmdResult) => string): string =>
+  results.map((result) => format(result) + tree(result.children, format).replace(/(^|\n)(?=[^\n])/g, "$1  ")).join("")
+
+/** A heading, and each result's status, with its children indented below it. */
+export const formatSummary = (results: Results, options: SummaryOptions = {}): string => {
+  const { color = false, headline = true, output = false, details = false, width = 0 } = options
+  const all = flatten(results)
+  const head = headline ? heading("Summary", options) : ""
+  const each = (result: CmdResult) => (output ? formatResult : formatStatus)(result, options)
+  if (!details) return head + tree(all, each)
+  // A terminal whose size was never set has 0 columns.
+  const columns = width >= 1 ? Math.min(Math.floor(width), 1000) : 80
+  return head + (output ? `${tree(all, each)}\n` : "") + formatDetails(all, columns, color)
 }

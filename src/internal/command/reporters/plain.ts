@@ -4,6 +4,7 @@ import type { StreamName } from "../options.js"
 import { paint } from "./color.js"
 import { formatStatus, formatSummary, formatTitle } from "./format.js"
 import { type Handlers, make, type Reporter, type RunningCommand } from "./reporter.js"
+import { printable } from "./text.js"
 import { WholeLines } from "./wholeLines.js"
 
 const streams = ["stdout", "stderr"] as const
@@ -12,8 +13,10 @@ const isWithin = (command: RunningCommand | undefined, ancestor: RunningCommand)
   command !== undefined && (command === ancestor || isWithin(command.parent, ancestor))
 
 const labelled = ({ name, color }: RunningCommand): Record<StreamName, WholeLines> => ({
-  stdout: new WholeLines(`${paint(`[${name}]`, "cyan", color)} `),
-  stderr: new WholeLines(`${paint(`[${name}]`, "cyan", color && process.stderr.isTTY === process.stdout.isTTY)} `)
+  stdout: new WholeLines(`${paint(`[${printable(name)}]`, "cyan", color)} `),
+  stderr: new WholeLines(
+    `${paint(`[${printable(name)}]`, "cyan", color && process.stderr.isTTY === process.stdout.isTTY)} `
+  )
 })
 
 const handlers = (): Handlers => {

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { StreamName } from "../options.js"
 import type { CmdResult } from "../result.js"
-import type { FormatOptions } from "./format.js"
+import type { SummaryOptions } from "./format.js"
 
 /** A command as reporters see it: the same object in each of its events. */
 export interface RunningCommand {
@@ -29,7 +29,7 @@ export interface Handlers {
   readonly onProgress?: (command: RunningCommand, done: number, total: number) => void
   readonly onEnd?: (command: RunningCommand, result: CmdResult) => unknown
   /** A suite has ended. */
-  readonly onSummary?: (results: ReadonlyArray<CmdResult>, options: FormatOptions) => unknown
+  readonly onSummary?: (results: ReadonlyArray<CmdResult>, options: SummaryOptions) => unknown
   /** A foreground program takes the terminal (`true`), or has given it back. */
   readonly onLend?: (lent: boolean) => void
 }

@@ -1,0 +1,51 @@
+import type { WriteStream } from "node:tty"
+import * as Effect from "effect/Effect"
+import { flushStdio } from "../spawner/local/stdio.js"
+import { show, withOutlets } from "./capture/outlet.js"
+import { type Destination, mergeOptions, type Options, RegionOptions } from "./options.js"
+import { usesColor } from "./reporters/color.js"
+import { formatResult, formatStatus, formatSummary, formatTitle, type SummaryContent } from "./reporters/format.js"
+import type { CmdResult, Results } from "./result.js"
+import { Command } from "./service.js"
+
+/** How and where to print. */
+export interface PrintOptions {
+  /** That of `withOptions` or the layer by default, or else `"auto"`. */
+  readonly color?: Options["color"]
+  /** Print here instead of stdout. */
+  readonly to?: Destination | undefined
+}
+
+const print = (
+  { color, to }: PrintOptions,
+  format: (look: { color: boolean; width: number | undefined }) => string
+): Effect.Effect<void> =>
+  Effect.gen(function* () {
+    const service = yield* Effect.serviceOption(Command)
+    const defaults = mergeOptions(service._tag === "Some" ? service.value.options : {}, yield* RegionOptions)
+    const { isTTY = false, columns } = (to ?? process.stdout) as Partial<WriteStream>
+    const text = format({ color: usesColor(color ?? defaults.color, isTTY), width: columns })
+    if (to) {
+      return yield* withOutlets({ stdout: { to } }, undefined, (open) =>
+        Effect.forEach(open.values(), (outlet) => outlet.write(Buffer.from(text)), { discard: true })
+      )
+    }
+    show("stdout", text)
+    yield* flushStdio
+  })
+
+/** Prints an empty line, `Cmd: name`, and a rule. */
+export const printTitle = (result: { readonly name: string }, options: PrintOptions = {}): Effect.Effect<void> =>
+  print(options, (look) => formatTitle(result, look))
+
+/** Prints the line `name: status`. */
+export const printStatus = (result: CmdResult, options: PrintOptions = {}): Effect.Effect<void> =>
+  print(options, (look) => formatStatus(result, look))
+
+/** Prints the title, `Stdout:` and `Stderr:` sections where there is such output, and the status. */
+export const printResult = (result: CmdResult, options: PrintOptions = {}): Effect.Effect<void> =>
+  print(options, (look) => formatResult(result, look))
+
+/** Prints the summary of results in arrays of any depth. */
+export const printSummary = (results: Results, options: PrintOptions & SummaryContent = {}): Effect.Effect<void> =>
+  print(options, ({ color, width }) => formatSummary(results, { ...options, color, width: options.width ?? width }))

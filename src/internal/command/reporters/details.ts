@@ -1,0 +1,83 @@
+import * as Duration from "effect/Duration"
+import type { CmdResult } from "../result.js"
+import { paint } from "./color.js"
+import { clip, formatMillis, lastLines, padEnd, printable, widthOf } from "./text.js"
+
+const SHORTEST_BAR = 10
+const LINES_OF_EACH_OUTPUT = 5
+
+interface Row {
+  readonly result: CmdResult
+  readonly path: ReadonlyArray<string>
+  readonly millis: number
+}
+
+const rowsOf = (results: ReadonlyArray<CmdResult>, above: ReadonlyArray<string>): Array<Row> =>
+  results.flatMap((result) => {
+    const path = [...above, printable(result.name)]
+    return [{ result, path, millis: Duration.toMillis(result.duration) }, ...rowsOf(result.children, path)]
+  })
+
+const most = (rows: ReadonlyArray<Row>, of: (row: Row) => number): number =>
+  rows.reduce((most, row) => Math.max(most, of(row)), -Infinity)
+
+/** A result that was made, not run, has no place in time. */
+const wasRun = ({ result, millis }: Row): boolean => result.startedAt !== 0 || millis > 0
+
+const timeline = (rows: ReadonlyArray<Row>, cells: number, color: boolean): ((row: Row) => string) => {
+  const run = rows.filter(wasRun)
+  const start = -most(run, ({ result }) => -result.startedAt)
+  const span = most(run, ({ result, millis }) => result.startedAt + millis) - start || 1
+  const cellAt = (time: number) => Math.round(((time - start) / span) * cells)
+  const track = (length: number) => (length > 0 ? paint("·".repeat(length), "gray", color) : "")
+  return (row) => {
+    if (cells < SHORTEST_BAR || !wasRun(row)) return ""
+    const from = Math.min(cellAt(row.result.startedAt), cells - 1)
+    const to = Math.max(cellAt(row.result.startedAt + row.millis), from + 1)
+    return `  ${track(from)}${paint("━".repeat(to - from), row.result.color, color)}${track(cells - to)}`
+  }
+}
+
+const table = (rows: ReadonlyArray<Row>, width: number, color: boolean): string => {
+  const name = ({ path }: Row) => `${"  ".repeat(path.length - 1)}${path.at(-1)}`
+  const status = ({ result }: Row) => `: ${result.status}`
+  const code = ({ result }: Row) => `code ${result.code}`
+  const codeWidth = most(rows, (row) => code(row).length)
+  const timeWidth = most(rows, ({ millis }) => formatMillis(millis).length)
+  const room = width - codeWidth - timeWidth - 4
+  const longest = most(rows, (row) => widthOf(name(row)) + status(row).length)
+  const labelWidth = Math.min(longest, Math.max(room - 2 - Math.max(SHORTEST_BAR, width >> 2), Math.min(room, 24), 12))
+  const bar = timeline(rows, room - labelWidth - 2, color)
+  const line = (row: Row) => {
+    const label = padEnd(clip(name(row), labelWidth - status(row).length) + status(row), labelWidth)
+    const columns = [
+      paint(label, row.result.color, color),
+      paint(code(row).padEnd(codeWidth), row.result.code === 0 ? "gray" : row.result.color, color),
+      formatMillis(row.millis).padStart(timeWidth)
+    ]
+    return `${columns.join("  ")}${bar(row)}\n`
+  }
+  return rows.map(line).join("")
+}
+
+/** A parent's output holds its children's, so a failure that it only passed on is not shown twice. */
+const failedItself = ({ result: { status, cause, error, children } }: Row): boolean => {
+  const passedOn = (child: CmdResult) =>
+    child.status === "Error" && (!cause || cause === child.cause || error === child.error)
+  return status === "Error" && !children.some(passedOn)
+}
+
+const excerpt = ({ result, path }: Row, width: number, color: boolean): string => {
+  const lines = [result.stdout, result.stderr].flatMap((output) => lastLines(output, LINES_OF_EACH_OUTPUT))
+  if (lines.length === 0) return ""
+  // These may wrap: the end of a long message is often its point.
+  const quoted = lines.map((line) => `  ${paint("│", "red", color)} ${clip(line, width * 4)}\n`)
+  return `\n${paint(clip(`✗ ${path.join(" › ")}`, width), "red", color)}\n${quoted.join("")}`
+}
+
+/** A row for each result, with a bar on a timeline that they share, and then the end of each failure's output. */
+export const formatDetails = (results: ReadonlyArray<CmdResult>, width: number, color: boolean): string => {
+  const rows = rowsOf(results, [])
+  const excerpts = rows.filter(failedItself).map((row) => excerpt(row, width, color))
+  return table(rows, width, color) + excerpts.join("")
+}
