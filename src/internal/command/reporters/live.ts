@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { uncaptured } from "../capture/current.js"
 import { show } from "../capture/outlet.js"
+import { collectTaps } from "../capture/taps.js"
 import { drawAbandoned, drawEnded, drawPaused, drawTree, FRAME_MILLIS } from "./live/draw.js"
 import { Screen, terminalSize } from "./live/screen.js"
 import { State } from "./live/state.js"
@@ -19,8 +20,10 @@ const drawing = (screen: Screen, fallback: Handlers): Effect.Effect<Handlers, ne
   }
 
   const abandon = (): void => {
-    if (stop) screen.keep(state.tasks.map(drawAbandoned).join(""))
-    stop?.()
+    if (!stop) return
+    collectTaps()
+    screen.keep(state.tasks.map(drawAbandoned).join(""))
+    stop()
   }
 
   const begin = (): void => {

@@ -1,9 +1,8 @@
 import type { createLogUpdate } from "log-update"
-import { currentFrame } from "../../capture/current.js"
 import { show } from "../../capture/outlet.js"
-import type { StreamName } from "../../options.js"
 import { widthOf } from "../text.js"
 import type { Size } from "./draw.js"
+import { watch } from "./watch.js"
 
 /**
  * The cursor is hidden only within one write, so no way of ending the program can leave it so, and no signal needs
@@ -12,25 +11,6 @@ import type { Size } from "./draw.js"
 const atOnce = (text: string): string => `\x1b[?2026h\x1b[?25l${text}\x1b[?25h\x1b[?2026l`
 
 export const terminalSize = (): Size => ({ columns: process.stdout.columns || 80, rows: process.stdout.rows || 24 })
-
-/** Calls `before` ahead of each write that is no command's. Gives the way to undo that. */
-const watch = (name: StreamName, before: (chunk: string | Uint8Array) => void): (() => void) => {
-  const stream = process[name]
-  const original = stream.write
-  const wasOwn = Object.hasOwn(stream, "write")
-  const write = (...args: Array<unknown>): boolean => {
-    const [chunk] = args
-    const isText = (typeof chunk === "string" || chunk instanceof Uint8Array) && chunk.length > 0
-    if (isText && !currentFrame()) before(chunk)
-    return Reflect.apply(original, stream, args)
-  }
-  stream.write = write
-  return () => {
-    if (stream.write !== write) return
-    if (wasOwn) stream.write = original
-    else Reflect.deleteProperty(stream, "write")
-  }
-}
 
 /** Lines at the foot of the terminal that are redrawn in place, and make way for all other text. */
 export class Screen {
