@@ -49,7 +49,7 @@ const largest = Command.wrap("largest", function* ({ root, hasCommits }: Repo) {
 const checksum = Command.wrap("checksum", function* ({ root, hasCommits }: Repo) {
   if (!hasCommits) return yield* skip("no commits yet")
   const sum = yield* $`git -C ${root} archive HEAD`.pipe(Exec.pipeTo($`sha256sum`), Exec.text)
-  return console.log(`sha256 of HEAD as a tar archive: ${sum.slice(0, 64)}`)
+  return console.log(`sha256 ${sum.slice(0, 64)}`)
 })
 
 const changes = Command.wrap("changes", function* ({ root, isBare }: Repo) {

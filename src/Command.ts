@@ -1,6 +1,7 @@
 export { allowFailure, exitWith, progress, raise, withOptions } from "./internal/command/control.js"
 export { CommandFailed } from "./internal/command/failed.js"
 export type { Destination, Options, StreamOptions } from "./internal/command/options.js"
+export { type PrintOptions, printResult, printStatus, printSummary, printTitle } from "./internal/command/print.js"
 export { run, type Wrapped, wrap } from "./internal/command/run.js"
 export { Command, type LayerOptions, layer } from "./internal/command/service.js"
 export { suite } from "./internal/command/suite.js"

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
-import { StreamMask } from "../../plan/secrets.js"
+import { mask, StreamMask } from "../../plan/secrets.js"
 import type { Enclosing } from "../../run/enclosing.js"
 import { flushStdio } from "../../spawner/local/stdio.js"
 import type { Printed } from "../explain.js"
@@ -24,6 +24,12 @@ export interface FrameSetup {
 }
 
 type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrBytes" | "truncated">
+
+/** Holds on to the secrets alone, since a reporter may keep it long after its command. */
+const masking =
+  (secrets: ReadonlySet<string>) =>
+  (text: string): string =>
+    mask(text, secrets)
 
 /** A running command's output on its way: masked, saved here and in each ancestor, and then shown. */
 export class Frame implements Enclosing {
@@ -51,7 +57,8 @@ export class Frame implements Enclosing {
       parent: parent?.command,
       startedAt,
       verbose: !hidden && (options.verbose ?? true),
-      color: usesColor(options.color)
+      color: usesColor(options.color),
+      mask: masking(setup.secrets)
     }
     this.#recordings = {
       stdout: new Recording(optionsOf(options, "stdout")),

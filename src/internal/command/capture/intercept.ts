@@ -2,7 +2,9 @@ import * as Effect from "effect/Effect"
 import { flushStdio } from "../../spawner/local/stdio.js"
 import type { StreamName } from "../options.js"
 import { currentFrame } from "./current.js"
+import { patchWrite } from "./patch.js"
 import { isTapped, writePastTaps } from "./taps.js"
+import { announceWrite } from "./watch.js"
 
 /** Nothing for what is the stream's own affair: bad arguments, and an empty write that only waits for the others. */
 const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
@@ -13,30 +15,23 @@ const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
 }
 
 /** Sends a command's writes to its frame. Gives the way to undo that. */
-const divert = (name: StreamName): (() => void) => {
-  const stream = process[name]
-  const original = stream.write
-  const wasOwn = Object.hasOwn(stream, "write")
-  const write = (...args: Array<unknown>): boolean => {
+const divert = (name: StreamName): (() => void) =>
+  patchWrite(name, (args, pass) => {
+    const stream = process[name]
     const frame = currentFrame()
     const bytes = frame || isTapped(name) ? bytesOf(args[0], args[1]) : undefined
-    if (!bytes) return Reflect.apply(original, stream, args)
-    if (!frame) writePastTaps(name, bytes)
+    if (!bytes) return pass()
+    if (!frame) {
+      announceWrite(name, bytes)
+      writePastTaps(name, bytes)
+    }
     const room = frame?.print(name, bytes) ?? flushStdio
     const callback = args.find((arg) => typeof arg === "function")
     if (callback && stream.writableLength === 0 && room === flushStdio) process.nextTick(callback)
     else if (callback) void Effect.runPromise(room).then(() => process.nextTick(callback))
     // Only the stream itself can follow `false` with "drain".
     return room !== flushStdio || !stream.writableNeedDrain
-  }
-  stream.write = write
-  return () => {
-    // Someone who has wrapped it since still calls it, and it then passes all on.
-    if (stream.write !== write) return
-    if (wasOwn) stream.write = original
-    else Reflect.deleteProperty(stream, "write")
-  }
-}
+  })
 
 let running = 0
 let undo: Array<() => void> = []

@@ -6,7 +6,7 @@ import { formatStatus, formatSummary, formatTitle } from "./format.js"
 import { annotation, GithubLog, oneLine, type Section } from "./githubLog.js"
 import { appendSummary } from "./githubSummary.js"
 import { isInterrupted, lastWords, outcome } from "./lastWords.js"
-import { type Handlers, make, type Reporter, type RunningCommand } from "./reporter.js"
+import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "./reporter.js"
 import { TopLevel } from "./reportFile.js"
 import { WholeLines } from "./wholeLines.js"
 
@@ -26,9 +26,6 @@ interface Group extends Section {
 }
 
 const pathOf = ({ name, parent }: RunningCommand): string => (parent ? `${pathOf(parent)} > ${name}` : name)
-
-const isWithin = (command: RunningCommand | undefined, ancestor: RunningCommand): boolean =>
-  command !== undefined && (command === ancestor || isWithin(command.parent, ancestor))
 
 /** GitHub shows few annotations, so a command that only passes on its child's failure gets none. */
 const annotate = (command: RunningCommand, result: CmdResult): string => {

@@ -79,4 +79,4 @@ const render = (results: ReadonlyArray<CmdResult>): string => {
  * Writes JUnit XML when the layer is released: a `testsuite` for each top-level command, with a `testcase` for it and
  * for each command within it. The file is replaced atomically.
  */
-export const junit = (path: string): Reporter => reportFile(path, render)
+export const junit = (path: string): Reporter => reportFile(path, ({ results }) => render(results))

@@ -3,14 +3,11 @@ import { show } from "../capture/outlet.js"
 import type { StreamName } from "../options.js"
 import { paint } from "./color.js"
 import { formatStatus, formatSummary, formatTitle } from "./format.js"
-import { type Handlers, make, type Reporter, type RunningCommand } from "./reporter.js"
+import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "./reporter.js"
 import { printable } from "./text.js"
 import { WholeLines } from "./wholeLines.js"
 
 const streams = ["stdout", "stderr"] as const
-
-const isWithin = (command: RunningCommand | undefined, ancestor: RunningCommand): boolean =>
-  command !== undefined && (command === ancestor || isWithin(command.parent, ancestor))
 
 const labelled = ({ name, color }: RunningCommand): Record<StreamName, WholeLines> => ({
   stdout: new WholeLines(`${paint(`[${printable(name)}]`, "cyan", color)} `),

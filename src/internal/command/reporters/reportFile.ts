@@ -24,40 +24,37 @@ export const orReportError = (path: string, write: () => Effect.Effect<void, unk
 
 /** Keeps each result that is no other's child. That includes a command that outlives its parent. */
 export class TopLevel {
-  readonly #order = new Map<CmdResult, number>()
+  readonly #commands = new Map<CmdResult, RunningCommand>()
   readonly #children = new WeakSet<CmdResult>()
 
-  add({ id }: RunningCommand, result: CmdResult): void {
-    if (!this.#children.has(result)) this.#order.set(result, id)
+  add(command: RunningCommand, result: CmdResult): void {
+    if (!this.#children.has(result)) this.#commands.set(result, command)
     for (const child of result.children) {
       this.#children.add(child)
-      this.#order.delete(child)
+      this.#commands.delete(child)
     }
   }
 
   /** In the order of their start. */
   get results(): ReadonlyArray<CmdResult> {
-    return [...this.#order].sort(([, a], [, b]) => a - b).map(([result]) => result)
+    return this.entries.map(([result]) => result)
+  }
+
+  get entries(): ReadonlyArray<readonly [CmdResult, RunningCommand]> {
+    return [...this.#commands].sort(([, a], [, b]) => a.id - b.id)
   }
 }
 
-/** A reporter that writes all top-level results when its layer is released. `onEnd` sees each result first. */
-export const reportFile = (
-  path: string,
-  render: (results: ReadonlyArray<CmdResult>) => string,
-  onEnd?: Handlers["onEnd"]
-): Reporter =>
+/** A reporter that writes all top-level results when its layer is released. */
+export const reportFile = (path: string, render: (top: TopLevel) => string): Reporter =>
   make(
     Effect.gen(function* () {
       // The program may change its directory before the end.
       const file = resolve(path)
       const top = new TopLevel()
-      yield* Effect.addFinalizer(() => orReportError(file, () => replaceFile(file, render(top.results))))
+      yield* Effect.addFinalizer(() => orReportError(file, () => replaceFile(file, render(top))))
       return {
-        onEnd: (command, result) => {
-          top.add(command, result)
-          return onEnd?.(command, result)
-        }
+        onEnd: (command, result) => top.add(command, result)
       } satisfies Handlers
     })
   )

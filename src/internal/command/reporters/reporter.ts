@@ -16,6 +16,8 @@ export interface RunningCommand {
   readonly verbose: boolean
   /** Whether colour is wanted on stdout. */
   readonly color: boolean
+  /** Masks the secrets that this command and its relatives have used. Output is masked already; values are not. */
+  readonly mask: (text: string) => string
 }
 
 /**
@@ -43,3 +45,6 @@ export interface Reporter {
 export const make = (handlers: Handlers | Effect.Effect<Handlers, never, Scope.Scope>): Reporter => ({
   open: Effect.isEffect(handlers) ? (handlers as Reporter["open"]) : Effect.succeed(handlers as Handlers)
 })
+
+export const isWithin = (command: RunningCommand | undefined, ancestor: RunningCommand): boolean =>
+  command !== undefined && (command === ancestor || isWithin(command.parent, ancestor))

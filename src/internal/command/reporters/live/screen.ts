@@ -1,8 +1,8 @@
 import type { createLogUpdate } from "log-update"
 import { show } from "../../capture/outlet.js"
+import { watch } from "../../capture/watch.js"
 import { widthOf } from "../text.js"
 import type { Size } from "./draw.js"
-import { watch } from "./watch.js"
 
 /**
  * The cursor is hidden only within one write, so no way of ending the program can leave it so, and no signal needs

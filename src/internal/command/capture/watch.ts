@@ -1,5 +1,6 @@
-import { currentFrame } from "../../capture/current.js"
-import type { StreamName } from "../../options.js"
+import type { StreamName } from "../options.js"
+import { currentFrame } from "./current.js"
+import { patchWrite } from "./patch.js"
 
 type Watcher = (chunk: string | Uint8Array) => void
 
@@ -12,21 +13,14 @@ export const announceWrite = (name: StreamName, bytes: Uint8Array): void => {
 
 /** Calls `before` ahead of each write that is no command's. Gives the way to undo that. */
 export const watch = (name: StreamName, before: Watcher): (() => void) => {
-  const stream = process[name]
-  const original = stream.write
-  const wasOwn = Object.hasOwn(stream, "write")
-  const write = (...args: Array<unknown>): boolean => {
-    const [chunk] = args
+  const undo = patchWrite(name, ([chunk], pass) => {
     const isText = (typeof chunk === "string" || chunk instanceof Uint8Array) && chunk.length > 0
     if (isText && !currentFrame()) before(chunk)
-    return Reflect.apply(original, stream, args)
-  }
-  stream.write = write
+    return pass()
+  })
   watchers[name].add(before)
   return () => {
     watchers[name].delete(before)
-    if (stream.write !== write) return
-    if (wasOwn) stream.write = original
-    else Reflect.deleteProperty(stream, "write")
+    undo()
   }
 }

@@ -1,0 +1,19 @@
+import type { StreamName } from "../options.js"
+
+/** Puts `write` in front of one of this program's outputs; `pass` hands the call on. Gives the way to undo that. */
+export const patchWrite = (
+  name: StreamName,
+  write: (args: ReadonlyArray<unknown>, pass: () => boolean) => boolean
+): (() => void) => {
+  const stream = process[name]
+  const original = stream.write
+  const wasOwn = Object.hasOwn(stream, "write")
+  const patched = (...args: Array<unknown>): boolean => write(args, () => Reflect.apply(original, stream, args))
+  stream.write = patched
+  return () => {
+    // Someone who has wrapped it since still calls it, and it then passes all on.
+    if (stream.write !== patched) return
+    if (wasOwn) stream.write = original
+    else Reflect.deleteProperty(stream, "write")
+  }
+}
