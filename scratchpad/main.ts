@@ -1,7 +1,8 @@
 // A report on a git repository: npm start -- [folder]
+// With CASSETTE=file, the first run is recorded and later ones are replayed.
 import { resolve } from "node:path"
 import { Console, Effect, Schedule, Stream } from "effect"
-import { $, CmdResult, Command, Exec, NodeExec, Reporter } from "effect-cmd"
+import { $, Cassette, CmdResult, Command, Exec, NodeExec, Reporter } from "effect-cmd"
 
 interface Repo {
   readonly root: string
@@ -81,5 +82,8 @@ const report = Effect.gen(function* () {
   if (table.value) yield* Console.log(table.value)
 })
 
+const { CASSETTE } = process.env
+const main = CASSETTE ? Effect.provide(report, Cassette.layer(CASSETTE)) : report
+
 // Without a terminal, steps that overlap have their name on each line, so they need no titles.
-NodeExec.runMain(Command.suite(report), { reporters: [Reporter.live], verbose: process.stdout.isTTY === true })
+NodeExec.runMain(Command.suite(main), { reporters: [Reporter.live], verbose: process.stdout.isTTY === true })

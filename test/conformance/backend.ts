@@ -14,12 +14,15 @@ import { fixturePath, sh, tempDir } from "../support/system.js"
 export type Feature =
   "detach" | "devStdio" | "extraDescriptors" | "handles" | "ids" | "newSession" | "sharedInput" | "umask" | "user"
 
+/** What a back end may fall short in with no way to tell beforehand. Its rows are left out for that one. */
+export type Guarantee = "daemons" | "guard" | "realPipes" | "terminal" | "tree"
+
 export interface Backend {
   readonly name: string
   readonly layer: Layer.Layer<Spawner, unknown>
   /** Where a fixture program finds the same layer. */
   readonly exported: { readonly from: string; readonly as: string }
-  readonly lacks: ReadonlyArray<Feature>
+  readonly lacks: ReadonlyArray<Feature | Guarantee>
 }
 
 /** Declares a row that a back end without the feature has to refuse. */
@@ -29,6 +32,11 @@ export const rowNeeding = (backend: Backend, feature: Feature, name: string, bod
         yield* refusal("Unsupported", Effect.gen(body))
       })
     : rowsOn(backend.layer)(name, body)
+
+/** Declares rows, unless the back end does not give this guarantee. */
+export const rowsGiven = (backend: Backend, guarantee: Guarantee) => (name: string, body: Body) => {
+  if (!backend.lacks.includes(guarantee)) rowsOn(backend.layer)(name, body)
+}
 
 /** The words that run a fixture program on the back end. */
 export const fixtureWords = ({ exported }: Backend, name: string) => [

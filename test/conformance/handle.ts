@@ -4,7 +4,7 @@ import { $, Exec, Redirect } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { isAlive, sh, until } from "../support/system.js"
-import { type Backend, rowNeeding, toArray, utf8 } from "./backend.js"
+import { type Backend, rowNeeding, rowsGiven, toArray, utf8 } from "./backend.js"
 
 const interactive = (exec: Exec.Exec) => Exec.start(Exec.stdin(exec, Redirect.pipe))
 
@@ -85,7 +85,7 @@ export const handle = (backend: Backend) => {
     assert.strictEqual(yield* Stream.runSum(sizes), 3_000_001)
   })
 
-  row("signal reaches the stages, and signalGroup their descendants too", function* () {
+  rowsGiven(backend, "tree")("signal reaches the stages, and signalGroup their descendants too", function* () {
     const script = "trap 'echo got it' USR1; trap : TERM; sleep 300 & echo $!; while :; do sleep 0.02; done 2>/dev/null"
     const child = yield* Exec.start(Exec.killSignal(sh(script), "SIGKILL"))
     const descendant = Number((yield* child.waitFor(/^\d+\n/))[0])

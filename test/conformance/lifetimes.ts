@@ -6,7 +6,7 @@ import { $, Exec, Redirect } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { isAlive, killAtEnd, sh, tempDir, uniqueSleeper, until } from "../support/system.js"
-import { type Backend, fixtureWords, locally, readers, rowNeeding, toArray } from "./backend.js"
+import { type Backend, fixtureWords, locally, readers, rowNeeding, rowsGiven, toArray } from "./backend.js"
 
 export const lifetimes = (backend: Backend) => {
   const row = rowsOn(backend.layer)
@@ -18,7 +18,7 @@ export const lifetimes = (backend: Backend) => {
     assert.deepStrictEqual(running(), [])
   })
 
-  row("a stop reaches a descendant in another session, and one that is suspended", function* () {
+  rowsGiven(backend, "tree")("a stop reaches a descendant in another session, and one that is suspended", function* () {
     const { seconds, running } = uniqueSleeper()
     const script = `setsid sh -c 'echo up; exec sleep "$0"' "$1" & sleep "$1" & kill -STOP $!; echo held; wait`
     yield* Stream.runDrain(Stream.take(Exec.streamLines(Exec.forceKillAfter(sh(script, seconds), "1 hour")), 2))
@@ -26,14 +26,17 @@ export const lifetimes = (backend: Backend) => {
   })
 
   for (const name of ["text", "streamText"]) {
-    row(`${name} returns although a daemon holds its pipes, and the daemon can go on writing`, function* () {
-      const dir = yield* tempDir
-      const daemon = "until [ -e go ]; do sleep 0.02; done; seq 50000 && seq 50000 >&2 && touch survived"
-      const text = yield* readers[name]?.(Exec.cwd(sh(`(${daemon}) & printf done`), dir)) ?? Effect.void
-      assert.strictEqual(text, "done")
-      writeFileSync(join(dir, "go"), "")
-      yield* until(() => existsSync(join(dir, "survived")))
-    })
+    rowsGiven(backend, "daemons")(
+      `${name} returns although a daemon holds its pipes, and the daemon can go on writing`,
+      function* () {
+        const dir = yield* tempDir
+        const daemon = "until [ -e go ]; do sleep 0.02; done; seq 50000 && seq 50000 >&2 && touch survived"
+        const text = yield* readers[name]?.(Exec.cwd(sh(`(${daemon}) & printf done`), dir)) ?? Effect.void
+        assert.strictEqual(text, "done")
+        writeFileSync(join(dir, "go"), "")
+        yield* until(() => existsSync(join(dir, "survived")))
+      }
+    )
   }
 
   row("a slow reader gets every byte of a command that has ended", function* () {
@@ -53,7 +56,14 @@ export const lifetimes = (backend: Backend) => {
         return pid
       })
     )
+    if (backend.lacks.includes("tree")) yield* until(() => !isAlive(pid))
     assert.isFalse(isAlive(pid))
+  })
+
+  row("a command ends although a descendant holds its pipes", function* () {
+    const pid = Number(yield* Exec.text(sh("sleep 300 & echo $!")))
+    yield* killAtEnd(pid)
+    assert.isTrue(isAlive(pid))
   })
 
   row("a started pipeline can be killed 20 times at once", function* () {
@@ -82,7 +92,7 @@ export const lifetimes = (backend: Backend) => {
   })
 
   for (const way of ["exit", "throw", "SIGTERM", "SIGKILL"]) {
-    row(`no orphan is left when this program dies by ${way}`, function* () {
+    rowsGiven(backend, "guard")(`no orphan is left when this program dies by ${way}`, function* () {
       const { seconds, running } = uniqueSleeper()
       const { code } = yield* locally(
         fixture("dies", way).pipe(Exec.env({ SECONDS_TO_SLEEP: seconds }), Exec.unchecked)

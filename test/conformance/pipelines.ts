@@ -4,7 +4,7 @@ import { $, Exec } from "effect-cmd"
 import { failure } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { isAlive, sh, tempDir, uniqueSleeper } from "../support/system.js"
-import { type Backend, readers } from "./backend.js"
+import { type Backend, readers, rowsGiven } from "./backend.js"
 
 const cat = $`cat`
 
@@ -16,7 +16,7 @@ export const pipelines = (backend: Backend) => {
     for (let i = 0; i < 2; i++) assert.deepStrictEqual(yield* Exec.lines(exec), ["a", "b"])
   })
 
-  row("stages are joined by real pipes", function* () {
+  rowsGiven(backend, "realPipes")("stages are joined by real pipes", function* () {
     const exec = Exec.pipeTo(sh("[ -p /dev/stdout ] && echo out"), sh("[ -p /dev/stdin ] && cat && echo in"))
     assert.deepStrictEqual(yield* Exec.lines(exec), ["out", "in"])
   })

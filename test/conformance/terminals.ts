@@ -3,7 +3,7 @@ import { Exec } from "effect-cmd"
 import { rowsOn } from "../support/rows.js"
 import { uniqueSleeper, until } from "../support/system.js"
 import { CTRL_C, inTerminal } from "../support/terminal.js"
-import { type Backend, fixtureWords } from "./backend.js"
+import { type Backend, fixtureWords, rowsGiven } from "./backend.js"
 
 export const terminals = (backend: Backend) => {
   const row = rowsOn(backend.layer)
@@ -16,7 +16,7 @@ export const terminals = (backend: Backend) => {
     assert.deepStrictEqual(running(), [])
   })
 
-  row("Ctrl-C under runMain stops a child that ignores it, and gives 130", function* () {
+  rowsGiven(backend, "terminal")("Ctrl-C under runMain stops a child that ignores it, and gives 130", function* () {
     const { seconds, running } = uniqueSleeper()
     const terminal = yield* play("interrupted", seconds)
     yield* terminal.waitFor("ready")
@@ -25,30 +25,33 @@ export const terminals = (backend: Backend) => {
     assert.deepStrictEqual(running(), [])
   })
 
-  row("kill -9 leaves no orphan in this program's own group", function* () {
+  rowsGiven(backend, "guard")("kill -9 leaves no orphan in this program's own group", function* () {
     const { seconds, running } = uniqueSleeper()
     assert.strictEqual((yield* (yield* play("killed", seconds)).wait).code, 137)
     yield* until(() => running().length === 0)
   })
 
-  row("a captured command prompts on /dev/tty", function* () {
+  rowsGiven(backend, "terminal")("a captured command prompts on /dev/tty", function* () {
     const terminal = yield* play("prompt")
     yield* terminal.waitFor("name? ")
     yield* terminal.write("typed\n")
     assert.include((yield* terminal.wait).stdout, "captured [typed]")
   })
 
-  row("with a handler of its own, this program survives the Ctrl-C that kills its command", function* () {
-    const terminal = yield* play("handler")
-    yield* terminal.waitFor("ready")
-    yield* terminal.write(CTRL_C)
-    const { stdout, code } = yield* terminal.wait
-    assert.include(stdout, "handler ran")
-    assert.include(stdout, "KilledBySignal SIGINT, and still here")
-    assert.strictEqual(code, 0)
-  })
+  rowsGiven(backend, "terminal")(
+    "with a handler of its own, this program survives the Ctrl-C that kills its command",
+    function* () {
+      const terminal = yield* play("handler")
+      yield* terminal.waitFor("ready")
+      yield* terminal.write(CTRL_C)
+      const { stdout, code } = yield* terminal.wait
+      assert.include(stdout, "handler ran")
+      assert.include(stdout, "KilledBySignal SIGINT, and still here")
+      assert.strictEqual(code, 0)
+    }
+  )
 
-  row("a foreground program has the terminal, and its Ctrl-C", function* () {
+  rowsGiven(backend, "terminal")("a foreground program has the terminal, and its Ctrl-C", function* () {
     const terminal = yield* play("foreground")
     yield* terminal.waitFor("ready")
     yield* terminal.write(CTRL_C)

@@ -17,11 +17,11 @@ const commit = (author: string) =>
   git(repo, "-c", `user.name=${author}`, "-c", "user.email=a@example.com", "commit", "--allow-empty", "-m", "change")
 
 /** As `npm start -- folder` runs it, when called in `base`. */
-const report = (folder: string) =>
+const report = (folder: string, variables = {}) =>
   ended(
     spawn(process.execPath, ["--import", "tsx", "scratchpad/main.ts", folder], {
       cwd: project,
-      env: { ...env, INIT_CWD: base }
+      env: { ...env, INIT_CWD: base, ...variables }
     })
   )
 
@@ -57,6 +57,17 @@ it("reports on the whole of a repository, given a relative path into it", async 
   expect(statuses(stdout)).toMatch(
     /Summary\n-------\nfiles: Ok\nauthors: Ok\nlargest: Ok\nchecksum: Ok\nchanges: Warning\nlanguages: (Skip|Ok)\n$/
   )
+})
+
+it("is recorded, and replayed with no git on the path to the same results", async () => {
+  const cassette = { CASSETTE: join(base, "report.json"), CI: undefined }
+  const results = ({ stdout, ...rest }: Awaited<ReturnType<typeof report>>) => ({
+    ...rest,
+    lines: statuses(stdout).split("\n").sort()
+  })
+  const recorded = results(await report("my repo", cassette))
+  expect(recorded.lines).toContain("[files] 3 tracked")
+  expect(results(await report("my repo", { ...cassette, PATH: join(base, "plain") }))).toEqual(recorded)
 })
 
 it("skips what an empty repository does not have", async () => {

@@ -24,7 +24,8 @@ const asJobPipe = ({ kind, read, write }: Pipe, leader: Step, isSecret: boolean)
   const isPrivate = [...read.users, ...write.users].every((user) => leaderOf(user) === leader)
   if (!isPrivate || held.some(({ users }) => users.length > 1)) return undefined
   const isCaptured = read.users.some((user) => "outlets" in user && capturesTo(user, "stdout"))
-  return { kind, held: held[0]?.mode, isSecret: isSecret && isCaptured }
+  const isFixed = write.users.some((user) => "input" in user && user.input._tag === "Data")
+  return { kind, held: held[0]?.mode, isSecret: isSecret && isCaptured, isFixed }
 }
 
 const programOf = (step: Step, endpointOf: (channel: Channel) => Endpoint): Program => {

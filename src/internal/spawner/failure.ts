@@ -1,18 +1,21 @@
 import { getSystemErrorMap } from "node:util"
 
+export const reasons = [
+  "InvalidArgument",
+  "BadCwd",
+  "NotExecutable",
+  "BadInterpreter",
+  "TooLong",
+  "OutOfResources",
+  "Busy",
+  "Redirect",
+  "Unsupported",
+  "Connection",
+  "Unknown"
+] as const
+
 /** Why a command could not be started, or lost one of its descriptors. */
-export type Reason =
-  | "InvalidArgument"
-  | "BadCwd"
-  | "NotExecutable"
-  | "BadInterpreter"
-  | "TooLong"
-  | "OutOfResources"
-  | "Busy"
-  | "Redirect"
-  | "Unsupported"
-  | "Connection"
-  | "Unknown"
+export type Reason = (typeof reasons)[number]
 
 /**
  * How a back end fails. A run turns it into a `CommandNotFound` or a `SpawnError`, adding the command and its

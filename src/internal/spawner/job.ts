@@ -65,6 +65,8 @@ export interface JobPipe {
   readonly held: Mode | undefined
   /** Whether its bytes must not be shown or stored. */
   readonly isSecret: boolean
+  /** Whether it is an input that was known whole from the start, and comes in one write. */
+  readonly isFixed: boolean
 }
 
 /** A job that has started. */

@@ -19,10 +19,21 @@ export const firstLineOf = ({ cwd, file }: Prepared): string => {
   }
 }
 
-export const checkInterpreter = (prepared: Prepared): Failure | undefined => {
-  const interpreter = /^#![ \t]*([^ \t]+)/.exec(firstLineOf(prepared))?.[1]
+/** What a diagnosis asks of the file system. */
+export interface Files {
+  readonly firstLineOf: typeof firstLineOf
+  readonly kindOf: typeof kindOf
+  readonly checkDirectory: typeof checkDirectory
+}
+
+const disk: Files = { firstLineOf, kindOf, checkDirectory }
+
+export const interpreterOf = (firstLine: string): string | undefined => /^#![ \t]*([^ \t]+)/.exec(firstLine)?.[1]
+
+export const checkInterpreter = (prepared: Prepared, files: Files = disk): Failure | undefined => {
+  const interpreter = interpreterOf(files.firstLineOf(prepared))
   if (interpreter === undefined) return undefined
-  const kind = kindOf(within(prepared.cwd, interpreter))
+  const kind = files.kindOf(within(prepared.cwd, interpreter))
   if (kind === "executable") return undefined
   const problem = interpreter.endsWith("\r")
     ? "but the line ends in CRLF; save the file with LF line endings"
@@ -37,7 +48,7 @@ const sizeOf = (words: Iterable<string>): string => {
 }
 
 /** One error number has many causes: ENOENT alone may be the directory, the program or its interpreter. */
-export const diagnose = (prepared: Prepared, error: unknown): Failure => {
+export const diagnose = (prepared: Prepared, error: unknown, files: Files = disk): Failure => {
   const { cwd, file, program } = prepared
   const code = codeOf(error)
   if (code === "E2BIG") {
@@ -52,11 +63,11 @@ export const diagnose = (prepared: Prepared, error: unknown): Failure => {
   if (code !== "ENOENT" && code !== "EACCES" && code !== "ENOTDIR") {
     return failureOf("Unknown", "cannot start a process", error)
   }
-  const dir = cwd === undefined ? undefined : checkDirectory(cwd)
+  const dir = cwd === undefined ? undefined : files.checkDirectory(cwd)
   if (dir instanceof Failure) return dir
-  if (kindOf(within(cwd, file)) === "missing") return new Failure("NotFound", "", { searchPath: [] })
+  if (files.kindOf(within(cwd, file)) === "missing") return new Failure("NotFound", "", { searchPath: [] })
   return (
-    checkInterpreter(prepared) ??
+    checkInterpreter(prepared, files) ??
     (code === "EACCES"
       ? failureOf("NotExecutable", `cannot execute ${file}`, error)
       : new Failure("BadInterpreter", `the loader that ${file} needs is missing; was it built for another system?`))

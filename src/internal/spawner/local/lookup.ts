@@ -62,19 +62,20 @@ const explain = (path: string, kind: Exclude<FileKind, "executable">): Failure =
 export const findProgram = (
   name: string,
   cwd: string | undefined,
-  searchPath: ReadonlyArray<string>
+  searchPath: ReadonlyArray<string>,
+  kindAt: (path: string) => FileKind = kindOf
 ): string | Failure => {
   if (name.includes("/")) {
-    const kind = kindOf(within(cwd, name))
+    const kind = kindAt(within(cwd, name))
     return kind === "executable" ? name : explain(name, kind)
   }
   let hint = ""
   for (const dir of searchPath) {
     const file = within(dir || ".", name)
-    const kind = kindOf(within(cwd, file))
+    const kind = kindAt(within(cwd, file))
     if (kind === "executable") return file
     if (kind === "plain") hint ||= `${file} is not executable; try \`chmod +x ${file}\``
   }
-  if (!hint && kindOf(within(cwd, name)) === "executable") hint = `to run the one in this directory, write ./${name}`
+  if (!hint && kindAt(within(cwd, name)) === "executable") hint = `to run the one in this directory, write ./${name}`
   return new Failure("NotFound", hint, { searchPath })
 }

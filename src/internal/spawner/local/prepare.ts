@@ -1,4 +1,6 @@
-import { delimiter } from "node:path"
+import { delimiter, resolve } from "node:path"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import { Failure } from "../failure.js"
 import type { Lookup, Program } from "../job.js"
 import { checkDirectory, findProgram, localBins, pathOf, searchPathOf } from "./lookup.js"
@@ -24,6 +26,12 @@ export const locate = (name: string, lookup: Lookup): Located | Failure => {
   const file = findProgram(name, cwd, searchPathOf(lookup, bins))
   return file instanceof Failure ? file : { file, cwd, bins }
 }
+
+export const which = (name: string, lookup: Lookup): Effect.Effect<Option.Option<string>> =>
+  Effect.sync(() => {
+    const found = locate(name, lookup)
+    return found instanceof Failure ? Option.none() : Option.some(resolve(found.cwd ?? ownDirectory(), found.file))
+  })
 
 export const environmentOf = (program: Program, { cwd, bins }: Located): Prepared["env"] => {
   if (!program.env && !program.cleanEnv && cwd === undefined && bins.length === 0) return undefined

@@ -1,7 +1,5 @@
 import { closeSync, fstatSync } from "node:fs"
-import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { Descriptor } from "../descriptor.js"
 import { Failure, failureOf } from "../failure.js"
@@ -13,7 +11,7 @@ import type { Engine, Stdio } from "./engine.js"
 import { openFile } from "./file.js"
 import { ensureGuard } from "./guard.js"
 import { openJobPipes, openPipes, type PipeFds } from "./jobPipes.js"
-import { locate, type Prepared, prepare } from "./prepare.js"
+import { type Prepared, prepare, which } from "./prepare.js"
 import { fromPipe, fromSharedPipe, fromSocket } from "./socket.js"
 import { flushStdio } from "./stdio.js"
 import { hasControllingTerminal, ownDirectory } from "./system.js"
@@ -128,10 +126,6 @@ export const localSpawner = (engine: Engine): Service => ({
   start: (job) => start(engine, job),
   open: openFile,
   pipe: sharedPipe(engine),
-  which: (name, lookup) =>
-    Effect.sync(() => {
-      const found = locate(name, lookup)
-      return found instanceof Failure ? Option.none() : Option.some(resolve(found.cwd ?? ownDirectory(), found.file))
-    }),
+  which,
   directory: ownDirectory
 })

@@ -8,7 +8,7 @@ import { checkInterpreter, diagnose, firstLineOf } from "../local/diagnose.js"
 import type { Engine, Launch, Launched } from "../local/engine.js"
 import { whenStarted } from "../local/system.js"
 import { realPipes } from "./pipes.js"
-import { throughShell } from "./umask.js"
+import { throughShell } from "./shell.js"
 
 /**
  * Throws unless a spawn will find the descriptors that it needs. When Node runs out after it has made a child's
@@ -48,8 +48,7 @@ const spawnChild = (launch: Launch, file: string, args: ReadonlyArray<string>, a
 
 const spawnProgram = (launch: Launch): ChildProcess => {
   const [name, ...args] = launch.program.argv
-  const { umask } = launch.program
-  if (umask !== undefined) return spawnChild(launch, "/bin/sh", throughShell(launch, umask), "sh")
+  if (launch.program.umask !== undefined) return spawnChild(launch, "/bin/sh", throughShell(launch), "sh")
   try {
     return spawnChild(launch, launch.file, args, name)
   } catch (error) {

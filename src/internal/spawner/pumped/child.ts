@@ -46,7 +46,8 @@ export const startChild = (
   Effect.gen(function* () {
     const fork = <A, E>(effect: Effect.Effect<A, E>) => Effect.forkScoped(Effect.interruptible(effect))
     const input = endpoints.open(program.descriptors.get(0))
-    const closeInput = yield* Effect.once(input.close)
+    const extras = [...program.descriptors].flatMap(([fd, endpoint]) => (fd > 2 ? [endpoints.open(endpoint)] : []))
+    const closeInput = yield* Effect.once(Effect.forEach([input, ...extras], ({ close }) => close))
     yield* Effect.addFinalizer(() => closeInput)
     const process = yield* start({ ...program, job, stdin: streamOf(input.read) })
     const exited = yield* Deferred.make<ExitStatus, Failure>()

@@ -7,6 +7,18 @@ import { startChild } from "./child.js"
 import { endpointsOf } from "./endpoints.js"
 import type { StartProcess } from "./process.js"
 
+/** Starts a job's programs one by one. Descriptors above 2 are held for them, and get no bytes. */
+export const startPumped =
+  (start: StartProcess): Service["start"] =>
+  (job) =>
+    Effect.gen(function* () {
+      const endpoints = yield* endpointsOf(job)
+      const children = yield* Effect.forEach(job.programs, (program, index) =>
+        Effect.mapError(startChild(start, job, program, endpoints), (failure) => failure.at(index))
+      )
+      return { children, ends: endpoints.ends }
+    }).pipe(Effect.uninterruptible)
+
 /**
  * A back end from a function that starts one process. Pipes and redirects are copied for it, with back-pressure
  * and SIGPIPE. Descriptors above 2 are `Unsupported`.
@@ -14,19 +26,11 @@ import type { StartProcess } from "./process.js"
 export const fromProcess = (start: StartProcess, extras?: Extras): Service =>
   make({
     ...extras,
-    start: (job) =>
-      Effect.gen(function* () {
-        const unfit = job.programs.findIndex(({ descriptors }) => descriptors.size > 3)
-        if (unfit !== -1) {
-          const detail = "this spawner has no descriptors above 2, which Exec.readFrom and Exec.writeTo need too"
-          return yield* Effect.fail(new Failure("Unsupported", detail).at(unfit))
-        }
-        const endpoints = yield* endpointsOf(job)
-        const children = yield* Effect.forEach(job.programs, (program, index) =>
-          Effect.mapError(startChild(start, job, program, endpoints), (failure) => failure.at(index))
-        )
-        return { children, ends: endpoints.ends }
-      }).pipe(Effect.uninterruptible)
+    start: (job) => {
+      const unfit = job.programs.findIndex(({ descriptors }) => descriptors.size > 3)
+      const detail = "this spawner has no descriptors above 2, which Exec.readFrom and Exec.writeTo need too"
+      return unfit === -1 ? startPumped(start)(job) : Effect.fail(new Failure("Unsupported", detail).at(unfit))
+    }
   })
 
 /** A copied input is taken before the process asks for it, so a later step would miss its share. */

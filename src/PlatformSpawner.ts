@@ -1,0 +1,2 @@
+export { layerCommandExecutor } from "./internal/exec/commandExecutor.js"
+export { layer } from "./internal/spawner/platform/spawner.js"

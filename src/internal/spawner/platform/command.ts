@@ -1,0 +1,70 @@
+import * as Command from "@effect/platform/Command"
+import type { FileSystem } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import { Failure } from "../failure.js"
+import type { Program } from "../job.js"
+import { checkInterpreter, diagnose } from "../local/diagnose.js"
+import { environmentOf, type Prepared } from "../local/prepare.js"
+import { throughShell } from "../portable/shell.js"
+import { checkDirectoryIn, filesAbout, findIn, surroundingsOf } from "./lookup.js"
+
+const preparedAs = (program: Program, file: string): Prepared => {
+  const located = { ...surroundingsOf(program), file }
+  return { ...located, program, env: environmentOf(program, located) }
+}
+
+export const inherits = ({ descriptors }: Program, fd: number): boolean => {
+  const endpoint = descriptors.get(fd)
+  return endpoint?._tag === "Handle" && endpoint.fd === fd
+}
+
+/** A mock should see the words as the user wrote them, so they are changed only where the executor falls short. */
+const wordsOf = (fs: FileSystem, program: Program): Effect.Effect<Program["argv"], Failure> =>
+  Effect.gen(function* () {
+    const { argv, umask, descriptors, env = {} } = program
+    const merges = descriptors.get(1) === descriptors.get(2) && descriptors.get(1)?._tag !== "Null"
+    const lacksPath = env.PATH === undefined && (program.cleanEnv || "PATH" in env)
+    if (!merges && umask === undefined && !lacksPath && !program.searchPath) return argv
+    const file = yield* findIn(fs, argv[0], program)
+    if (file instanceof Failure) return umask === undefined && !program.searchPath ? argv : yield* Effect.fail(file)
+    if (!merges && umask === undefined) return [file, ...argv.slice(1)] as const
+    const prepared = preparedAs(program, file)
+    // Behind `sh`, this would only show as an exit code.
+    const badInterpreter = checkInterpreter(prepared, yield* filesAbout(fs, prepared.cwd, file))
+    if (badInterpreter) return yield* Effect.fail(badInterpreter)
+    return ["/bin/sh", ...throughShell(prepared, merges ? "2>&1" : "")] as const
+  })
+
+export const commandFor = (fs: FileSystem, program: Program): Effect.Effect<Command.Command, Failure> =>
+  Effect.map(wordsOf(fs, program), (words) => {
+    const { cwd, env = {}, bins } = preparedAs(program, words[0])
+    // The platform can add variables, but can take one away only by being given all the others.
+    const extendEnv = !program.cleanEnv && !Object.values(program.env ?? {}).includes(undefined)
+    const added = { ...(cwd !== undefined && { PWD: cwd }), ...program.env, ...(bins.length > 0 && { PATH: env.PATH }) }
+    const stdio = (fd: number) => (inherits(program, fd) ? "inherit" : "pipe")
+    return Command.make(...words).pipe(
+      Command.env(extendEnv ? added : env, { extendEnv }),
+      (command) => (cwd === undefined ? command : Command.workingDirectory(command, cwd)),
+      Command.stdin(stdio(0)),
+      Command.stdout(stdio(1)),
+      Command.stderr(stdio(2))
+    )
+  })
+
+/** Why the executor could not start a program. */
+export const explainStart = (fs: FileSystem, program: Program, error: unknown): Effect.Effect<Failure> =>
+  Effect.gen(function* () {
+    const { cwd } = surroundingsOf(program)
+    const code = (error as NodeJS.ErrnoException | undefined)?.code
+    const isAboutFiles = code === "ENOENT" || code === "EACCES" || code === "ENOTDIR"
+    if (!isAboutFiles) return diagnose(preparedAs(program, program.argv[0]), error)
+    const file = yield* findIn(fs, program.argv[0], program)
+    if (file instanceof Failure && code === "EACCES" && file.reason === "NotFound" && file.detail === "") {
+      return new Failure("NotExecutable", `${program.argv[0]} may not be executed`)
+    }
+    // A mock that knows no directory has not refused this one, unless it said so itself.
+    const isMock = (yield* checkDirectoryIn(fs, "/")) !== undefined
+    const badCwd = isMock ? undefined : yield* checkDirectoryIn(fs, cwd)
+    if (badCwd || file instanceof Failure) return badCwd ?? (file as Failure)
+    return diagnose(preparedAs(program, file), error, yield* filesAbout(fs, cwd, file))
+  })

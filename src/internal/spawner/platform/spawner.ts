@@ -1,0 +1,129 @@
+import { resolve } from "node:path"
+import { CommandExecutor, type Signal as PlatformSignal, type Process } from "@effect/platform/CommandExecutor"
+import type { PlatformError } from "@effect/platform/Error"
+import { FileSystem } from "@effect/platform/FileSystem"
+import * as Chunk from "effect/Chunk"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import * as Scope from "effect/Scope"
+import * as Stream from "effect/Stream"
+import type { Signal } from "../../plan/plan.js"
+import { isSignal } from "../../plan/signals.js"
+import { codeOf, Failure, failureOf } from "../failure.js"
+import type { ExitStatus } from "../job.js"
+import { ownDirectory } from "../local/system.js"
+import type { ProcessRequest, StartedProcess, StartProcess } from "../pumped/process.js"
+import { fromProcess, refuseSharedInput } from "../pumped/spawner.js"
+import { Spawner } from "../spawner.js"
+import { waitAtMost } from "../waiting.js"
+import { commandFor, explainStart, inherits } from "./command.js"
+import { systemErrorOf } from "./errors.js"
+import { openIn } from "./files.js"
+import { findIn } from "./lookup.js"
+
+/** The executor's release waits for the exit, for ever if need be. By then the stop sequence has done what it can. */
+const RELEASE_MILLIS = 1000
+
+/** The platform tells of a signal only in the text of an error. */
+const exitOf = (process: Process): Effect.Effect<ExitStatus, Failure> =>
+  Effect.matchEffect(process.exitCode, {
+    onSuccess: (code) => Effect.succeed({ code, signal: null }),
+    onFailure: (error) => {
+      const signal = /signal: (SIG\w+)$/.exec(error.message)?.[1]
+      return isSignal(signal)
+        ? Effect.succeed({ code: null, signal })
+        : Effect.fail(failureOf("Unknown", "cannot wait for it", systemErrorOf(error)))
+    }
+  })
+
+/** The platform's sink waits for room only between two elements of one chunk. */
+const withBackPressure = (input: ProcessRequest["stdin"]): ProcessRequest["stdin"] =>
+  Stream.mapChunks(input, Chunk.append(new Uint8Array(0)))
+
+const adapt = (request: ProcessRequest, process: Process): Effect.Effect<StartedProcess, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const fork = <A, E>(effect: Effect.Effect<A, E>) => Effect.forkScoped(Effect.interruptible(Effect.exit(effect)))
+    if (!inherits(request, 0)) yield* fork(Stream.run(withBackPressure(request.stdin), process.stdin))
+
+    // The platform says nothing of descendants, but one that holds an output shows that it lives.
+    let openOutputs = 0
+    const output = (fd: number, stream: Stream.Stream<Uint8Array, PlatformError>) => {
+      if (inherits(request, fd)) return undefined
+      openOutputs++
+      return Stream.mapError(stream, (error) => failureOf("Redirect", "cannot read", systemErrorOf(error))).pipe(
+        Stream.catchSome((failure) =>
+          failure.detail.endsWith("(ECONNRESET)") ? Option.some(Stream.empty) : Option.none()
+        ),
+        Stream.ensuring(Effect.sync(() => openOutputs--))
+      )
+    }
+
+    // `kill` goes on to wait for the exit. It cannot be forked in the scope, which may be closing just then.
+    const kills: Array<Fiber.Fiber<void>> = []
+    yield* Effect.addFinalizer(() => Fiber.interruptAll(kills))
+    let lastSignal: Signal | undefined
+    const signal = (name: Signal): Effect.Effect<void> =>
+      Effect.gen(function* () {
+        lastSignal = name
+        kills.push(yield* Effect.forkDaemon(Effect.interruptible(Effect.ignore(process.kill(name as PlatformSignal)))))
+        yield* Effect.yieldNow()
+      })
+    // What a started command has left in its group goes with the scope.
+    if (request.job.lifetime === "started") {
+      const sweep = waitAtMost(Effect.ignore(process.kill(request.killSignal as PlatformSignal)), RELEASE_MILLIS)
+      yield* Effect.addFinalizer(() =>
+        Effect.when(sweep, () => lastSignal !== request.killSignal && lastSignal !== "SIGKILL")
+      )
+    }
+    return {
+      pid: process.pid,
+      stdout: output(1, process.stdout),
+      stderr: output(2, process.stderr),
+      exit: exitOf(process),
+      isAlive: Effect.sync(() => openOutputs > 0),
+      signal
+    }
+  })
+
+const starting =
+  (executor: CommandExecutor, fs: FileSystem): StartProcess =>
+  (request) =>
+    Effect.gen(function* () {
+      const lacking = request.user ? "Exec.user" : request.job.lifetime === "detached" ? "Exec.detach" : undefined
+      if (lacking)
+        return yield* Effect.fail(new Failure("Unsupported", `the platform's CommandExecutor has no ${lacking}`))
+      yield* refuseSharedInput(request)
+      const command = yield* commandFor(fs, request)
+      const scope = yield* Effect.acquireRelease(Scope.make(), (scope) =>
+        Effect.flatMap(Effect.forkDaemon(Scope.close(scope, Exit.void)), (fiber) =>
+          waitAtMost(Fiber.await(fiber), RELEASE_MILLIS)
+        )
+      )
+      const process = yield* Scope.extend(executor.start(command), scope).pipe(
+        Effect.mapError(systemErrorOf),
+        // Node throws some failures to start, and the platform lets them become defects.
+        Effect.catchSomeDefect((defect) =>
+          /^E[A-Z0-9]+$/.test(codeOf(defect) ?? "") ? Option.some(Effect.fail(defect)) : Option.none()
+        ),
+        Effect.catchAll((error) => Effect.flatMap(explainStart(fs, request, error), Effect.fail))
+      )
+      return yield* adapt(request, process)
+    })
+
+/** Runs commands through `@effect/platform`'s `CommandExecutor` and `FileSystem`, real or mock. */
+export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = Layer.effect(
+  Spawner,
+  Effect.zipWith(CommandExecutor, FileSystem, (executor, fs) =>
+    fromProcess(starting(executor, fs), {
+      open: (request) => openIn(fs, request),
+      directory: ownDirectory,
+      which: (name, lookup) =>
+        Effect.map(findIn(fs, name, lookup), (file) =>
+          file instanceof Failure ? Option.none() : Option.some(resolve(lookup.cwd ?? ".", file))
+        )
+    })
+  )
+)

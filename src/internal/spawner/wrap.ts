@@ -1,0 +1,34 @@
+import * as Console from "effect/Console"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import type * as Scope from "effect/Scope"
+import { type Service, Spawner } from "./spawner.js"
+
+type Parts = Partial<Service>
+
+/**
+ * A layer around the spawner below it. `f` gives the parts to replace, or an Effect of them that runs in the
+ * layer's scope.
+ */
+export const wrap = <E = never, R = never>(
+  f: (below: Service) => Parts | Effect.Effect<Parts, E, R>
+): Layer.Layer<Spawner, E, Spawner | Exclude<R, Scope.Scope>> =>
+  Layer.scoped(
+    Spawner,
+    Effect.flatMap(Spawner, (below) => {
+      const parts = f(below)
+      const made = Effect.isEffect(parts) ? (parts as Effect.Effect<Parts, E, R>) : Effect.succeed(parts as Parts)
+      return Effect.map(made, (parts) => ({ ...below, ...parts }))
+    })
+  )
+
+export const printing =
+  (start: Service["start"]): Service["start"] =>
+  (job) =>
+    Effect.zipRight(
+      Console.error(`+ ${job.command}`),
+      Effect.suspend(() => start(job))
+    )
+
+/** Prints each command to stderr before it runs, as `set -x` does, with secrets masked. */
+export const layerTrace: Layer.Layer<Spawner, never, Spawner> = wrap(({ start }) => ({ start: printing(start) }))

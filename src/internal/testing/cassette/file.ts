@@ -1,0 +1,61 @@
+import { readFile } from "node:fs/promises"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import { ArrayFormatter } from "effect/ParseResult"
+import * as Schema from "effect/Schema"
+import { defaultEncoding } from "../../run/text.js"
+import { codeOf, describeError } from "../../spawner/failure.js"
+import { replaceFile } from "../../spawner/local/replaceFile.js"
+import { CassetteError } from "./error.js"
+import { Cassette, FORMAT, VERSION } from "./format.js"
+
+const parse = (path: string, bytes: Uint8Array): Either.Either<Cassette, CassetteError> => {
+  const damaged = (why: string) =>
+    Either.left(
+      new CassetteError({
+        path,
+        reason: "Damaged",
+        message: `${path} is not a whole cassette (${why}); restore it, or delete it and record again`
+      })
+    )
+  const json = Either.try(
+    () => JSON.parse(defaultEncoding.decode(bytes)) as Partial<Record<keyof Cassette, unknown>> | null
+  )
+  if (Either.isLeft(json)) return damaged(describeError(json.left))
+  const { format, version } = json.right ?? {}
+  if (format === FORMAT && typeof version === "number" && version > VERSION) {
+    const message = `${path} has format version ${version}, and this effect-cmd reads up to ${VERSION}; upgrade it`
+    return Either.left(new CassetteError({ path, reason: "Newer", message }))
+  }
+  return Either.orElse(Schema.decodeUnknownEither(Cassette)(json.right), (error) => {
+    const [issue] = ArrayFormatter.formatErrorSync(error)
+    return damaged(
+      `${issue?.path.join(".") || "it"} ${issue?._tag === "Missing" ? "is missing" : "is of the wrong kind"}`
+    )
+  })
+}
+
+/** `undefined` if there is no such file. */
+export const load = (path: string): Effect.Effect<Cassette | undefined, CassetteError> =>
+  Effect.matchEffect(Effect.tryPromise({ try: () => readFile(path), catch: (error) => error }), {
+    onSuccess: (bytes) => parse(path, bytes),
+    onFailure: (error) =>
+      codeOf(error) === "ENOENT"
+        ? Effect.succeed(undefined)
+        : Effect.fail(
+            new CassetteError({ path, reason: "Unreadable", message: `cannot read ${path}: ${describeError(error)}` })
+          )
+  })
+
+export const save = (path: string, cassette: () => Cassette): Effect.Effect<void> =>
+  Effect.try({ try: () => `${JSON.stringify(cassette(), null, 2)}\n`, catch: (error) => error }).pipe(
+    Effect.flatMap((text) => replaceFile(path, text)),
+    Effect.orDieWith(
+      (error) =>
+        new CassetteError({
+          path,
+          reason: "Unwritable",
+          message: `cannot save ${path}: ${describeError(error)}; the file is as it was`
+        })
+    )
+  )

@@ -1,0 +1,55 @@
+import { descriptorName, type Mode } from "../../plan/redirect.js"
+import type { Descriptor } from "../../spawner/descriptor.js"
+import type { Endpoint, Job, JobPipe } from "../../spawner/job.js"
+import { fromHandle } from "../../spawner/local/file.js"
+
+/** A way for bytes into or out of a job. What its programs pass to one another is no cassette's business. */
+export interface Port {
+  readonly name: string
+  /** As the programs use it. */
+  readonly mode: Mode
+  readonly endpoint: Endpoint
+  /** The indexes of the programs that have it. */
+  readonly users: Set<number>
+}
+
+export interface Layout {
+  readonly ports: ReadonlyArray<Port>
+  /** For each program, where its descriptors lead. */
+  readonly io: ReadonlyArray<string>
+}
+
+/** To copy a terminal's input or a shared one would take bytes that were meant for others. */
+const isPort = (job: Job, endpoint: Endpoint): boolean => {
+  if (endpoint._tag === "Pipe") return endpoint.pipe.held !== undefined
+  if (endpoint._tag === "Null" || job.lifetime === "detached") return false
+  return endpoint.mode === "write" || (endpoint._tag === "Open" && !endpoint.isShared)
+}
+
+export const layoutOf = (job: Job): Layout => {
+  const ports = new Map<Endpoint, Port>()
+  const links: Array<JobPipe> = []
+  const io = job.programs.map(({ descriptors }, index) => {
+    const labels = [...descriptors]
+      .sort(([a], [b]) => a - b)
+      .map(([fd, endpoint]) => {
+        const label = (text: string): string => (fd > 2 ? `${fd}=${text}` : text)
+        if (isPort(job, endpoint)) {
+          const name = job.programs.length > 1 ? `${index}.${descriptorName(fd)}` : descriptorName(fd)
+          const port = ports.get(endpoint) ?? { name, mode: endpoint.mode, endpoint, users: new Set() }
+          ports.set(endpoint, port)
+          port.users.add(index)
+          return label(port.name)
+        }
+        if (endpoint._tag !== "Pipe") return label(endpoint._tag === "Null" ? "null" : "unrecorded")
+        if (!links.includes(endpoint.pipe)) links.push(endpoint.pipe)
+        return label(`pipe${links.indexOf(endpoint.pipe)}`)
+      })
+    return labels.join(" ")
+  })
+  return { ports: [...ports.values()], io }
+}
+
+/** The file or handle that a port leads to, unless it is a pipe to the caller. */
+export const placeOf = ({ endpoint }: Port): Descriptor | undefined =>
+  endpoint._tag === "Open" ? endpoint.descriptor : endpoint._tag === "Handle" ? fromHandle(endpoint.fd) : undefined

@@ -1,0 +1,21 @@
+import { layer } from "../fixtures/platform-layer.mjs"
+import { conformance } from "./suite.js"
+
+conformance({
+  name: "platform",
+  layer,
+  exported: { from: "./platform-layer.mjs", as: "layer" },
+  lacks: [
+    "daemons",
+    "detach",
+    "devStdio",
+    "extraDescriptors",
+    "guard",
+    "ids",
+    "realPipes",
+    "sharedInput",
+    "terminal",
+    "tree",
+    "user"
+  ]
+})
