@@ -1,6 +1,8 @@
 import { type ChildProcessWithoutNullStreams, spawn } from "node:child_process"
+import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { Command, NodeSpawner, Reporter } from "effect-cmd"
+import { vi } from "vitest"
 import { fixturePath } from "../support/system.js"
 
 /** Commands that show nothing. */
@@ -45,3 +47,14 @@ export const hears = (stream: NodeJS.ReadableStream, text: string) =>
       if (heard.includes(text)) resolve()
     })
   })
+
+/** Runs an Effect, and gives the warnings of the library beside its value. */
+export const withWarnings = async <A, E>(effect: Effect.Effect<A, E>) => {
+  const write = vi.spyOn(process.stderr, "write").mockReturnValue(true)
+  try {
+    const value = await Effect.runPromise(effect)
+    return { value, warnings: write.mock.calls.map(([text]) => String(text)) }
+  } finally {
+    write.mockRestore()
+  }
+}

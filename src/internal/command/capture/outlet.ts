@@ -8,6 +8,7 @@ import * as Stream from "effect/Stream"
 import { describe } from "../explain.js"
 import { type Destination, type Options, optionsOf, type StreamName } from "../options.js"
 import { uncaptured, within } from "./current.js"
+import { onDemise } from "./demise.js"
 
 /** A `Destination` that is open. */
 export interface Outlet {
@@ -19,16 +20,16 @@ export type Outlets = ReadonlyMap<Destination, Outlet>
 
 const ignore = (): void => {}
 
-const send = (stream: Writable, data: Uint8Array | string, done: () => void): void => {
+const send = (stream: Writable, data: Uint8Array | string, done: (error?: unknown) => void): void => {
   if (!stream.writable) {
-    done()
+    done(stream.errored ?? "it is closed")
     return
   }
   uncaptured(() =>
     stream.write(data, (error) => {
       // The event comes after this callback.
-      if (error && stream.listenerCount("error") === 0) stream.once("error", ignore)
-      done()
+      if (error && !stream.listeners("error").includes(ignore)) stream.once("error", ignore)
+      done(error)
     })
   )
 }
@@ -39,6 +40,8 @@ export const show = (stream: StreamName, data: Uint8Array | string): void => sen
 /** For trouble in showing a command, which must not change its result. */
 export const warn = (what: string, error: unknown): void => show("stderr", `effect-cmd: ${what}: ${describe(error)}\n`)
 
+const TO_FAILED = "a command's `to` failed"
+
 interface Opened extends Outlet {
   /** Waits until all has arrived. */
   readonly finish: Effect.Effect<void>
@@ -47,17 +50,34 @@ interface Opened extends Outlet {
 
 const openWritable = (stream: Writable): Opened => {
   const idle = Effect.unsafeMakeLatch(true)
+  const isOwn = stream === process.stdout || stream === process.stderr
   let pending = 0
-  const done = () => {
-    if (--pending === 0) idle.unsafeOpen()
+  let failed = false
+  // A stream that threw, or was destroyed during a write, never calls back.
+  const fail = (error: unknown) => {
+    if (!failed && !isOwn) warn(TO_FAILED, error)
+    failed = true
+    idle.unsafeOpen()
+  }
+  const done = (error?: unknown) => {
+    if (error) fail(error)
+    else if (--pending === 0) idle.unsafeOpen()
   }
   const write = (bytes: Uint8Array) => {
+    if (failed) return Effect.void
     pending++
     idle.unsafeClose()
-    send(stream, bytes, done)
+    try {
+      send(stream, bytes, done)
+    } catch (error) {
+      fail(error)
+    }
     return idle.await
   }
-  return { write, finish: idle.await, abandon: Effect.void }
+  const stopWatching = onDemise(stream, (error) => {
+    if (error || pending > 0) fail(error ?? "it was closed during a write")
+  })
+  return { write, finish: idle.await, abandon: Effect.sync(stopWatching) }
 }
 
 const openSink = (sink: Exclude<Destination, Writable>): Effect.Effect<Opened> =>
@@ -67,7 +87,7 @@ const openSink = (sink: Exclude<Destination, Writable>): Effect.Effect<Opened> =
     const fiber = yield* Mailbox.toStream(mailbox).pipe(
       Stream.mapChunksEffect((chunks) => Effect.as(taken.open, chunks)),
       Stream.run(sink),
-      Effect.catchAllCause((cause) => Effect.sync(() => warn("a command's `to` failed", Cause.squash(cause)))),
+      Effect.catchAllCause((cause) => Effect.sync(() => warn(TO_FAILED, Cause.squash(cause)))),
       Effect.ensuring(Effect.zipRight(mailbox.shutdown, taken.open)),
       (pump) => within(pump, undefined),
       Effect.interruptible,
