@@ -64,12 +64,3 @@ export const optionsOf = (options: Options, stream: StreamName): StreamOptions =
 }
 
 export const isSize = (bytes: number): boolean => bytes >= 0 && (Number.isInteger(bytes) || bytes === Infinity)
-
-/** What is wrong with options whose types are right. */
-export const problemWith = (options: Options): string | undefined => {
-  for (const stream of ["stdout", "stderr"] as const) {
-    const { maxSaved = 0 } = optionsOf(options, stream)
-    if (!isSize(maxSaved)) return `${stream}.maxSaved must be a whole number of bytes, not ${maxSaved}`
-  }
-  return undefined
-}

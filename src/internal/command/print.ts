@@ -1,8 +1,10 @@
 import type { WriteStream } from "node:tty"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { flushStdio } from "../spawner/local/stdio.js"
 import { show, withOutlets } from "./capture/outlet.js"
 import { type Destination, mergeOptions, type Options, RegionOptions } from "./options.js"
+import { problemWithDestination } from "./problems.js"
 import { usesColor } from "./reporters/color.js"
 import { formatResult, formatStatus, formatSummary, formatTitle, type SummaryContent } from "./reporters/format.js"
 import type { CmdResult, Results } from "./result.js"
@@ -21,6 +23,8 @@ const print = (
   format: (look: { color: boolean; width: number | undefined }) => string
 ): Effect.Effect<void> =>
   Effect.gen(function* () {
+    const problem = problemWithDestination("to", to)
+    if (problem) return yield* Effect.die(new Cause.IllegalArgumentException(problem))
     const service = yield* Effect.serviceOption(Command)
     const defaults = mergeOptions(service._tag === "Some" ? service.value.options : {}, yield* RegionOptions)
     const { isTTY = false, columns } = (to ?? process.stdout) as Partial<WriteStream>

@@ -52,6 +52,10 @@ export type Codes = Readonly<Record<number, Status>>
 
 const colors: Record<Status, Color> = { Ok: "green", Skip: "green", Warning: "yellow", Error: "red" }
 
+export const isStatus = (value: unknown): value is Status => typeof value === "string" && Object.hasOwn(colors, value)
+
+export const STATUSES = '"Ok", "Warning", "Skip" or "Error"'
+
 /** Fills in each of code, status and colour from the others. */
 export const grade = (fields: Fields, codes: Codes = {}): Pick<CmdResult, "code" | "status" | "color"> => {
   const code = fields.code ?? (fields.status === "Error" ? 1 : 0)

@@ -11,7 +11,8 @@ import { intercepting } from "./capture/intercept.js"
 import { withOutlets } from "./capture/outlet.js"
 import { explain } from "./explain.js"
 import { CurrentLedger, FailureAllowed, Ledger } from "./ledger.js"
-import { mergeOptions, type Options, problemWith, RegionOptions } from "./options.js"
+import { mergeOptions, type Options, RegionOptions } from "./options.js"
+import { problemWith, problemWithCall } from "./problems.js"
 import { type CmdResult, fromData } from "./result.js"
 import { Command } from "./service.js"
 import { judge, wasInterrupted } from "./verdict.js"
@@ -41,8 +42,9 @@ const conduct = <R>(frame: Frame, ledger: Ledger, body: Effect.Effect<unknown, u
 const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>, own: Options) =>
   Effect.gen(function* () {
     const { options: defaults, reporters } = yield* Command
-    const options = [own, yield* RegionOptions].reduce(mergeOptions, defaults)
-    const problem = problemWith(options)
+    const given = [defaults, own, yield* RegionOptions]
+    const problem = problemWithCall(name, effect) ?? given.map(problemWith).find(Boolean)
+    const options = given.filter((each) => !problemWith(each)).reduce(mergeOptions, {})
     const body = problem ? Effect.die(new Cause.IllegalArgumentException(problem)) : effect
     const parent = yield* CurrentFrame
     const outer = yield* CurrentLedger
@@ -53,7 +55,15 @@ const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>,
         Effect.gen(function* () {
           const ledger = new Ledger("command", outer)
           const startedAt = yield* Clock.currentTimeMillis
-          const frame = new Frame({ name, startedAt, parent, options, outlets, reporters, secrets: ledger.secrets })
+          const frame = new Frame({
+            name: String(name),
+            startedAt,
+            parent,
+            options,
+            outlets,
+            reporters,
+            secrets: ledger.secrets
+          })
           yield* reporters.start(frame.command)
           const { exit, failures, result } = yield* conduct(frame, ledger, restore(capturingDescriptors(body, frame)))
           outer?.record(result, frame.command.id)
@@ -102,7 +112,12 @@ export function wrap(first: string | AnyBody, second?: AnyBody | Options, third?
     typeof first === "string" ? [first, second, third] : [first.name || "anonymous", first, second]
   ) as [string, AnyBody, Options | undefined]
   function wrapped(this: unknown, ...args: Array<unknown>) {
-    const effect = fromBody(() => body.apply(this, args))
+    const effect =
+      typeof body === "function"
+        ? fromBody(() => body.apply(this, args))
+        : Effect.die(
+            new Cause.IllegalArgumentException("Command.wrap needs a function; for an Effect, use Command.run")
+          )
     return run(name, effect, options)
   }
   return Object.defineProperty(wrapped, "name", { value: name })

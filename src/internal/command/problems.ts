@@ -1,0 +1,40 @@
+import { inspect } from "node:util"
+import { isEffect } from "effect/Effect"
+import { hasProperty, isRecord } from "effect/Predicate"
+import * as Sink from "effect/Sink"
+import { isSize, type Options, optionsOf, type StreamName } from "./options.js"
+import { isStatus, STATUSES } from "./result.js"
+
+const must = (name: string, kind: string, given: unknown): string =>
+  `${name} must be ${kind}, not ${inspect(given, { depth: 0, breakLength: Infinity })}`
+
+const isDestination = (to: unknown): boolean =>
+  hasProperty(to, Sink.SinkTypeId) || (hasProperty(to, "write") && hasProperty(to, "on"))
+
+export const problemWithDestination = (name: string, to: unknown): string | undefined =>
+  to === undefined || isDestination(to) ? undefined : must(name, "a Writable or a Sink of bytes", to)
+
+const problemWithStream = (options: Options, stream: StreamName): string | undefined => {
+  const given: unknown = options[stream]
+  const isMerged = stream === "stderr" && given === "stdout"
+  if (given !== undefined && !isMerged && !isRecord(given))
+    return must(stream, "an object such as { mute: true }", given)
+  const { maxSaved = 0, to } = optionsOf(options, stream)
+  if (!isSize(maxSaved)) return must(`${stream}.maxSaved`, "a whole number of bytes", maxSaved)
+  return problemWithDestination(`${stream}.to`, to)
+}
+
+/** What is wrong with one set of options. Merging would hide some of it. */
+export const problemWith = (options: Options): string | undefined => {
+  if (typeof options !== "object" || options === null) return must("options", "an object", options)
+  for (const [code, status] of Object.entries(options.codes ?? {})) {
+    if (status !== undefined && !isStatus(status)) return must(`codes[${code}]`, STATUSES, status)
+  }
+  return problemWithStream(options, "stdout") ?? problemWithStream(options, "stderr")
+}
+
+/** What is wrong with the arguments of `Command.run`. */
+export const problemWithCall = (name: unknown, effect: unknown): string | undefined => {
+  if (typeof name !== "string") return must("a command's name", "text", name)
+  return isEffect(effect) ? undefined : "Command.run needs an Effect; for a function, use Command.wrap"
+}
