@@ -15,6 +15,8 @@ const mistakes: Array<[name: string, mentions: RegExp, step: Step]> = [
   ],
   ["an unknown status in `codes`", /codes\[1\] must be "Ok"/, given({ codes: { 1: "error" } })],
   ["text as `stdout`", /stdout must be an object/, given({ stdout: "stderr" })],
+  ["an unknown status", /status must be/, Command.wrap(() => CmdResult.make({ status: "error" as never }))()],
+  ["a code of null", /code must be an integer/, Command.wrap(() => CmdResult.make({ code: null as never }))()],
   ["null as options", /options must be an object/, given(null)],
   ["a name that is no text", /name must be text/, Command.run(1 as never, Effect.void)],
   ["a function given to run", /use Command\.wrap/, Command.run("step", (() => 1) as never)],

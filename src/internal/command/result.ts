@@ -1,4 +1,4 @@
-import type * as Cause from "effect/Cause"
+import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import { hasProperty } from "effect/Predicate"
 
@@ -74,9 +74,11 @@ const givenFields = new WeakMap<CmdResult, Fields>()
 export const decidedBy = (result: CmdResult): Fields =>
   givenFields.get(result) ?? { value: result.value, code: result.code, status: result.status, color: result.color }
 
-/** A result for a body to return. The command fills in what is left out. */
+/** A result for a body to return. The command fills in what is left out. It throws on an invalid status or code. */
 export const make = <A = never>(fields: Fields<A> = {}): CmdResult<A, never> => {
-  const { name = "", stdout = "", stderr = "" } = fields
+  const { name = "", stdout = "", stderr = "", status = "Ok", code = 0 } = fields
+  if (!isStatus(status)) throw new Cause.IllegalArgumentException(`status must be ${STATUSES}, not ${String(status)}`)
+  if (!Number.isInteger(code)) throw new Cause.IllegalArgumentException(`code must be an integer, not ${String(code)}`)
   const result = fromData<A, never>({
     name,
     ...grade(fields),
