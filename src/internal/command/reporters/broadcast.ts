@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import { isPromiseLike } from "effect/Predicate"
 import type * as Scope from "effect/Scope"
 import { fromBody } from "../body.js"
 import { uncaptured, within } from "../capture/current.js"
@@ -26,10 +27,12 @@ const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
     failed.add(handlers)
   }
 
-  const tell = (event: (handlers: Handlers) => void): void => {
+  const tell = (event: (handlers: Handlers) => unknown): void => {
     for (const handlers of all) {
       try {
-        uncaptured(() => event(handlers))
+        const returned = uncaptured(() => event(handlers))
+        if (isPromiseLike(returned)) returned.then(undefined, (error) => warnOnce(handlers, error))
+        else if (Effect.isEffect(returned)) warnOnce(handlers, "only onStart, onEnd and onSummary can return an Effect")
       } catch (error) {
         warnOnce(handlers, error)
       }
