@@ -7,6 +7,17 @@ const step = Command.run("step", Effect.zipRight(Command.progress(1, 2), Effect.
 
 const failing: Array<[name: string, mentions: RegExp, reporter: Reporter.Reporter]> = [
   ["rejects where nothing waits", /offline/, Reporter.make({ onProgress: () => Promise.reject(new Error("offline")) })],
+  ["cannot open", /offline/, Reporter.make(Effect.dieMessage("offline"))],
+  [
+    "cannot close",
+    /offline/,
+    Reporter.make(
+      Effect.as(
+        Effect.addFinalizer(() => Effect.dieMessage("offline")),
+        {}
+      )
+    )
+  ],
   ["gives an Effect where none is run", /only onStart/, Reporter.make({ onProgress: () => Effect.void })]
 ]
 
@@ -14,4 +25,13 @@ it.each(failing)("a reporter that %s gets one warning, and the result stands", a
   const { value, warnings } = await withWarnings(Effect.provide(step, Command.layer({ reporters: [reporter] })))
   expect(value.status).toBe("Ok")
   expect(warnings).toEqual([expect.stringMatching(mentions)])
+})
+
+it.each([
+  [Reporter.junit as never, /reporters\[0\] is no reporter/],
+  [Reporter.junit(undefined as never), /its path must be text/]
+])("a reporter that cannot work is refused at once (%#)", async (reporter, mentions) => {
+  await expect(Effect.runPromise(Effect.provide(step, Command.layer({ reporters: [reporter] })))).rejects.toThrow(
+    mentions
+  )
 })

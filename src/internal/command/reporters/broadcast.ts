@@ -1,3 +1,4 @@
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { isPromiseLike } from "effect/Predicate"
 import type * as Scope from "effect/Scope"
@@ -9,6 +10,7 @@ import type { StreamName } from "../options.js"
 import type { CmdResult } from "../result.js"
 import type { SummaryOptions } from "./format.js"
 import type { Handlers, Reporter, RunningCommand } from "./reporter.js"
+import { ReportError } from "./reportFile.js"
 
 /** All of a layer's reporters as one, which cannot fail. */
 export interface Broadcast {
@@ -20,10 +22,12 @@ export interface Broadcast {
   readonly lendTerminal: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 }
 
+const FAILED = "a reporter failed"
+
 const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
   const failed = new Set<Handlers>()
   const warnOnce = (handlers: Handlers, error: unknown): void => {
-    if (!failed.has(handlers)) warn("a reporter failed", error)
+    if (!failed.has(handlers)) warn(FAILED, error)
     failed.add(handlers)
   }
 
@@ -66,8 +70,24 @@ const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
   }
 }
 
+/** Of all that can go wrong in opening or closing a reporter, only a lost report is the program's failure. */
+const excuse = (cause: Cause.Cause<never>): Effect.Effect<void> => {
+  const errors = errorsOf(cause)
+  const isKept = errors.length === 0 || errors.some((error) => error instanceof ReportError)
+  return isKept ? Effect.failCause(cause) : Effect.sync(() => warn(FAILED, errors[0]))
+}
+
+const open = (reporter: Reporter, index: number): Effect.Effect<Handlers, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    if (!Effect.isEffect(reporter?.open)) {
+      const problem = `reporters[${index}] is no reporter; use Reporter.make(handlers), or one such as Reporter.junit(path)`
+      return yield* Effect.die(new Cause.IllegalArgumentException(problem))
+    }
+    const scope = yield* Effect.acquireRelease(Scope.make(), (scope, exit) =>
+      Effect.catchAllCause(Scope.close(scope, exit), excuse)
+    )
+    return yield* Effect.catchAllCause(Scope.extend(reporter.open, scope), (cause) => Effect.as(excuse(cause), {}))
+  })
+
 export const broadcast = (reporters: ReadonlyArray<Reporter>): Effect.Effect<Broadcast, never, Scope.Scope> =>
-  Effect.map(
-    Effect.forEach(reporters, ({ open }) => open),
-    combine
-  )
+  Effect.map(Effect.forEach(reporters, open), combine)

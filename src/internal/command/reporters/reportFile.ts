@@ -49,6 +49,7 @@ export class TopLevel {
 export const reportFile = (path: string, render: (top: TopLevel) => string): Reporter =>
   make(
     Effect.gen(function* () {
+      if (typeof path !== "string") yield* orReportError(String(path), () => Effect.fail("its path must be text"))
       // The program may change its directory before the end.
       const file = resolve(path)
       const top = new TopLevel()
