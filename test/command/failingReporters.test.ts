@@ -18,6 +18,7 @@ const failing: Array<[name: string, mentions: RegExp, reporter: Reporter.Reporte
       )
     )
   ],
+  ["times out", /timed out/, Reporter.make({ onEnd: () => Effect.timeout(Effect.never, 1) })],
   ["gives an Effect where none is run", /only onStart/, Reporter.make({ onProgress: () => Effect.void })]
 ]
 

@@ -1,5 +1,6 @@
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
 import { isPromiseLike } from "effect/Predicate"
 import type * as Scope from "effect/Scope"
 import { fromBody } from "../body.js"
@@ -24,6 +25,12 @@ export interface Broadcast {
 
 const FAILED = "a reporter failed"
 
+/** A command tells of its start and end uninterruptibly, and a handler's own timeout must work all the same. */
+const apart = (returned: unknown): Effect.Effect<unknown, unknown, unknown> =>
+  typeof returned === "object" && returned !== null
+    ? Effect.flatMap(Effect.forkDaemon(Effect.interruptible(fromBody(() => returned))), Fiber.join)
+    : Effect.void
+
 const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
   const failed = new Set<Handlers>()
   const warnOnce = (handlers: Handlers, error: unknown): void => {
@@ -45,7 +52,7 @@ const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
 
   const tellAndWait = (event: (handlers: Handlers) => unknown): Effect.Effect<void> => {
     const one = (handlers: Handlers) =>
-      Effect.catchAllCause(fromBody(() => event(handlers)) as Effect.Effect<unknown, unknown>, (cause) =>
+      Effect.catchAllCause(fromBody(() => apart(event(handlers))) as Effect.Effect<unknown, unknown>, (cause) =>
         Effect.sync(() => warnOnce(handlers, errorsOf(cause)[0]))
       )
     return within(Effect.forEach(all, one, { discard: true }), undefined)
