@@ -3,6 +3,7 @@ import * as Clock from "effect/Clock"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import { mask } from "../plan/secrets.js"
 import { type Body, type ErrorOf, fromBody, type ValueOf } from "./body.js"
 import { CurrentFrame, within } from "./capture/current.js"
 import { capturingDescriptors } from "./capture/descriptors.js"
@@ -35,7 +36,14 @@ const conduct = <R>(frame: Frame, ledger: Ledger, body: Effect.Effect<unknown, u
       frame.complain(explain(verdict.cause, frame.printed()))
     }
     const output = frame.end({ stdout, stderr })
-    const result = fromData({ name, ...verdict, ...output, startedAt: frame.command.startedAt, duration, children })
+    const result = fromData({
+      name: frame.command.mask(name),
+      ...verdict,
+      ...output,
+      startedAt: frame.command.startedAt,
+      duration,
+      children
+    })
     return { exit, failures, result }
   })
 
@@ -56,7 +64,7 @@ const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>,
           const ledger = new Ledger("command", outer)
           const startedAt = yield* Clock.currentTimeMillis
           const frame = new Frame({
-            name: String(name),
+            name: mask(String(name), ledger.secrets),
             startedAt,
             parent,
             options,
