@@ -1,6 +1,7 @@
 import { expect, it } from "@effect/vitest"
 import { Effect, Redacted } from "effect"
-import { $, Command, NodeSpawner, Reporter } from "effect-cmd"
+import { $, Command, Exec, NodeSpawner, Reporter } from "effect-cmd"
+import { silent } from "./support.js"
 
 const secret = Redacted.make("hunter2")
 
@@ -18,5 +19,12 @@ it.live("a secret in a command's name is masked from its first use", () =>
       "push <redacted>",
       "push <redacted>"
     ])
+  })
+)
+
+it.live("the line that a secret ends keeps its line break", () =>
+  Effect.gen(function* () {
+    const body = Effect.flatMap(Exec.secret($`echo hunter2`), (token) => Exec.make("printf", "%s\\nnext\\n", token))
+    expect((yield* Effect.provide(Command.run("step", body), silent)).stdout).toBe("<redacted>\nnext\n")
   })
 )

@@ -83,7 +83,8 @@ export class Frame implements Enclosing {
   readonly write: Enclosing["write"] = (stream, bytes) => Effect.suspend(() => this.print(stream, bytes))
 
   readonly addSecrets: Enclosing["addSecrets"] = (secrets) => {
-    for (const secret of secrets) this.#setup.secrets.add(secret)
+    // With its line break masked too, the next line would join it.
+    for (const secret of secrets) this.#setup.secrets.add(secret.replace(/\r?\n$/, ""))
   }
 
   readonly lendTerminal: Enclosing["lendTerminal"] = (effect) => this.#setup.reporters.lendTerminal(effect)
