@@ -28,3 +28,10 @@ it.live("the line that a secret ends keeps its line break", () =>
     expect((yield* Effect.provide(Command.run("step", body), silent)).stdout).toBe("<redacted>\nnext\n")
   })
 )
+
+it.live("a secret of several lines is masked where it comes back with CRLF", () =>
+  Effect.gen(function* () {
+    const body = Exec.stdin(Exec.make("awk", '{ printf "%s\\r\\n", $0 }'), Redacted.make("first\nsecond\n"))
+    expect((yield* Effect.provide(Command.run("step", body), silent)).stdout).toBe("<redacted>\r\n")
+  })
+)

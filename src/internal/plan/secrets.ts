@@ -1,8 +1,10 @@
 export const MASK = "<redacted>"
 
-/** A secret that is fed as a line comes back without its line break, so that form is masked too. */
-const formsOf = (secrets: Iterable<string>): Array<string> =>
-  [...new Set([...secrets].flatMap((secret) => [secret, secret.trim()]))].filter((form) => form !== "")
+/** A secret that is fed as a line comes back without its line break, and a terminal turns LF into CRLF. */
+const formsOf = (secrets: Iterable<string>): Array<string> => {
+  const forms = [...secrets].flatMap((secret) => [secret, secret.trim(), secret.trim().replace(/\r?\n/g, "\r\n")])
+  return [...new Set(forms)].filter((form) => form !== "")
+}
 
 type Range = [start: number, end: number]
 
