@@ -1,6 +1,6 @@
 import { readdirSync } from "node:fs"
 import { assert } from "@effect/vitest"
-import { type Effect, Stream } from "effect"
+import { Effect, Stream } from "effect"
 import { $, Exec, NodeSpawner, Redirect } from "effect-cmd"
 import { refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
@@ -21,6 +21,8 @@ const mistakes: Array<[name: string, mentions: RegExp, use: Use]> = [
   ["a timeout of NaN", /timeout/, Exec.timeout(Number.NaN)],
   ["an unknown signal", /SIGNOPE/, Exec.killSignal("SIGNOPE")],
   ["a fractional exit code", /okCodes/, Exec.okCodes([0.5])],
+  ["an option after an Effect's operator", /no command/, (exec) => Exec.unchecked(Effect.asVoid(exec) as never)],
+  ["a runner given text", /no command/, (exec) => Exec.text(String(exec) as never)],
   ["an unknown encoding", /klingon/, Exec.encoding("klingon")],
   ["a negative limit", /maxOutput/, Exec.maxOutput(-1)],
   ["a limit of NaN", /maxOutput/, Exec.maxOutput(Number.NaN)],

@@ -4,7 +4,8 @@ import { NodeInspectSymbol } from "effect/Inspectable"
 import { hasProperty } from "effect/Predicate"
 import type { Covariant } from "effect/Types"
 import { PlanKey } from "../plan/key.js"
-import type { Plan } from "../plan/plan.js"
+import { toParts } from "../plan/parts.js"
+import { fromBody, type Plan, withProblem } from "../plan/plan.js"
 import { showPlan } from "../plan/show.js"
 import { collect } from "../run/collect.js"
 import type { ExecError } from "../run/errors.js"
@@ -52,7 +53,12 @@ class ExecValue<E, R> extends Effectable.Class<Output, ExecError | E, Spawner | 
 
 export const fromPlan = <E = never, R = never>(plan: Plan): Exec<E, R> => new ExecValue<E, R>(plan)
 
-export const planOf = (exec: Exec<unknown, unknown>): Plan => exec[PlanKey]
+const NO_COMMAND =
+  "that is no command; build one with $ or Exec.make, and apply Effect's operators after its options and runner"
+
+/** Anything but an `Exec` gives a plan that is refused when it runs. */
+export const planOf = (exec: Exec<unknown, unknown>): Plan =>
+  isExec(exec) ? exec[PlanKey] : withProblem(fromBody({ _tag: "Program", parts: toParts(["<invalid>"]) }), NO_COMMAND)
 
 /** Whether a value is an `Exec`. */
 export const isExec = (value: unknown): value is Exec<unknown, unknown> => hasProperty(value, PlanKey)
