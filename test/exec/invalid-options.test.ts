@@ -13,6 +13,7 @@ type Use = (exec: Exec.Exec) => Effect.Effect<unknown, unknown, Effect.Effect.Co
 const mistakes: Array<[name: string, mentions: RegExp, use: Use]> = [
   ["a NUL in cwd", /cwd/, Exec.cwd("a\0b")],
   ["an = in a variable's name", /name/, Exec.env({ "A=B": "1" })],
+  ["a Map of variables", /object of variables/, Exec.env(new Map([["A", "1"]]) as never)],
   ["an empty variable name", /name/, Exec.env({ "": "1" })],
   ["a NUL in a variable", /NUL/, Exec.env({ A: "a\0b" })],
   ["a umask out of range", /umask/, Exec.umask(0o1000)],

@@ -40,7 +40,7 @@ export const toUmask = (mask: number): number => {
 
 export const toEnvironment = (variables: Variables): Pick<Settings, "env" | "secrets"> => {
   expect(
-    typeof variables === "object" && variables !== null && !Array.isArray(variables),
+    typeof variables === "object" && variables !== null && !(Symbol.iterator in variables),
     "needs an object of variables"
   )
   const secrets: Array<string> = []
