@@ -24,6 +24,7 @@ const mistakes: Array<[name: string, mentions: RegExp, use: Use]> = [
   ["a fractional exit code", /okCodes/, Exec.okCodes([0.5])],
   ["an option after an Effect's operator", /no command/, (exec) => Exec.unchecked(Effect.asVoid(exec) as never)],
   ["a runner given text", /no command/, (exec) => Exec.text(String(exec) as never)],
+  ["a flag of fs.open as a file's options", /append: true/, Exec.stdout(Redirect.file("/dev/null", "a" as never))],
   ["an unknown encoding", /klingon/, Exec.encoding("klingon")],
   ["a negative limit", /maxOutput/, Exec.maxOutput(-1)],
   ["a limit of NaN", /maxOutput/, Exec.maxOutput(Number.NaN)],

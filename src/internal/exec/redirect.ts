@@ -44,6 +44,7 @@ export const MAX_FD = 255
 export const file = (path: PathLike, options?: FileOptions): Redirect => {
   const { append, exclusive, mode } = options ?? {}
   return makeRedirect(() => {
+    expect(typeof (options ?? {}) === "object", "needs options such as { append: true } in Redirect.file")
     expect(mode === undefined || isWhole(mode, 0o7777), "needs a file mode from 0 to 0o7777")
     return { _tag: "File", path: toPath(path), options: { append, exclusive, mode } }
   })
