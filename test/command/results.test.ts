@@ -158,3 +158,13 @@ layer(silent)("a failure is never lost", (it) => {
     )
   )
 })
+
+layer(silent)("messages", (it) => {
+  it.effect("an error's causes follow its message, unless it quotes them", () =>
+    Effect.gen(function* () {
+      const cause = new Error("connection refused", { cause: new Error("refused") })
+      const { stderr } = yield* Command.wrap(() => Promise.reject(new TypeError("fetch failed", { cause })))()
+      expect(stderr).toBe("TypeError: fetch failed\n  caused by Error: connection refused\n")
+    })
+  )
+})

@@ -37,6 +37,20 @@ export const describe = (error: unknown): string => {
   return fields.length === 0 ? error.name : `${error.name}: ${inspect(Object.fromEntries(fields))}`
 }
 
+const MOST_CAUSES = 5
+
+/** `fetch failed` says nothing without its cause. */
+const withCauses = (error: unknown): string => {
+  let text = describe(error)
+  let link = error
+  for (let depth = 0; depth < MOST_CAUSES && link instanceof Error && link.cause instanceof Error; depth++) {
+    const { cause } = link
+    if (cause.message === "" || !text.includes(cause.message)) text += `\n  caused by ${describe(cause)}`
+    link = cause
+  }
+  return text
+}
+
 /** The end of what a command has printed. */
 export interface Printed {
   readonly stdout: string
@@ -46,7 +60,8 @@ export interface Printed {
 const ending = (text: string): string => text.trimEnd().slice(-200)
 
 const withoutKnownQuote = (error: unknown, printed: Printed): string => {
-  if (!isExecError(error) || !("stderr" in error)) return describe(error)
+  if (!isExecError(error)) return withCauses(error)
+  if (!("stderr" in error)) return describe(error)
   const quoted = ending(error.stderr) || ending(error.stdout)
   const isKnown = printed.stderr.includes(quoted) || printed.stdout.includes(quoted)
   return isKnown ? `${error.name}: ${error.headline}` : describe(error)
