@@ -35,3 +35,16 @@ it.live("a secret of several lines is masked where it comes back with CRLF", () 
     expect((yield* Effect.provide(Command.run("step", body), silent)).stdout).toBe("<redacted>\r\n")
   })
 )
+
+it.live("the summary quotes a failure's muted output only if that was saved", () =>
+  Effect.gen(function* () {
+    const body = Exec.make("sh", "-c", "echo line$((1 + 1)); exit 1")
+    const summary = (save: boolean) =>
+      Command.run("step", body, { stdout: { mute: true, save } }).pipe(
+        Effect.map((result) => Reporter.formatSummary(result, { details: true })),
+        Effect.provide(silent)
+      )
+    expect(yield* summary(true)).toContain("line2")
+    expect(yield* summary(false)).not.toContain("line2")
+  })
+)

@@ -15,7 +15,7 @@ export interface StreamOptions {
   readonly save?: boolean | undefined
   /** How many bytes to keep, 64 MiB by default. Past that the middle goes, and `truncated` is set. */
   readonly maxSaved?: number | undefined
-  /** Do not show it, nor pass it to the parent. */
+  /** Do not show it, nor pass it to the parent. Summaries still quote what a failure saved, unless `save` is off. */
   readonly mute?: boolean | undefined
   /** Show it here instead. */
   readonly to?: Destination | undefined
