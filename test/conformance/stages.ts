@@ -69,6 +69,11 @@ export const stages = (backend: Backend) => {
     assert.notStrictEqual(readFileSync(join(dir, "end"), "utf8"), "yes\n")
   })
 
+  row("a timeout ends stages that never wait", function* () {
+    const endless = Exec.stage(() => Stream.repeatValue("y")).pipe(Exec.through((bytes) => bytes))
+    yield* failure("CommandTimeout", endless.pipe(Exec.stdout(Redirect.devNull), Exec.timeout("50 millis")))
+  })
+
   row("it must give text or bytes, and its lines have a limit", function* () {
     yield* refusal("InvalidArgument", Exec.throughLines($`echo 1`, Stream.map(Number) as never))
     yield* refusal("InvalidArgument", Exec.stage("cat" as never))

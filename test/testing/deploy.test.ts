@@ -27,26 +27,22 @@ const spawner = TestSpawner.layer([
 
 it.effect("a deploy outlasts a bad registry, and gives up on a stuck cluster", () =>
   Effect.gen(function* () {
-    let summary = ""
-    const reporter = Reporter.make({
-      onSummary: (results) => {
-        summary = Reporter.formatSummary(results, { color: false })
-      }
-    })
+    const results: Array<CmdResult.CmdResult> = []
+    const reporter = Reporter.make({ onEnd: (_, result) => results.push(result) })
     const running = yield* deploy.pipe(Effect.provide(Command.layer({ reporters: [reporter] })), Effect.fork)
     yield* TestClock.adjust("4 hours")
 
     const failed = yield* Effect.flip(Fiber.join(running))
     assert(failed instanceof Command.CommandFailed)
     assert.deepStrictEqual(
-      failed.results.map(({ name, status, code, duration }) => [name, status, code, Duration.format(duration)]),
+      results.map(({ name, status, code, duration }) => [name, status, code, Duration.format(duration)]),
       [
         ["build", "Ok", 0, "20m"],
         ["push", "Ok", 0, "1h 30m"],
         ["roll out", "Error", 124, "2h"]
       ]
     )
-    assert.deepStrictEqual(summary.trim().split("\n"), ["SUMMARY"])
+    assert.include(Reporter.formatSummary(results, { color: false }), "build: Ok\npush: Ok\nroll out: Error")
 
     const pushes = (yield* TestSpawner.calls).filter(({ argv }) => argv[1] === "push")
     assert.deepStrictEqual(

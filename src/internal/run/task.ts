@@ -7,6 +7,7 @@ import type { Task, TaskIo } from "../plan/plan.js"
 import { type Step, settingsFrom } from "../plan/step.js"
 import { streamOf } from "../spawner/descriptor.js"
 import type { ExitStatus } from "../spawner/job.js"
+import { sharingTurns } from "../spawner/waiting.js"
 import { checkedBytes } from "./feed.js"
 import { lineReader } from "./reading.js"
 import type { RunState } from "./state.js"
@@ -37,11 +38,12 @@ export const runTask = (run: RunState, step: Step, task: Task): Effect.Effect<Ex
   const io: TaskIo = {
     stdin: streamOf(read),
     lines: linesOf(run, step, read),
-    write: (fd, data) =>
+    write: sharingTurns((fd, data) =>
       checkedBytes(run, step, data).pipe(
         Effect.flatMap((bytes) => run.orGiveUp(descriptor(fd).write(bytes), step)),
         Effect.flatMap((isWanted) => (isWanted ? Effect.void : Effect.fail(brokenPipe)))
-      ),
+      )
+    ),
     settings: step.node.settings
   }
   return Effect.matchCauseEffect(run.withUserServices(Effect.suspend(() => task(io))), {

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import { Failure } from "./failure.js"
+import { sharingTurns } from "./waiting.js"
 
 /** An open file or one end of a pipe, held by this program. */
 export interface Descriptor {
@@ -50,7 +51,7 @@ export const writeAll = <A, E, R, E2, R2>(
 ): Effect.Effect<boolean, E | E2, R | R2> =>
   Effect.suspend(() => {
     let isWanted = true
-    const each = (value: A) => Effect.map(write(value), (accepted) => (isWanted = accepted))
+    const each = sharingTurns((value: A) => Effect.map(write(value), (accepted) => (isWanted = accepted)))
     return Effect.map(Stream.runForEachWhile(stream, each), () => isWanted)
   })
 

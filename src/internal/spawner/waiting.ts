@@ -49,3 +49,18 @@ export const waitAtMost = <A, E>(effect: Effect.Effect<A, E>, millis: number): E
     Effect.interruptible(Effect.asSome(effect)),
     Effect.interruptible(Effect.as(realSleep(millis), Option.none<A>()))
   )
+
+const nextTurn = Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
+
+const CALLS_PER_TURN = 64
+
+/**
+ * Makes every so many calls of `f` wait for a turn of the event loop. Fibers that only wake one another never reach
+ * it, so a copy from memory to memory would keep timers and signals from firing.
+ */
+export const sharingTurns = <Args extends Array<unknown>, A, E, R>(
+  f: (...args: Args) => Effect.Effect<A, E, R>
+): typeof f => {
+  let calls = 0
+  return (...args) => (++calls % CALLS_PER_TURN === 0 ? Effect.flatMap(nextTurn, () => f(...args)) : f(...args))
+}

@@ -44,6 +44,8 @@ export const pretend = (
     const output = (name: "stdout" | "stderr") =>
       Stream.unwrap(Effect.map(decided, (reply) => streamOfWritten(reply[name]))).pipe(
         Stream.concat(Stream.execute(written[name].open)),
+        // `interruptWhen` alone never gets ahead of a stream that does not wait.
+        Stream.takeUntilEffect(() => Deferred.isDone(ended)),
         Stream.interruptWhen(Effect.exit(ended))
       )
 
