@@ -41,6 +41,7 @@ export {
   unchecked,
   user
 } from "./internal/exec/options.js"
+export { type PtyOptions, pty } from "./internal/exec/pty.js"
 export {
   bytes,
   detach,
@@ -66,5 +67,5 @@ export {
   streamText
 } from "./internal/exec/streams.js"
 export type { PathLike, Variables } from "./internal/exec/values.js"
-export type { Signal } from "./internal/plan/plan.js"
+export type { Signal, TerminalSize } from "./internal/plan/plan.js"
 export type { Output, Stage } from "./internal/run/output.js"

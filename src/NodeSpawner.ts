@@ -1,1 +1,1 @@
-export { layer, layerPortable } from "./internal/spawner/node.js"
+export { engine, layer, layerNative, layerPortable } from "./internal/spawner/node.js"

@@ -12,7 +12,16 @@ import { fixturePath, sh, tempDir } from "../support/system.js"
 
 /** What a back end may lack. `devStdio` is opening `/dev/stdin` and `/dev/stderr` by name. */
 export type Feature =
-  "detach" | "devStdio" | "extraDescriptors" | "handles" | "ids" | "newSession" | "sharedInput" | "umask" | "user"
+  | "detach"
+  | "devStdio"
+  | "extraDescriptors"
+  | "handles"
+  | "ids"
+  | "newSession"
+  | "pty"
+  | "sharedInput"
+  | "umask"
+  | "user"
 
 /** What a back end may fall short in with no way to tell beforehand. Its rows are left out for that one. */
 export type Guarantee = "daemons" | "guard" | "realPipes" | "terminal" | "tree"

@@ -12,6 +12,7 @@ conformance({
     "extraDescriptors",
     "guard",
     "ids",
+    "pty",
     "realPipes",
     "sharedInput",
     "terminal",

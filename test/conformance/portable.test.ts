@@ -5,5 +5,5 @@ conformance({
   name: "portable",
   layer: NodeSpawner.layerPortable,
   exported: { from: "effect-cmd/NodeSpawner", as: "layerPortable" },
-  lacks: ["devStdio"]
+  lacks: ["devStdio", "pty"]
 })

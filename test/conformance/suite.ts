@@ -8,6 +8,7 @@ import { lookup } from "./lookup.js"
 import { options } from "./options.js"
 import { output } from "./output.js"
 import { pipelines } from "./pipelines.js"
+import { pty } from "./pty.js"
 import { redirects } from "./redirects.js"
 import { runners } from "./runners.js"
 import { secrets } from "./secrets.js"
@@ -33,6 +34,7 @@ const topics = {
   stopping,
   lifetimes,
   terminals,
+  pty,
   secrets
 }
 

@@ -41,6 +41,15 @@ export interface OutputLimit {
   readonly overflow: "fail" | "truncate"
 }
 
+/** The size of a pseudo-terminal, in characters. */
+export interface TerminalSize {
+  readonly columns: number
+  readonly rows: number
+}
+
+export const isTerminalSize = (size: Partial<TerminalSize> | undefined): size is TerminalSize =>
+  [size?.columns, size?.rows].every((count = 0) => Number.isInteger(count) && count >= 1 && count <= 0xffff)
+
 export interface Settings {
   /** Where a relative `cwd` starts, if not in the spawner's own directory. */
   readonly baseDir?: string
@@ -55,6 +64,7 @@ export interface Settings {
   readonly umask?: number
   readonly user?: { readonly uid?: number | undefined; readonly gid?: number | undefined }
   readonly newSession?: boolean
+  readonly terminal?: TerminalSize
   readonly timeout?: Duration.Duration
   readonly idleTimeout?: Duration.Duration
   readonly killSignal?: Signal

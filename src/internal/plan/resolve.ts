@@ -39,7 +39,7 @@ const FIRST_SUBSTITUTION_FD = 63
 
 /** A substitution runs where its program does, but `diff`'s exit codes or flag style say nothing of it. */
 const forSubstitution = (inherited: Settings, own: Settings): Settings => {
-  const { isOk: _isOk, prefix: _prefix, flagStyle: _flagStyle, encoding: _encoding, ...shared } = own
+  const { isOk: _isOk, prefix: _prefix, flagStyle: _style, encoding: _encoding, terminal: _terminal, ...shared } = own
   return mergeSettings(inherited, shared)
 }
 
@@ -56,6 +56,9 @@ export const resolve = (plan: Plan): Resolution => {
   }
 
   const visitBody = ({ body, settings: own }: Plan, inherited: Settings, settings: Settings): ResolvedBody => {
+    if (settings.terminal && body._tag !== "Program") {
+      problem ??= "Exec.pty takes one program; apply it to a stage, or give Exec.shell the whole line"
+    }
     if (body._tag === "Task") return body
     if (body._tag !== "Program") return { _tag: body._tag, nodes: body.plans.map((plan) => visit(plan, settings)) }
     const substitutions: Array<ResolvedSubstitution> = []

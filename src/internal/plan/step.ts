@@ -84,7 +84,8 @@ export interface Feed {
   readonly _tag: "Feed"
   readonly step: Step
   readonly to: PipeEnd
-  readonly input: Input
+  /** A channel is copied only for a pseudo-terminal, which must be its program's stdin. */
+  readonly input: Input | { readonly _tag: "Copy"; readonly from: Channel }
 }
 
 /** Copying that this program does for a step. */
@@ -100,7 +101,8 @@ export const leaderOf = (user: User): Step => ("node" in user ? user : user.step
 
 export const channelsOf = (user: User): ReadonlyArray<Channel> => {
   if ("node" in user) return [...new Set(user.descriptors.values())]
-  return user._tag === "Feed" ? [user.to] : [user.from, ...new Set(user.outlets.filter(isChannel))]
+  if (user._tag === "Drain") return [user.from, ...new Set(user.outlets.filter(isChannel))]
+  return user.input._tag === "Copy" ? [user.to, user.input.from] : [user.to]
 }
 
 export const descendants = (step: Step): ReadonlyArray<Step> => [step, ...step.children.flatMap(descendants)]

@@ -1,8 +1,18 @@
-import { descriptorName, type Mode, type Place, type Redirection } from "./redirect.js"
+import { descriptorName, type Place, type Redirection } from "./redirect.js"
 import type { Resolved } from "./resolve.js"
-import { type Channel, channelsOf, isChannel, type Outlet, Pipe, Step, type User } from "./step.js"
-
-type Standard = "stdout" | "stderr"
+import {
+  devNull,
+  drainTo,
+  enlist,
+  feedFrom,
+  handle,
+  keepUsedPumps,
+  type Site,
+  type Standard,
+  type Table,
+  throughTerminal
+} from "./site.js"
+import { type Channel, isChannel, type Outlet, Pipe, Step } from "./step.js"
 
 export interface WireOptions {
   /** Where descriptors 0 to 2 lead unless they are redirected. */
@@ -11,6 +21,8 @@ export interface WireOptions {
   readonly enclosed: boolean
   /** The captures that belong to that command's output as well. */
   readonly shown: ReadonlyArray<Standard>
+  /** Whether there will be a `Process` to type into a pseudo-terminal. */
+  readonly canType: boolean
 }
 
 export interface Wiring {
@@ -18,45 +30,15 @@ export interface Wiring {
   readonly problem: string | undefined
 }
 
-/**
- * A standard output that nothing has redirected gets its pipe as late as possible. So each stage has a stderr of
- * its own to be blamed with, unless `2>&1` on the whole asks for one descriptor.
- */
-type Table = Map<number, Channel | Standard>
-
-interface Site {
-  readonly step: Step
-  readonly table: Table
-  readonly watchers: ReadonlyArray<Step>
-}
-
-const devNull = (mode: Mode): Channel => ({ _tag: "Null", mode, users: [] })
-const handle = (fd: number, mode: Mode): Channel => ({ _tag: "Handle", fd, mode, users: [] })
-
-const enlist = (user: User): void => {
-  for (const channel of channelsOf(user)) channel.users.push(user)
-}
-
-const drainTo = ({ step, watchers }: Site, outlets: ReadonlyArray<Outlet>): Channel => {
-  const readsToEnd = outlets.some(({ _tag }) => _tag !== "Sink" && _tag !== "Pipe" && _tag !== "Handle")
-  const pipe = new Pipe(readsToEnd ? "output" : "link", watchers)
-  step.pumps.push({ _tag: "Drain", step, from: pipe.read, outlets })
-  return pipe.write
-}
-
-/** Drops the pumps whose descriptor a later redirect replaced. A later pump may be an earlier one's only user. */
-const keepUsedPumps = ({ pumps }: Step): void => {
-  for (const pump of pumps.splice(0).reverse()) {
-    const farEnd = pump._tag === "Drain" ? pump.from.pipe.write : pump.to.pipe.read
-    if (farEnd.users.length === 0) continue
-    enlist(pump)
-    pumps.unshift(pump)
-  }
-}
-
 /** Works out every descriptor table as a shell would, without opening anything. */
 export const wire = (root: Resolved, options: WireOptions): Wiring => {
   let problem: string | undefined
+  const standard: ReadonlyArray<Channel | Standard> =
+    options.standard === "capture"
+      ? [devNull("read"), "stdout", "stderr"]
+      : options.standard === "null"
+        ? [devNull("read"), devNull("write"), devNull("write")]
+        : [handle(0, "read"), handle(1, "write"), handle(2, "write")]
 
   const captureOutlets = ({ step }: Site, name: string, isShown: boolean): Array<Outlet> => {
     const capture: Outlet = { _tag: "Capture", name }
@@ -101,11 +83,8 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
         return captureOutlets(site, place.name ?? descriptorName(fd), false)
       case "Tee":
         return place.places.flatMap((each) => outletsOf(site, redirection, each))
-      default: {
-        const pipe = new Pipe("input", site.watchers)
-        site.step.pumps.push({ _tag: "Feed", step: site.step, to: pipe.write, input: place })
-        return [pipe.read]
-      }
+      default:
+        return [feedFrom(site, place)]
     }
   }
 
@@ -113,6 +92,15 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
     const outlets = outletsOf(site, redirection, redirection.place)
     const [only = devNull(redirection.mode)] = outlets
     site.table.set(redirection.fd, outlets.length <= 1 && isChannel(only) ? only : drainTo(site, outlets))
+  }
+
+  const defaultToTerminal = (site: Site): void => {
+    const { table } = site
+    if (options.canType && table.get(0) === standard[0]) table.set(0, feedFrom(site, { _tag: "Pipe" }))
+    const [input, output] = [channelAt(site, 0), channelAt(site, 1)]
+    if (input?.mode !== "read" || output?.mode !== "write")
+      problem ??= "Exec.pty needs stdin to be an input, and stdout an output"
+    else if (table.get(2) === standard[2]) table.set(2, output)
   }
 
   const fillDescriptors = (site: Site): void => {
@@ -128,6 +116,7 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
       if (isUnseen && !relays.has(channel)) relays.set(channel, drainTo(site, [channel]))
       step.descriptors.set(fd, relays.get(channel) ?? channel)
     }
+    if (step.node.settings.terminal) throughTerminal(site)
     enlist(step)
   }
 
@@ -150,6 +139,7 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
       }
     }
     for (const redirection of node.redirections) redirect(site, redirection)
+    if (node.settings.terminal) defaultToTerminal(site)
 
     if (!("nodes" in body)) fillDescriptors(site)
     else {
@@ -167,11 +157,5 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
     return step
   }
 
-  const standard: ReadonlyArray<Channel | Standard> =
-    options.standard === "capture"
-      ? [devNull("read"), "stdout", "stderr"]
-      : options.standard === "null"
-        ? [devNull("read"), devNull("write"), devNull("write")]
-        : [handle(0, "read"), handle(1, "write"), handle(2, "write")]
   return { root: visit(root, new Map(standard.entries()), []), problem }
 }

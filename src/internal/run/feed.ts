@@ -23,6 +23,7 @@ export const runFeed = (run: RunState, feed: Feed): Effect.Effect<void> => {
     run.withUserServices(Effect.catchAllCause(writeAll(stream, write), (cause) => run.giveUp({ _tag: "Cause", cause })))
 
   const supply = (): Effect.Effect<unknown> => {
+    if (input._tag === "Copy") return copy(streamOf(run.orGiveUp(run.channels.get(input.from).read, step)))
     if (input._tag !== "Pipe") return input._tag === "Data" ? write(input.data) : copy(input.stream)
     const typed = run.keyboard?.read
     return typed ? Effect.ensuring(copy(streamOf(typed.read)), typed.close) : Effect.void

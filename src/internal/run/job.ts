@@ -37,6 +37,7 @@ const programOf = (step: Step, endpointOf: (channel: Channel) => Endpoint): Prog
     umask: settings.umask,
     user: settings.user,
     newSession: settings.newSession ?? false,
+    terminal: settings.terminal,
     killSignal: killSignalOf(step),
     forceKillAfter: settings.forceKillAfter ?? DEFAULT_GRACE
   }

@@ -32,7 +32,7 @@ const mismatch = (steps: ReadonlyArray<Step>, { taken, lifetime }: RunMode): str
   const needsThisProgram = (step: Step): boolean =>
     step.pumps.length > 0 || step.node.body._tag === "Task" || step.leader !== steps[0]
   if (lifetime === "detached" && steps.some(needsThisProgram)) {
-    return "a detached command outlives this program, so it cannot use data, captures, sinks, idle timeouts, in-process stages or Exec.concat; redirect to files, or use Exec.shell"
+    return "a detached command outlives this program, so it cannot use data, captures, sinks, idle timeouts, in-process stages, Exec.pty or Exec.concat; redirect to files, or use Exec.shell"
   }
   return undefined
 }
@@ -66,7 +66,11 @@ export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, E
     const invalid = (problem: string): Effect.Effect<never, ExecError> =>
       Effect.fail(explainFailure({ spawner, secrets }, resolution.root, new Failure("InvalidArgument", problem)))
 
-    const wiring = wire(resolution.root, { ...mode, enclosed: enclosing !== undefined })
+    const wiring = wire(resolution.root, {
+      ...mode,
+      enclosed: enclosing !== undefined,
+      canType: mode.lifetime === "started"
+    })
     const steps = descendants(wiring.root)
     const problem = resolution.problem ?? wiring.problem ?? mismatch(steps, mode)
     if (problem !== undefined) return yield* invalid(problem)

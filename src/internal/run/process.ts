@@ -5,10 +5,10 @@ import * as Redacted from "effect/Redacted"
 import type * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
-import type { Plan, Signal } from "../plan/plan.js"
+import { isTerminalSize, type Plan, type Signal, type TerminalSize } from "../plan/plan.js"
 import { mask } from "../plan/secrets.js"
 import { isSignal } from "../plan/signals.js"
-import { descendants } from "../plan/step.js"
+import { descendants, type Step } from "../plan/step.js"
 import { toBytes } from "../spawner/descriptor.js"
 import { Failure } from "../spawner/failure.js"
 import type { Child, ProcessIds } from "../spawner/job.js"
@@ -36,7 +36,7 @@ export interface Process<out E = never> {
   readonly pids: ReadonlyArray<number>
   /** The group, session and terminal of the last program, while it runs. */
   readonly ids: Effect.Effect<ProcessIds, ExecError>
-  /** Needs `Redirect.pipe`. Waits for room, and does nothing once the command has stopped reading. */
+  /** Needs `Redirect.pipe` or `Exec.pty`. Waits for room, and does nothing once the command has stopped reading. */
   write(data: Data): Effect.Effect<void, ExecError>
   /** Ends the input, after all that was written. */
   readonly closeStdin: Effect.Effect<void, ExecError>
@@ -62,6 +62,8 @@ export interface Process<out E = never> {
   signal(name: Signal): Effect.Effect<void, ExecError>
   /** Sends a signal to each stage and its descendants. */
   signalGroup(name: Signal): Effect.Effect<void, ExecError>
+  /** Resizes the terminal of `Exec.pty`, which sends SIGWINCH. */
+  resize(size: TerminalSize): Effect.Effect<void, ExecError>
   /** Runs the stop sequence, and waits until the processes are gone. */
   readonly stop: Effect.Effect<void>
   /** Sends SIGKILL at once, and waits until the processes are gone. */
@@ -117,6 +119,14 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
         : invalid(`${String(name)} is not a signal; use a name such as "SIGTERM"`)
     )
 
+  const resize = (size: TerminalSize): Effect.Effect<void, ExecError> => {
+    const onTerminals = descendants(root).filter((step) => step.node.settings.terminal)
+    if (onTerminals.length === 0) return invalid("it has no terminal to resize; start it with Exec.pty")
+    if (!isTerminalSize(size)) return invalid("resize needs `columns` and `rows` from 1 to 65535")
+    const each = (step: Step) => run.children.get(step)?.resize?.(size) ?? Effect.void
+    return explained(Effect.forEach(onTerminals, each, { discard: true }))
+  }
+
   const wait = Effect.map(result, ({ output }) => output)
   const nextMatch = makeWaitFor(recording)
   const neverWritten = (pattern: string | RegExp) =>
@@ -158,6 +168,7 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
     isRunning: Effect.sync(() => !run.endedAt.has(root)),
     signal: (name) => signal(name, "process"),
     signalGroup: (name) => signal(name, "tree"),
+    resize,
     stop: stop(),
     kill: stop("SIGKILL")
   }

@@ -20,7 +20,7 @@ import type { Encoding } from "./text.js"
 import type { Track } from "./track.js"
 
 /** What a runner wants of a run. */
-export interface RunMode extends Omit<WireOptions, "enclosed"> {
+export interface RunMode extends Omit<WireOptions, "enclosed" | "canType"> {
   /** The capture that the caller takes as a value. */
   readonly taken?: string
   /** Whether stdout must not be shown or stored. */

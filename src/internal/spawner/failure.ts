@@ -41,6 +41,11 @@ export class Failure {
   }
 }
 
+export const noTerminal: Failure = new Failure(
+  "Unsupported",
+  "Exec.pty needs the native engine: Linux on x64 with glibc, the optional dependency koffi, and the main thread"
+)
+
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
 
 /** "no such file or directory (ENOENT)", without the call and arguments that Node adds. */

@@ -1,6 +1,6 @@
 import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
-import type { Signal } from "../plan/plan.js"
+import type { Signal, TerminalSize } from "../plan/plan.js"
 import type { FileOptions, Mode } from "../plan/redirect.js"
 import type { PipeKind } from "../plan/step.js"
 import type { Descriptor } from "./descriptor.js"
@@ -40,6 +40,8 @@ export interface Program extends Lookup {
   readonly umask?: number | undefined
   readonly user?: { readonly uid?: number | undefined; readonly gid?: number | undefined } | undefined
   readonly newSession: boolean
+  /** It is to run on a new pseudo-terminal. Its 0 and 1 are then pipes to the caller, which stand for that. */
+  readonly terminal?: TerminalSize | undefined
   readonly killSignal: Signal
   readonly forceKillAfter: Duration.Duration
 }
@@ -100,6 +102,8 @@ export interface Child {
   readonly stop: (signal: Signal) => Effect.Effect<void>
   /** Leaves it, and all that it started, to outlive the scope and this program. */
   readonly disown: Effect.Effect<void>
+  /** Resizes its pseudo-terminal, if it has one. */
+  readonly resize?: ((size: TerminalSize) => Effect.Effect<void, Failure>) | undefined
 }
 
 /** A file to open for a redirect. */

@@ -1,10 +1,10 @@
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import type { Signal } from "../../plan/plan.js"
+import type { Signal, TerminalSize } from "../../plan/plan.js"
 import { Failure } from "../failure.js"
 import type { Child, ExitStatus, ProcessIds, Program } from "../job.js"
 import { Changes, realSleep, waitAtMost } from "../waiting.js"
-import type { Launched } from "./engine.js"
+import type { Launched, Terminal } from "./engine.js"
 import { unwatch, watch } from "./guard.js"
 import { readEntry } from "./processTable.js"
 import { sendSignal } from "./system.js"
@@ -20,10 +20,12 @@ export class LocalChild implements Child {
   readonly #changes = new Changes()
   readonly #launched: Launched
   readonly #program: Program
+  readonly #terminal: Terminal | undefined
   #status: ExitStatus | undefined
   #isOwned = true
 
-  constructor(launched: Launched, program: Program, leadsGroup: boolean) {
+  constructor(launched: Launched, program: Program, leadsGroup: boolean, terminal: Terminal | undefined) {
+    this.#terminal = terminal
     this.pid = launched.pid
     this.#launched = launched
     this.#program = program
@@ -66,6 +68,10 @@ export class LocalChild implements Child {
     return Effect.sync(() => {
       if (!this.#status) sendSignal(this.pid, signal)
     })
+  }
+
+  resize(size: TerminalSize): Effect.Effect<void> {
+    return Effect.sync(() => this.#terminal?.resize(size))
   }
 
   /** Only a child's own exit is announced, so its descendants are polled. */

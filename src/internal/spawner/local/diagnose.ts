@@ -49,6 +49,7 @@ const sizeOf = (words: Iterable<string>): string => {
 
 /** One error number has many causes: ENOENT alone may be the directory, the program or its interpreter. */
 export const diagnose = (prepared: Prepared, error: unknown, files: Files = disk): Failure => {
+  if (error instanceof Failure) return error
   const { cwd, file, program } = prepared
   const code = codeOf(error)
   if (code === "E2BIG") {

@@ -1,9 +1,10 @@
 import type { Socket } from "node:net"
 import type * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
+import type { TerminalSize } from "../../plan/plan.js"
 import type { Mode } from "../../plan/redirect.js"
+import type { Descriptor } from "../descriptor.js"
 import type { Failure } from "../failure.js"
-import type { ExitStatus } from "../job.js"
+import type { ExitStatus, Program } from "../job.js"
 import type { Prepared } from "./prepare.js"
 
 /** A descriptor of this process, the null device, or a socket pair that the engine makes as it starts the child. */
@@ -12,26 +13,41 @@ export type Stdio = number | "null" | "socket"
 export interface Launch extends Prepared {
   readonly stdio: ReadonlyMap<number, Stdio>
   readonly leadsGroup: boolean
+  /** The path of the terminal that is to control it. */
+  readonly terminal: string | undefined
 }
 
 export interface Launched {
   readonly pid: number
   /** This program's end of each "socket", by the child's descriptor. */
-  readonly sockets: ReadonlyMap<number, Socket>
+  readonly sockets?: ReadonlyMap<number, Socket>
   readonly onExit: (listener: (status: ExitStatus) => void) => void
   /** Stops keeping this program alive. */
   readonly unref: () => void
 }
 
-/** Opens one more blocking descriptor for an end of a pipe. It may throw. */
-export type PipeOpener = (end: Mode) => number
+export type PipeFds = Readonly<Record<Mode, number>>
+
+/** A pseudo-terminal. Closing `output` closes all of it. */
+export interface Terminal {
+  readonly path: string
+  /** The child's side. */
+  readonly fd: number
+  readonly input: Descriptor
+  readonly output: Descriptor
+  readonly resize: (size: TerminalSize) => void
+  /** Tells it of the process that it controls. */
+  readonly attach: (launched: Launched) => void
+}
 
 /** What differs between the ways to start a process on this machine. */
 export interface Engine {
   /** Calls `adopt` as soon as there is a process: a fiber may yield, and miss its exit or leave it unguarded. */
   readonly launch: (launch: Launch, adopt: (launched: Launched) => void) => Effect.Effect<void, Failure>
-  /** Real pipes, whose ends can be opened for as long as the scope lasts. */
-  readonly pipes: (count: number) => Effect.Effect<ReadonlyArray<PipeOpener>, Failure, Scope.Scope>
+  /** Opens both ends of `count` real pipes, `copies` separate times each: all of them, or none. */
+  readonly pipes: (count: number, copies: number) => Effect.Effect<ReadonlyArray<PipeFds>, Failure>
   /** Whether "socket" is offered, and cheaper than a real pipe. */
   readonly prefersSockets: boolean
+  /** It may throw. */
+  readonly openTerminal?: (size: TerminalSize, user: Program["user"]) => Terminal
 }

@@ -7,6 +7,8 @@ export interface Ffi {
   readonly errno: () => number
   /** Declares a function by its C prototype. It throws if the library has none of that name. */
   readonly declare: <Args extends Array<unknown>, Result = number>(prototype: string) => (...args: Args) => Result
+  /** Gives a reader of a variable that holds a pointer. */
+  readonly pointerAt: (name: string) => () => bigint | null
 }
 
 const load = (): Ffi | string => {
@@ -16,7 +18,15 @@ const load = (): Ffi | string => {
   try {
     const koffi: typeof Koffi = createRequire(import.meta.url)("koffi")
     const libc = koffi.load(null)
-    return { errno: () => koffi.errno(), declare: (prototype) => libc.func(prototype) }
+    const pointer = koffi.pointer("void")
+    return {
+      errno: () => koffi.errno(),
+      declare: (prototype) => libc.func(prototype),
+      pointerAt: (name) => {
+        const address = libc.symbol(name)
+        return () => koffi.decode(address, pointer)
+      }
+    }
   } catch (error) {
     const cause = error instanceof Error ? error.message.split("\n")[0] : String(error)
     return `it needs the optional dependency koffi, which did not load (${cause}); run \`npm install koffi\``

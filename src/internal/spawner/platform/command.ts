@@ -4,8 +4,8 @@ import * as Effect from "effect/Effect"
 import { Failure } from "../failure.js"
 import type { Program } from "../job.js"
 import { checkInterpreter, diagnose } from "../local/diagnose.js"
+import { throughShell } from "../local/invoke.js"
 import { environmentOf, type Prepared } from "../local/prepare.js"
-import { throughShell } from "../portable/shell.js"
 import { checkDirectoryIn, filesAbout, findIn, surroundingsOf } from "./lookup.js"
 
 const preparedAs = (program: Program, file: string): Prepared => {

@@ -3,12 +3,12 @@ import { closeSync, openSync } from "node:fs"
 import type { Socket } from "node:net"
 import { devNull } from "node:os"
 import * as Effect from "effect/Effect"
-import { codeOf, type Failure } from "../failure.js"
-import { checkInterpreter, diagnose, firstLineOf } from "../local/diagnose.js"
+import type { Failure } from "../failure.js"
+import { diagnose } from "../local/diagnose.js"
 import type { Engine, Launch, Launched } from "../local/engine.js"
+import { invoke } from "../local/invoke.js"
 import { whenStarted } from "../local/system.js"
 import { realPipes } from "./pipes.js"
-import { throughShell } from "./shell.js"
 
 /**
  * Throws unless a spawn will find the descriptors that it needs. When Node runs out after it has made a child's
@@ -27,7 +27,7 @@ const checkHeadroom = ({ stdio }: Launch): void => {
   }
 }
 
-const spawnChild = (launch: Launch, file: string, args: ReadonlyArray<string>, argv0: string): ChildProcess => {
+const spawnChild = (launch: Launch, file: string, [argv0, ...args]: Launch["program"]["argv"]): ChildProcess => {
   const opened: Array<number> = []
   try {
     const stdio = Array.from({ length: Math.max(...launch.stdio.keys()) + 1 }, (_, fd) => {
@@ -46,17 +46,9 @@ const spawnChild = (launch: Launch, file: string, args: ReadonlyArray<string>, a
   }
 }
 
-const spawnProgram = (launch: Launch): ChildProcess => {
-  const [name, ...args] = launch.program.argv
-  if (launch.program.umask !== undefined) return spawnChild(launch, "/bin/sh", throughShell(launch), "sh")
-  try {
-    return spawnChild(launch, launch.file, args, name)
-  } catch (error) {
-    // glibc runs a script with no #! line under /bin/sh by itself; other systems leave that to the caller.
-    if (codeOf(error) !== "ENOEXEC" || firstLineOf(launch).includes("\0")) throw error
-    return spawnChild(launch, "/bin/sh", ["--", launch.file, ...args], "sh")
-  }
-}
+/** A session's leader gets its controlling terminal by opening it, which Node cannot have it do. */
+const spawnProgram = (launch: Launch): ChildProcess =>
+  invoke(launch, (file, argv) => spawnChild(launch, file, argv), launch.terminal ? `<>${launch.terminal}` : "")
 
 const launchedFrom = (child: ChildProcess, pid: number): Launched => ({
   pid,
@@ -68,9 +60,6 @@ const launchedFrom = (child: ChildProcess, pid: number): Launched => ({
 
 const launch: Engine["launch"] = (request, adopt) =>
   Effect.suspend((): Effect.Effect<void, Failure> => {
-    // Behind `sh`, this would only show as an exit code.
-    const badInterpreter = request.program.umask === undefined ? undefined : checkInterpreter(request)
-    if (badInterpreter) return Effect.fail(badInterpreter)
     let child: ChildProcess
     try {
       child = spawnProgram(request)

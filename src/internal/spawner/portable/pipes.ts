@@ -4,7 +4,8 @@ import { join } from "node:path"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Failure, failureOf } from "../failure.js"
-import type { PipeOpener } from "../local/engine.js"
+import type { Engine, PipeFds } from "../local/engine.js"
+import { allOrNone } from "../local/opening.js"
 import { spawnHelper, whenStarted } from "../local/system.js"
 
 // Node's own "pipes" are socket pairs: no SIGPIPE, and no /dev/fd/N. It cannot call pipe(2), so a helper does.
@@ -58,21 +59,26 @@ export const named = (count: number): Paths =>
     return paths
   })
 
-const openerOf =
-  (path: string): PipeOpener =>
-  (end) => {
-    // Holding both ends meanwhile keeps the open from waiting for the other one.
-    const both = openSync(path, constants.O_RDWR | constants.O_NONBLOCK)
-    try {
-      return openSync(path, end === "read" ? constants.O_RDONLY : constants.O_WRONLY)
-    } finally {
-      closeSync(both)
-    }
+const openEnd = (path: string, flags: number): number => {
+  // Holding both ends meanwhile keeps the open from waiting for the other one.
+  const both = openSync(path, constants.O_RDWR | constants.O_NONBLOCK)
+  try {
+    return openSync(path, flags)
+  } finally {
+    closeSync(both)
   }
+}
 
-export const realPipes = (count: number): Effect.Effect<ReadonlyArray<PipeOpener>, Failure, Scope.Scope> =>
-  Effect.suspend(() =>
-    Effect.map(process.platform === "linux" && existsSync("/proc/self/fd") ? anonymous(count) : named(count), (paths) =>
-      paths.map(openerOf)
-    )
+const openAll = (paths: ReadonlyArray<string>): Array<PipeFds> =>
+  allOrNone((keep) =>
+    paths.map((path) => ({
+      read: keep(openEnd(path, constants.O_RDONLY)),
+      write: keep(openEnd(path, constants.O_WRONLY))
+    }))
+  )
+
+export const realPipes: Engine["pipes"] = (count, copies) =>
+  Effect.suspend(() => (process.platform === "linux" && existsSync("/proc/self/fd") ? anonymous : named)(count)).pipe(
+    Effect.tryMap({ try: (paths) => openAll(paths.flatMap((path) => Array(copies).fill(path))), catch: cannotMake }),
+    Effect.scoped
   )

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { Failure } from "../failure.js"
+import { Failure, noTerminal } from "../failure.js"
 import type { Program } from "../job.js"
 import { type Extras, make } from "../make.js"
 import type { Service } from "../spawner.js"
@@ -21,12 +21,13 @@ export const startPumped =
 
 /**
  * A back end from a function that starts one process. Pipes and redirects are copied for it, with back-pressure
- * and SIGPIPE. Descriptors above 2 are `Unsupported`.
+ * and SIGPIPE. Descriptors above 2 and terminals are `Unsupported`.
  */
 export const fromProcess = (start: StartProcess, extras?: Extras): Service =>
   make({
     ...extras,
     start: (job) => {
+      if (job.programs.some(({ terminal }) => terminal)) return Effect.fail(noTerminal)
       const unfit = job.programs.findIndex(({ descriptors }) => descriptors.size > 3)
       const detail = "this spawner has no descriptors above 2, which Exec.readFrom and Exec.writeTo need too"
       return unfit === -1 ? startPumped(start)(job) : Effect.fail(new Failure("Unsupported", detail).at(unfit))

@@ -29,7 +29,7 @@ const isPort = (job: Job, endpoint: Endpoint): boolean => {
 export const layoutOf = (job: Job): Layout => {
   const ports = new Map<Endpoint, Port>()
   const links: Array<JobPipe> = []
-  const io = job.programs.map(({ descriptors }, index) => {
+  const io = job.programs.map(({ descriptors, terminal }, index) => {
     const labels = [...descriptors]
       .sort(([a], [b]) => a - b)
       .map(([fd, endpoint]) => {
@@ -45,7 +45,7 @@ export const layoutOf = (job: Job): Layout => {
         if (!links.includes(endpoint.pipe)) links.push(endpoint.pipe)
         return label(`pipe${links.indexOf(endpoint.pipe)}`)
       })
-    return labels.join(" ")
+    return [...labels, ...(terminal ? ["pty"] : [])].join(" ")
   })
   return { ports: [...ports.values()], io }
 }

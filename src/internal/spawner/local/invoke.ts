@@ -1,0 +1,44 @@
+import { codeOf } from "../failure.js"
+import { checkInterpreter, firstLineOf } from "./diagnose.js"
+import type { Prepared } from "./prepare.js"
+
+/** Variables that a shell sets or exports by itself. */
+const SHELL_VARIABLES = ["PWD", "OLDPWD", "SHLVL", "_", "IFS", "OPTIND", "PS1", "PS2", "PS4"]
+
+/** Arguments for `sh` to set what an engine cannot, a umask or redirects, and then become the program with its environment. */
+export const throughShell = (
+  { file, env = process.env as Record<string, string>, program }: Prepared,
+  redirects = ""
+): Array<string> => {
+  const unset = SHELL_VARIABLES.filter((name) => env[name] === undefined && name !== "OPTIND")
+  // dash drops variables whose names it could not use itself.
+  const restore = Object.entries(env)
+    .filter(([name]) => !/^[A-Za-z_]\w*$/.test(name) || name === "IFS" || name === "OPTIND")
+    .map((entry) => entry.join("="))
+  const umask = program.umask === undefined ? "" : `umask ${program.umask.toString(8)}; `
+  const script = `${umask}unset ${unset.join(" ")} 2>/dev/null; exec "$@" ${redirects}`
+  const target = [file.startsWith("-") ? `./${file}` : file, ...program.argv.slice(1)]
+  return ["-c", script, "sh", ...(restore.length > 0 ? ["/usr/bin/env", ...restore] : []), ...target]
+}
+
+/** Has `spawn` start the program: by itself where that will do, or else through `sh`. It throws what `spawn` throws. */
+export const invoke = <A>(
+  prepared: Prepared,
+  spawn: (file: string, argv: Prepared["program"]["argv"]) => A,
+  redirects = ""
+): A => {
+  const { file, program } = prepared
+  if (program.umask !== undefined || redirects !== "") {
+    // Behind `sh`, this would only show as an exit code.
+    const badInterpreter = checkInterpreter(prepared)
+    if (badInterpreter) throw badInterpreter
+    return spawn("/bin/sh", ["sh", ...throughShell(prepared, redirects)])
+  }
+  try {
+    return spawn(file, program.argv)
+  } catch (error) {
+    // A script with no #! line.
+    if (codeOf(error) !== "ENOEXEC" || firstLineOf(prepared).includes("\0")) throw error
+    return spawn("/bin/sh", ["sh", "--", file, ...program.argv.slice(1)])
+  }
+}

@@ -1,0 +1,93 @@
+import { closeSync } from "node:fs"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { Descriptor } from "../descriptor.js"
+import { type Failure, failureOf } from "../failure.js"
+import type { Endpoint, Job, JobPipe, RunningJob } from "../job.js"
+import { LocalChild } from "./child.js"
+import type { Engine, PipeFds, Stdio, Terminal } from "./engine.js"
+import { openJobPipes } from "./jobPipes.js"
+import type { Prepared } from "./prepare.js"
+import { fromPipe, fromSocket } from "./socket.js"
+import { hasControllingTerminal } from "./system.js"
+
+/** A job that is being started, with what it has so far. */
+interface Starting {
+  readonly engine: Engine
+  readonly job: Job
+  readonly children: Array<LocalChild>
+  readonly ends: Map<JobPipe, Descriptor>
+}
+
+type Pipes = ReadonlyMap<JobPipe, PipeFds>
+
+const stdioOf = (endpoint: Endpoint, pipes: Pipes, terminal: Terminal | undefined): Stdio => {
+  if (endpoint._tag === "Pipe") return pipes.get(endpoint.pipe)?.[endpoint.mode] ?? terminal?.fd ?? "socket"
+  if (endpoint._tag === "Open") return endpoint.descriptor.fd ?? "null"
+  return endpoint._tag === "Handle" ? endpoint.fd : "null"
+}
+
+const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect.Effect<void, Failure> => {
+  const { engine, job, children, ends } = starting
+  const { program } = prepared
+  const hold = (fd: number, end: Descriptor): void => {
+    const endpoint = program.descriptors.get(fd)
+    if (endpoint?._tag === "Pipe") ends.set(endpoint.pipe, end)
+  }
+
+  let terminal: Terminal | undefined
+  try {
+    terminal = program.terminal && engine.openTerminal?.(program.terminal, program.user)
+  } catch (error) {
+    return Effect.fail(failureOf("OutOfResources", "cannot open a pseudo-terminal", error))
+  }
+  if (terminal) for (const [fd, end] of [terminal.input, terminal.output].entries()) hold(fd, end)
+
+  const stdio = new Map<number, Stdio>()
+  for (const [fd, endpoint] of program.descriptors) stdio.set(fd, stdioOf(endpoint, pipes, terminal))
+  // Only the terminal's foreground group may read from it, and gets its Ctrl-C.
+  const leadsGroup = job.lifetime !== "awaited" || program.newSession || !!terminal || !hasControllingTerminal()
+  return engine.launch({ ...prepared, stdio, leadsGroup, terminal: terminal?.path }, (launched) => {
+    children.push(new LocalChild(launched, program, leadsGroup, terminal))
+    terminal?.attach(launched)
+    for (const [fd, socket] of launched.sockets ?? []) {
+      hold(fd, fromSocket(socket, program.descriptors.get(fd)?.mode === "read" ? "write" : "read"))
+    }
+  })
+}
+
+const release = ({ job, children, ends }: Starting): Effect.Effect<void> => {
+  const stops = job.programs.flatMap(({ killSignal }, i) => (children[i]?.isOwned ? children[i].stop(killSignal) : []))
+  const closes = Effect.forEach(ends.values(), (end) => end.close, { discard: true })
+  return stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
+}
+
+/** Makes a job's pipes and starts its programs. It must not be interrupted. */
+export const launchAll = (
+  engine: Engine,
+  job: Job,
+  all: ReadonlyArray<Prepared>
+): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
+  Effect.gen(function* () {
+    const starting: Starting = { engine, job, children: [], ends: new Map() }
+    const { children, ends } = starting
+    yield* Effect.addFinalizer(() => release(starting))
+
+    const pipes = yield* openJobPipes(engine, job)
+    const childEnds: Array<number> = []
+    for (const [pipe, fds] of pipes) {
+      for (const mode of ["read", "write"] as const) {
+        if (pipe.held === mode) ends.set(pipe, fromPipe(fds[mode], mode))
+        else childEnds.push(fds[mode])
+      }
+    }
+
+    for (const prepared of all) {
+      yield* Effect.catchAll(launchOne(starting, prepared, pipes), (failure) => {
+        for (const fd of childEnds) closeSync(fd)
+        return Effect.fail(failure.at(children.length))
+      })
+    }
+    for (const fd of childEnds) closeSync(fd)
+    return { children, ends }
+  })

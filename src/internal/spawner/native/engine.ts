@@ -1,0 +1,58 @@
+import { constants, openSync } from "node:fs"
+import * as Effect from "effect/Effect"
+import { failureOf } from "../failure.js"
+import { diagnose } from "../local/diagnose.js"
+import type { Engine, PipeFds } from "../local/engine.js"
+import { invoke } from "../local/invoke.js"
+import { allOrNone } from "../local/opening.js"
+import { portableEngine } from "../portable/engine.js"
+import { checked, type Libc, O_CLOEXEC } from "./libc.js"
+import { Reaper } from "./reaper.js"
+import { makeSpawn } from "./spawn.js"
+import { openTerminal } from "./terminal.js"
+
+const openPipes = (libc: Libc, count: number, copies: number): Array<PipeFds> =>
+  allOrNone((keep) => {
+    const all: Array<PipeFds> = []
+    const fds = new Int32Array(2)
+    const reopen = (fd: number, flags: number): number => keep(openSync(`/proc/self/fd/${fd}`, flags))
+    for (let index = 0; index < count; index++) {
+      checked(libc, libc.pipe2(fds, O_CLOEXEC))
+      const [read, write] = [keep(fds[0] ?? -1), keep(fds[1] ?? -1)]
+      all.push({ read, write })
+      for (let copy = 1; copy < copies; copy++) {
+        all.push({ read: reopen(read, constants.O_RDONLY), write: reopen(write, constants.O_WRONLY) })
+      }
+    }
+    return all
+  })
+
+const make = (libc: Libc): Engine => {
+  const spawn = makeSpawn(libc)
+  const reaper = new Reaper(libc)
+  return {
+    launch: (launch, adopt) =>
+      // `posix_spawn` cannot change the user.
+      launch.program.user
+        ? portableEngine.launch(launch, adopt)
+        : Effect.try({
+            try: () => adopt(reaper.adopt(() => invoke(launch, (file, argv) => spawn(launch, file, argv)))),
+            catch: (error) => diagnose(launch, error)
+          }),
+    pipes: (count, copies) =>
+      Effect.try({
+        try: () => openPipes(libc, count, copies),
+        catch: (error) => failureOf("Unknown", "cannot make a pipe", error)
+      }),
+    prefersSockets: false,
+    openTerminal: (size, user) => openTerminal(libc, size, user)
+  }
+}
+
+let engine: Engine | undefined
+
+/** Starts processes with `posix_spawn`, which unlike Node's fork takes no longer in a large program. */
+export const nativeEngine = (libc: Libc): Engine => {
+  engine ??= make(libc)
+  return engine
+}

@@ -1,0 +1,88 @@
+import { existsSync } from "node:fs"
+import { constants } from "node:os"
+import { type Ffi, loadFfi } from "./ffi.js"
+
+// Numbers and layouts here and in the rest of this folder are those of Linux on x64 with glibc.
+
+export const O_CLOEXEC = 0o2000000
+
+type Strings = ReadonlyArray<string | null>
+type Memory = ArrayBufferView
+
+const bind = ({ declare, errno, pointerAt }: Ffi) => {
+  const action = <Args extends Array<unknown>>(name: string, parameters: string) =>
+    declare<[actions: Memory, ...Args]>(`int posix_spawn_file_actions_${name}(void *${parameters})`)
+  const spawn = <Environment>(type: string) =>
+    declare<[pid: Int32Array, file: string, actions: Memory, attributes: Memory, argv: Strings, env: Environment]>(
+      `int posix_spawn(void *, const char *, void *, void *, const char **, ${type})`
+    )
+  return {
+    errno,
+    environ: pointerAt("environ"),
+    getenv: declare<[string], string | null>("const char *getenv(const char *)"),
+    spawn: spawn<Strings>("const char **"),
+    spawnWithPointer: spawn<bigint | null>("void *"),
+    actions: {
+      init: action<[]>("init", ""),
+      destroy: action<[]>("destroy", ""),
+      open: action<[fd: number, path: string, flags: number, mode: number]>("addopen", ", int, const char *, int, int"),
+      copy: action<[from: number, to: number]>("adddup2", ", int, int"),
+      close: action<[fd: number]>("addclose", ", int"),
+      closeFrom: action<[fd: number]>("addclosefrom_np", ", int"),
+      chdir: action<[dir: string]>("addchdir_np", ", const char *")
+    },
+    attributes: {
+      init: declare<[Memory]>("int posix_spawnattr_init(void *)"),
+      setFlags: declare<[Memory, number]>("int posix_spawnattr_setflags(void *, short)"),
+      setDefaults: declare<[Memory, signals: Memory]>("int posix_spawnattr_setsigdefault(void *, void *)")
+    },
+    waitid: declare<[type: number, id: number, info: Memory, options: number]>("int waitid(int, int, void *, int)"),
+    waitpid: declare<[pid: number, status: Int32Array, options: number]>("int waitpid(int, void *, int)"),
+    pipe2: declare<[fds: Int32Array, flags: number]>("int pipe2(void *, int)"),
+    fcntl: declare<[fd: number, command: number, value: number]>("int fcntl(int, int, long)"),
+    ioctl: declare<[fd: number, request: number, value: Memory]>("int ioctl(int, unsigned long, void *)"),
+    poll: declare<[fds: Memory, count: number, millis: number]>("int poll(void *, unsigned long, int)"),
+    openpt: declare<[flags: number]>("int posix_openpt(int)"),
+    unlockpt: declare<[fd: number]>("int unlockpt(int)"),
+    ptsname: declare<[fd: number], string>("const char *ptsname(int)")
+  }
+}
+
+/** The C functions of the native engine. */
+export type Libc = ReturnType<typeof bind>
+
+/** An error as Node's own calls throw it. */
+export const systemError = (errno: number): Error => {
+  const [code = `error ${errno}`] = Object.entries(constants.errno).find(([, number]) => number === errno) ?? []
+  return Object.assign(new Error(code), { code })
+}
+
+/** The result of a call that fails with -1 and `errno`. */
+export const checked = (libc: Libc, result: number): number => {
+  if (result === -1) throw systemError(libc.errno())
+  return result
+}
+
+const UNKNOWN_SYSTEM = "it needs Node on Linux on x64, with glibc 2.34 or later and /proc"
+
+const load = (): Libc | string => {
+  const isNode = !("bun" in process.versions || "deno" in process.versions)
+  if (!isNode || process.platform !== "linux" || process.arch !== "x64") return UNKNOWN_SYSTEM
+  const ffi = loadFfi()
+  if (typeof ffi === "string") return ffi
+  try {
+    // Another C library lacks this function, and an older glibc one of the others.
+    ffi.declare("const char *gnu_get_libc_version()")
+    return existsSync("/proc/self/fd") ? bind(ffi) : UNKNOWN_SYSTEM
+  } catch {
+    return UNKNOWN_SYSTEM
+  }
+}
+
+let loaded: Libc | string | undefined
+
+/** Loads them on first use, or says why the native engine cannot run here. */
+export const loadLibc = (): Libc | string => {
+  loaded ??= load()
+  return loaded
+}

@@ -1,0 +1,95 @@
+import { closeSync, constants, fchownSync, openSync, readSync } from "node:fs"
+import type { SocketConstructorOpts } from "node:net"
+import { ReadStream } from "node:tty"
+import * as Effect from "effect/Effect"
+import type { TerminalSize } from "../../plan/plan.js"
+import { makeDescriptor } from "../descriptor.js"
+import type { Program } from "../job.js"
+import type { Terminal } from "../local/engine.js"
+import { Inbox } from "../local/inbox.js"
+import { allOrNone } from "../local/opening.js"
+import { sendSignal } from "../local/system.js"
+import { Keyboard } from "./keyboard.js"
+import { checked, type Libc, O_CLOEXEC } from "./libc.js"
+
+const { O_NOCTTY, O_NONBLOCK, O_RDWR } = constants
+const TIOCSWINSZ = 0x5414
+const F_DUPFD_CLOEXEC = 1030
+const READ_SIZE = 4096
+
+/** More than a terminal holds, so that a descendant which goes on writing cannot keep the last reading from ending. */
+const MOST_LAST_READS = 256
+
+const openSides = (libc: Libc, user: Program["user"]) =>
+  allOrNone((keep) => {
+    const master = keep(checked(libc, libc.openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)))
+    checked(libc, libc.unlockpt(master))
+    const path = libc.ptsname(master)
+    const slave = keep(openSync(path, O_RDWR | O_NOCTTY))
+    if (user?.uid !== undefined && process.geteuid?.() === 0) fchownSync(slave, user.uid, -1)
+    // Node closes the descriptor that it reads.
+    return { master, path, slave, forNode: keep(checked(libc, libc.fcntl(master, F_DUPFD_CLOEXEC, 3))) }
+  })
+
+/** This program holds the child's side until the exit, so that a child which closes its own is not hung up on. */
+export const openTerminal = (libc: Libc, size: TerminalSize, user: Program["user"]): Terminal => {
+  const { master, path, slave, forNode } = openSides(libc, user)
+  const keyboard = new Keyboard(libc, master, slave)
+  let state: "running" | "exited" | "closed" = "running"
+  let leader: number | undefined
+
+  const buffer = Buffer.allocUnsafeSlow(READ_SIZE)
+  const take = (count: number): void => inbox.push(Uint8Array.prototype.slice.call(buffer, 0, count))
+  const stream = new ReadStream(forNode, { onread: { buffer, callback: take } } as SocketConstructorOpts)
+  const inbox: Inbox = new Inbox({ pause: () => stream.pause(), resume: () => stream.resume() }, 16)
+
+  /** After a short read from a terminal that was hung up, libuv reports the end without reading on. */
+  const readLast = (): void => {
+    try {
+      for (let reads = 0; state !== "closed" && reads < MOST_LAST_READS; reads++) {
+        const count = readSync(master, buffer)
+        if (count === 0) break
+        take(count)
+      }
+    } catch {
+      // EIO at its end, or EAGAIN while a descendant holds it.
+    }
+    inbox.end()
+  }
+  stream.on("end", readLast).on("error", readLast)
+
+  const releaseSlave = (): void => {
+    if (state !== "running") return
+    state = "exited"
+    keyboard.unplug()
+    closeSync(slave)
+  }
+
+  const close = (): void => {
+    if (state === "closed") return
+    // The reader has had enough, and the child learns that as it would from a pipe.
+    if (state === "running" && leader !== undefined) sendSignal(-leader, "SIGPIPE")
+    releaseSlave()
+    state = "closed"
+    inbox.end()
+    stream.destroy()
+    closeSync(master)
+  }
+
+  const resize = ({ columns, rows }: TerminalSize): void => {
+    if (state !== "closed") libc.ioctl(master, TIOCSWINSZ, Uint16Array.of(rows, columns, 0, 0))
+  }
+  resize(size)
+
+  return {
+    path,
+    fd: slave,
+    input: makeDescriptor({ write: (bytes) => keyboard.type(bytes), close: Effect.sync(() => keyboard.end()) }),
+    output: makeDescriptor({ read: inbox.read, handOff: Effect.sync(readLast), close: Effect.sync(close) }),
+    resize,
+    attach: (launched) => {
+      leader = launched.pid
+      launched.onExit(releaseSlave)
+    }
+  }
+}
