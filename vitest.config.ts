@@ -12,7 +12,8 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
-    globalSetup: "test/support/build.ts",
+    // Fixture programs import dist/, as users do: a TypeScript loader would add processes and descriptors to those counted.
+    globalSetup: "scripts/bundle.mjs",
     // Tests wait for events, so only a hang gets near this.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -7,17 +7,10 @@ const opened = []
 
 /** Builds a layer once, as a program would, and gives the function that runs Effects on it. */
 const runnerOf = async (layer) => {
-  const [Cause, Exit, ManagedRuntime] = await Promise.all([
-    import("effect/Cause"),
-    import("effect/Exit"),
-    import("effect/ManagedRuntime")
-  ])
-  const runtime = ManagedRuntime.make(layer)
+  const runtime = (await import("effect/ManagedRuntime")).make(layer)
   opened.push(runtime)
-  const built = await runtime.runPromiseExit(Exit.void)
-  if (Exit.isSuccess(built)) return (effect) => runtime.runPromise(effect)
-  const error = Cause.squash(built.cause)
-  throw new Unavailable(error?.message || String(error))
+  await runtime.runtime()
+  return (effect) => runtime.runPromise(effect)
 }
 
 const effectModules = async () => ({ Effect: await import("effect/Effect"), Stream: await import("effect/Stream") })
@@ -25,8 +18,11 @@ const effectModules = async () => ({ Effect: await import("effect/Effect"), Stre
 const engine = (layerName) => async () => {
   const Exec = await import("effect-cmd/Exec")
   const { [layerName]: layer } = await import("effect-cmd/NodeSpawner")
-  if (layer === undefined) throw new Unavailable(`NodeSpawner exports no ${layerName}`)
-  return { ...(await effectModules()), Exec, $: Exec.$, run: await runnerOf(layer) }
+  const { Effect, Stream } = await effectModules()
+  const run = await runnerOf(layer)
+  const tried = await run(Effect.either(Exec.$`true`))
+  if (tried._tag === "Left") throw new Unavailable(tried.left.message)
+  return { Effect, Stream, Exec, $: Exec.$, run }
 }
 
 const platform = async () => {

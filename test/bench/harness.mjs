@@ -20,6 +20,7 @@ import { rotated } from "./measure.mjs"
  * @property {(size: number) => string | undefined} [refuse] Why a size cannot be run.
  * @property {(directory: string, sizes: number[], defer: Function) => unknown} [prepare] Makes the fixture, as JSON.
  *   A function given to `defer` runs once the row has ended.
+ * @property {number} [patience] How many milliseconds a fresh process gets.
  * @property {string} baseline
  * @property {Record<string, (tools: object, size: number, fixture: unknown) => Promise<unknown>>} contenders
  * @property {(result: unknown, size: number, fixture: unknown) => void} check Throws on a wrong result.
@@ -30,12 +31,19 @@ import { rotated } from "./measure.mjs"
 
 const worker = fileURLToPath(new URL("worker.mjs", import.meta.url))
 
-const inWorker = (job) => {
+const inWorker = (job, patience) => {
   const { error, signal, status, stdout } = spawnSync(process.execPath, [worker, JSON.stringify(job)], {
     encoding: "utf8",
     maxBuffer: Number.POSITIVE_INFINITY,
-    stdio: ["ignore", "pipe", "inherit"]
+    stdio: ["ignore", "pipe", "inherit"],
+    timeout: patience
   })
+  if (error?.code === "ETIMEDOUT") {
+    return {
+      samples: {},
+      unavailable: { [job.names[0]]: `it was given up on in the ${job.rowName} row, after ${patience / 1000} s` }
+    }
+  }
   if (status === 0) return JSON.parse(stdout)
   throw new Error(`Row ${job.rowName} (${job.names.join(", ")}) ended with ${error?.message ?? signal ?? status}`)
 }
@@ -46,7 +54,7 @@ const inFreshWorkers = (job) => {
   for (let round = 0; round < job.rounds; round++) {
     const available = job.names.filter((name) => !(name in unavailable))
     for (const name of rotated(available, round)) {
-      const result = inWorker({ ...job, names: [name] })
+      const result = inWorker({ ...job, names: [name] }, job.patience)
       Object.assign(unavailable, result.unavailable)
       if (name in result.samples) samples[name] = [...(samples[name] ?? []), ...result.samples[name]]
     }
@@ -65,7 +73,7 @@ export const runRow = async (rowName, { only, rounds, scale }) => {
   const releases = [() => rmSync(directory, { recursive: true })]
   try {
     const fixture = await row.prepare?.(directory, [row.warmUp, size], (release) => releases.unshift(release))
-    const job = { rowName, names, size, fixture, rounds: rounds ?? row.rounds }
+    const job = { rowName, names, size, fixture, rounds: rounds ?? row.rounds, patience: row.patience }
     // An uncounted round brings the modules into the file cache; other rows warm up inside their process.
     if (row.process === "cold") inFreshWorkers({ ...job, rounds: 1 })
     return { ...job, row, ...(row.process === "shared" ? inWorker(job) : inFreshWorkers(job)) }

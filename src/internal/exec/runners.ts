@@ -7,15 +7,7 @@ import type * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
 import { toParts } from "../plan/parts.js"
 import { fromBody, withSettings } from "../plan/plan.js"
-import {
-  collectBytes,
-  collectStatus,
-  collectText,
-  collectTextAndSecrets,
-  type Runs,
-  runDetached,
-  runForeground
-} from "../run/collect.js"
+import { collectBytes, collectStatus, collectText, type Runs, runDetached, runForeground } from "../run/collect.js"
 import { decodeJson } from "../run/json.js"
 import { LineSplitter } from "../run/lines.js"
 import type { Output } from "../run/output.js"
@@ -25,23 +17,20 @@ import { type Exec, fromPlan, planOf } from "./exec.js"
 import { change } from "./modifier.js"
 import { type PathLike, toPaths } from "./values.js"
 
-const withoutFinalBreak = (text: string): string =>
-  text.endsWith("\n") ? text.slice(0, text.endsWith("\r\n") ? -2 : -1) : text
-
 /** Runs it, and gives stdout without its final line break. */
 export const text = <E, R>(self: Exec<E, R>): Runs<string, E, R> =>
-  Effect.map(collectText<E, R>(planOf(self)), withoutFinalBreak)
+  Effect.map(collectText<E, R>(planOf(self)), ({ trimmed }) => trimmed)
 
 /** Runs it, and gives stdout exactly. */
 export const bytes = <E, R>(self: Exec<E, R>): Runs<Uint8Array, E, R> => collectBytes(planOf(self))
 
 /** As `Exec.text`, for a password or a token: its stdout is never shown, logged or recorded. */
 export const secret = <E, R>(self: Exec<E, R>): Runs<Redacted.Redacted<string>, E, R> =>
-  Effect.map(collectText<E, R>(planOf(self), true), (text) => Redacted.make(withoutFinalBreak(text)))
+  Effect.map(collectText<E, R>(planOf(self), true), ({ trimmed }) => Redacted.make(trimmed))
 
 /** Runs it, and gives the lines of stdout. A line ends at LF or CRLF. */
 export const lines = <E, R>(self: Exec<E, R>): Runs<Array<string>, E, R> =>
-  Effect.map(collectText<E, R>(planOf(self)), (text) => {
+  Effect.map(collectText<E, R>(planOf(self)), ({ text }) => {
     const splitter = new LineSplitter()
     return splitter.push(text).concat(splitter.end())
   })
@@ -51,7 +40,7 @@ export const json: {
   <A, I, R2>(schema: Schema.Schema<A, I, R2>): <E, R>(self: Exec<E, R>) => Runs<A, E | ParseError, R | R2>
   <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>): Runs<A, E | ParseError, R | R2>
 } = dual(2, <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>) =>
-  Effect.flatMap(collectTextAndSecrets<E, R>(planOf(self)), ({ text, secrets }) => decodeJson(schema, text, secrets))
+  Effect.flatMap(collectText<E, R>(planOf(self)), ({ text, secrets }) => decodeJson(schema, text, secrets))
 )
 
 /** Runs it, and gives the status that a shell would report. Failure to start and timeouts still fail. */

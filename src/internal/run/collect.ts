@@ -19,6 +19,7 @@ const whole: RunMode = {
   standard: "capture",
   shown: ["stdout", "stderr"],
   lifetime: "awaited",
+  prefersText: true,
   limitOf: (_, { maxOutput }) => maxOutput ?? DEFAULT_LIMIT
 }
 
@@ -31,26 +32,28 @@ const runAs = <E, R>(plan: Plan, mode: RunMode): Runs<Output, E, R> =>
 export const collect = <E, R>(plan: Plan): Runs<Output, E, R> => runAs(plan, whole)
 
 export const collectBytes = <E, R>(plan: Plan): Runs<Uint8Array, E, R> =>
-  Effect.map(runAs<E, R>(plan, stdoutTaken), (output) => output.stdoutBytes)
+  Effect.map(runAs<E, R>(plan, { ...stdoutTaken, prefersText: false }), (output) => output.stdoutBytes)
 
-/** Stdout, and the values that must not be shown if it is quoted. */
-export const collectTextAndSecrets = <E, R>(
-  plan: Plan,
-  isSecret = false
-): Runs<{ readonly text: string; readonly secrets: ReadonlyArray<string> }, E, R> =>
+export interface Text {
+  readonly text: string
+  /** Without its final line break. */
+  readonly trimmed: string
+  /** What must not be shown if it is quoted. */
+  readonly secrets: ReadonlyArray<string>
+}
+
+export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R> =>
   Effect.flatMap(prepareRun(plan, { ...stdoutTaken, isSecret }), (run) =>
     Effect.flatMap(execute<E>(run), ({ output }) => {
-      if (!run.recording.track("stdout").fitsInString) {
+      const track = run.recording.track("stdout")
+      if (!track.fitsInString) {
         const limit = constants.MAX_STRING_LENGTH
         return Effect.fail(explainOverflow(run, { _tag: "Overflow", stream: "stdout", limit, of: "string" }, output))
       }
       if (isSecret) run.addSecret(output.stdout)
-      return Effect.succeed({ text: output.stdout, secrets: run.around.secrets })
+      return Effect.succeed({ text: track.text, trimmed: track.trimmedText, secrets: run.around.secrets })
     })
   )
-
-export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<string, E, R> =>
-  Effect.map(collectTextAndSecrets<E, R>(plan, isSecret), ({ text }) => text)
 
 /** No exit code or signal is a failure here. */
 export const collectStatus = <E, R>(plan: Plan): Runs<Result, E, R> =>

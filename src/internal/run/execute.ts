@@ -58,10 +58,11 @@ const conclude = (run: RunState, raisesExits: boolean): Effect.Effect<Result, un
 }
 
 /** Runs a prepared command to its end. Interrupting it stops the processes first. `E` is the user's own. */
-export const execute = <E>(run: RunState, raisesExits = true): Effect.Effect<Result, ExecError | E> => {
-  const whole = Effect.uninterruptibleMask((restore) =>
+export const execute = <E>(run: RunState, raisesExits = true): Effect.Effect<Result, ExecError | E> =>
+  traced(run, (span, restore) =>
     Effect.gen(function* () {
-      const supervisor = yield* Effect.forkDaemon(Effect.interruptible(reporting(run, runToEnd(run))))
+      const work = Effect.withParentSpan(reporting(run, runToEnd(run)), span)
+      const supervisor = yield* Effect.forkDaemon(Effect.interruptible(work))
       const ended = run.changes.until(() => (run.hasFinished || run.aborted ? Effect.void : undefined))
       const waited = yield* Effect.exit(restore(ended))
       if (Exit.isFailure(waited)) run.abort({ _tag: "Stop" })
@@ -71,9 +72,7 @@ export const execute = <E>(run: RunState, raisesExits = true): Effect.Effect<Res
       yield* waited
       return yield* conclude(run, raisesExits)
     })
-  )
-  return traced(run, whole) as Effect.Effect<Result, ExecError | E>
-}
+  ) as Effect.Effect<Result, ExecError | E>
 
 export interface Background<E> {
   readonly result: Effect.Effect<Result, ExecError | E>

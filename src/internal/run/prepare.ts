@@ -48,7 +48,9 @@ const declareCaptures = (run: RunState, steps: ReadonlyArray<Step>): void => {
       const makeTrack = (): Track => new Track(mode.limitOf(name, settings), encodingOf(settings), settings.maxOutput)
       // Where several stages write to one capture, the last one's options hold.
       const writers = run.recording.track(name).writers + 1
-      run.recording.declare(name, Object.assign(makeTrack(), { writers }))
+      const track = makeTrack()
+      const packs = !!mode.prefersText && track.limit.overflow === "fail" && track.encoding === defaultEncoding
+      run.recording.declare(name, Object.assign(track, { writers, packs }))
       if (hasStages && name === "stderr" && isLeaf(drain.step)) run.stderrOf.set(drain.step, makeTrack())
     }
   }

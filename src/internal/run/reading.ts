@@ -83,6 +83,17 @@ export const tagged =
     return { ...reader, push: (piece) => tagAll(reader.push(piece)), end: () => tagAll(reader.end()) }
   }
 
+/** `Stream.runFold` recurses for each element of a chunk, and overflows the stack on the lines of one large read. */
+const CHUNK_SIZE = 2048
+
+export const inChunks = <A>(elements: ReadonlyArray<A>): Array<Chunk.Chunk<A>> => {
+  const chunks: Array<Chunk.Chunk<A>> = []
+  for (let at = 0; at < elements.length; at += CHUNK_SIZE) {
+    chunks.push(Chunk.unsafeFromArray(elements.slice(at, at + CHUNK_SIZE)))
+  }
+  return chunks
+}
+
 export interface Source<A, E> {
   readonly cursor: Cursor
   readonly names: ReadonlyArray<string>
@@ -96,7 +107,10 @@ export const readAll = <A, E>(run: RunState, source: Source<A, E>): Stream.Strea
   const readers = new Map(source.names.map((name) => [name, source.reading(run, name)]))
   const next = source.cursor.next
   let hasEnded = false
+  let ready: Array<Chunk.Chunk<A>> = []
   const pull = Effect.suspend((): Effect.Effect<Chunk.Chunk<A>, Option.Option<E>> => {
+    const chunk = ready.shift()
+    if (chunk) return Effect.succeed(chunk)
     for (const [name, reader] of readers) {
       const limit = reader.brokenLimit?.()
       if (limit !== undefined) return Effect.asSomeError(source.onLongLine(name, limit))
@@ -105,7 +119,8 @@ export const readAll = <A, E>(run: RunState, source: Source<A, E>): Stream.Strea
     return Effect.flatMap(next, (piece) => {
       hasEnded = piece === undefined
       const elements = piece ? readers.get(piece.source)?.push(piece) : [...readers.values()].flatMap((r) => r.end())
-      return elements?.length ? Effect.succeed(Chunk.unsafeFromArray(elements)) : pull
+      ready = inChunks(elements ?? [])
+      return pull
     })
   })
   return Stream.repeatEffectChunkOption(pull)

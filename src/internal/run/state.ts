@@ -23,6 +23,8 @@ import type { Track } from "./track.js"
 export interface RunMode extends Omit<WireOptions, "enclosed" | "canType"> {
   /** The capture that the caller takes as a value. */
   readonly taken?: string
+  /** Whether captures are read only at the end, and most likely as text. */
+  readonly prefersText?: boolean
   /** Whether stdout must not be shown or stored. */
   readonly isSecret?: boolean
   /** "started" has a `Process`, and keeps what it leaves behind for its scope to stop. */

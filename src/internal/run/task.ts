@@ -1,5 +1,4 @@
 import * as Cause from "effect/Cause"
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
@@ -9,7 +8,7 @@ import { streamOf } from "../spawner/descriptor.js"
 import type { ExitStatus } from "../spawner/job.js"
 import { sharingTurns } from "../spawner/waiting.js"
 import { checkedBytes } from "./feed.js"
-import { lineReader } from "./reading.js"
+import { inChunks, lineReader } from "./reading.js"
 import type { RunState } from "./state.js"
 
 const brokenPipe = Symbol("brokenPipe")
@@ -25,10 +24,10 @@ const linesOf = (run: RunState, step: Step, read: Effect.Effect<Uint8Array | und
       if (hasEnded) return Effect.succeed(undefined)
       return Effect.map(read, (bytes) => {
         hasEnded = bytes === undefined
-        return Chunk.unsafeFromArray(bytes ? reader.push({ bytes }) : reader.end())
+        return inChunks(bytes ? reader.push({ bytes }) : reader.end())
       })
     })
-    return Stream.flattenChunks(streamOf(next))
+    return Stream.flattenChunks(Stream.flattenIterables(streamOf(next)))
   })
 
 /** Runs a stage in this process, on the descriptors that a program would have had. */

@@ -40,6 +40,8 @@ const utf8: Form = {
   }
 }
 
+export const unfinishedUtf8: Form["unfinished"] = utf8.unfinished
+
 const loneSurrogate = /[\ud800-\udfff]/gu
 
 const utf16 = (order: "LE" | "BE"): Form => {

@@ -1,6 +1,7 @@
 import { constants } from "node:buffer"
 import type { OutputLimit } from "../plan/plan.js"
 import { concatBytes } from "../spawner/descriptor.js"
+import { PACK_SIZE, Packed } from "./packed.js"
 import type { Encoding } from "./text.js"
 
 export interface Piece {
@@ -26,6 +27,9 @@ export class Track {
   readonly readers = new Set<Position>()
   /** How many drains may still add to it. */
   writers = 0
+  /** Whether its start may be turned into text as it comes. No reader can have that part, and none may be dropped. */
+  packs = false
+  readonly #packed = new Packed()
   #hasOverflowed = false
   #bytes: Uint8Array | undefined
   #text: string | undefined
@@ -54,6 +58,7 @@ export class Track {
       this.end.offset += Math.min(room, piece.bytes.length)
       this.#bytes = this.#text = undefined
       this.#trim()
+      this.#pack()
     }
     this.#hasOverflowed ||= !fits
     return fits
@@ -69,6 +74,25 @@ export class Track {
     }
   }
 
+  get #chunks(): Array<Uint8Array> {
+    return Array.from(this.#pieces.values(), ({ bytes }) => bytes)
+  }
+
+  /** Pieces, their joined copy and the string would hold a large text three times over. Its last line break stays. */
+  #pack(): void {
+    const { start, end } = this
+    while (this.packs && end.offset - start.offset > PACK_SIZE + 2) {
+      let taken = this.#packed.take(this.#chunks)
+      this.packs = taken > 0
+      start.offset += taken
+      for (let first = this.at(start); first && taken > 0; first = this.at(start)) {
+        if (taken < first.bytes.length) this.#pieces.set(start.index, { ...first, bytes: first.bytes.subarray(taken) })
+        else this.#pieces.delete(start.index++)
+        taken -= first.bytes.length
+      }
+    }
+  }
+
   at({ index }: Position): Piece | undefined {
     return this.#pieces.get(index)
   }
@@ -81,8 +105,8 @@ export class Track {
   }
 
   #last(size: number): Uint8Array {
-    const chunks = Array.from(this.#pieces.values(), ({ bytes }) => bytes)
-    let excess = this.end.offset - this.start.offset - size
+    const chunks = this.#packed.size > 0 ? [Buffer.from(this.#packed.text), ...this.#chunks] : this.#chunks
+    let excess = this.end.offset - this.start.offset + this.#packed.size - size
     return concatBytes(
       chunks.map((chunk) => {
         const kept = excess > 0 ? chunk.subarray(excess) : chunk
@@ -101,10 +125,23 @@ export class Track {
     return Math.min(this.end.offset, this.limit.bytes) <= constants.MAX_STRING_LENGTH
   }
 
+  get #unpacked(): string {
+    this.#text ??=
+      this.#packed.size > 0
+        ? Buffer.concat(this.#chunks).toString()
+        : this.encoding.decode(this.#bytes ?? this.#last(this.limit.bytes))
+    return this.#text
+  }
+
   /** Throws unless it `fitsInString`. */
   get text(): string {
-    this.#text ??= this.encoding.decode(this.#bytes ?? this.#last(this.limit.bytes))
-    return this.#text
+    return this.#packed.text + this.#unpacked
+  }
+
+  /** The same without its final line break. To look at the end of the whole would make V8 copy it. */
+  get trimmedText(): string {
+    const end = this.#unpacked
+    return this.#packed.text + (end.endsWith("\n") ? end.slice(0, end.endsWith("\r\n") ? -2 : -1) : end)
   }
 
   /** The text, or its end if no string could hold it all. */

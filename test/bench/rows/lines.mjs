@@ -18,7 +18,7 @@ const iterate = async (lines) => {
   return tally
 }
 
-// Not `Stream.runFold`, which recurses once for each element of a chunk and overflows the stack on large ones.
+// Not `Stream.runFold`, which overflows the stack on the platform's chunks.
 const consume = async ({ Effect, Stream, run }, lines) => {
   const tally = empty()
   await run(Stream.runForEach(lines, (line) => Effect.sync(() => add(tally, line))))

@@ -35,6 +35,7 @@ export default {
       : undefined,
   prepare: (directory, sizes) =>
     Object.fromEntries([...new Set(sizes)].map((size) => [size, writeText(join(directory, `${size}.txt`), size)])),
+  patience: 20_000,
   baseline: "tinyexec",
   metrics: [{ of: "time", targets: { native: 1 } }, { of: "peak", targets: { native: 1 } }, { of: "growth" }],
   note: "`cat` of an ASCII file, until the string is returned, flat or not. Peak RSS includes the library's modules.",

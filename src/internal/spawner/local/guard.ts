@@ -4,13 +4,19 @@ import type { Program } from "../job.js"
 import { spawnHelper, whenStarted } from "./system.js"
 
 /**
- * Reads "+ pid leadsGroup signal seconds" and "- pid". The end of its input means that this program has died,
- * however that came about; it then stops the trees that are still listed.
+ * Reads "+ pid leadsGroup signal seconds" and "- pid" from descriptor 3, up to an empty line for each line of its
+ * input. The end of that input means that this program has died, however that came about; it then reads the rest,
+ * and stops the trees that are still listed.
  */
 const script = `
-while read -r op pid rest; do
-  case $op in +) eval "child_$pid=\\$rest" ;; -) unset "child_$pid" ;; esac
-done
+batch() {
+  while read -r op pid rest <&3; do
+    case $op in +) eval "child_$pid=\\$rest" ;; -) unset "child_$pid" ;; *) return 0 ;; esac
+  done
+  return 1
+}
+while read -r _; do batch; done
+while batch; do :; done
 parents() {
   if [ -r /proc/self/stat ]; then
     for file in /proc/[0-9]*/stat; do
@@ -44,21 +50,35 @@ for pid in $children; do eval "stop $pid \\$child_$pid" & done
 `
 
 const watched = new Map<number, string>()
-let input: Socket | undefined
+let tell: ((line: string) => void) | undefined
 let starting: Promise<void> | undefined
+
+/** Few enough for any system's socket to hold. */
+const LINES_PER_BATCH = 32
+
+/** Waking the guard for each line would slow every command, so lines wait for it in the system's buffer. */
+const inBatches = (lines: Socket, bell: Socket): ((line: string) => void) => {
+  for (const socket of [lines, bell]) socket.on("error", () => {}).unref()
+  let count = 0
+  return (line) => {
+    const endsBatch = ++count % LINES_PER_BATCH === 0
+    lines.write(endsBatch ? `${line}\n` : line)
+    if (endsBatch) bell.write("\n")
+  }
+}
 
 const start = async (): Promise<void> => {
   try {
-    const guard = await whenStarted(spawnHelper(script, [], ["pipe", "ignore", "ignore"]))
-    input = guard.stdin as Socket
-    input.on("error", () => {}).unref()
+    const guard = await whenStarted(spawnHelper(script, [], ["pipe", "ignore", "ignore", "pipe"]))
+    tell = inBatches(guard.stdio[3] as Socket, guard.stdin as Socket)
     guard.unref()
     guard.on("exit", () => {
-      input = undefined
+      tell = undefined
+      guard.stdio[3]?.destroy()
       // If this fails, the next command tries again.
       if (watched.size > 0) ensureGuard()?.catch(() => {})
     })
-    for (const line of watched.values()) input.write(line)
+    for (const line of watched.values()) tell(line)
   } finally {
     starting = undefined
   }
@@ -66,7 +86,7 @@ const start = async (): Promise<void> => {
 
 /** Starts the one guard of this program, unless it runs. It keeps nothing alive, and ends with the program. */
 export const ensureGuard = (): Promise<void> | undefined => {
-  if (!input) starting ??= Promise.resolve().then(start)
+  if (!tell) starting ??= Promise.resolve().then(start)
   return starting
 }
 
@@ -74,9 +94,9 @@ export const watch = (pid: number, leadsGroup: boolean, { killSignal, forceKillA
   const seconds = Math.min(Math.ceil(Duration.toSeconds(forceKillAfter)), 2 ** 31 - 1)
   const line = `+ ${pid} ${Number(leadsGroup)} ${killSignal.slice(3)} ${seconds}\n`
   watched.set(pid, line)
-  input?.write(line)
+  tell?.(line)
 }
 
 export const unwatch = (pid: number): void => {
-  if (watched.delete(pid)) input?.write(`- ${pid}\n`)
+  if (watched.delete(pid)) tell?.(`- ${pid}\n`)
 }

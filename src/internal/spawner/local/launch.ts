@@ -1,6 +1,6 @@
 import { closeSync } from "node:fs"
 import * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
+import * as Scope from "effect/Scope"
 import type { Descriptor } from "../descriptor.js"
 import { type Failure, failureOf } from "../failure.js"
 import type { Endpoint, Job, JobPipe, RunningJob } from "../job.js"
@@ -71,23 +71,25 @@ export const launchAll = (
   Effect.gen(function* () {
     const starting: Starting = { engine, job, children: [], ends: new Map() }
     const { children, ends } = starting
-    yield* Effect.addFinalizer(() => release(starting))
+    yield* Effect.scopeWith((scope) => Scope.addFinalizerExit(scope, () => release(starting)))
 
     const pipes = yield* openJobPipes(engine, job)
-    const childEnds: Array<number> = []
-    for (const [pipe, fds] of pipes) {
-      for (const mode of ["read", "write"] as const) {
-        if (pipe.held === mode) ends.set(pipe, fromPipe(fds[mode], mode))
-        else childEnds.push(fds[mode])
+    // Last, while the children are getting going.
+    const sortEnds = (): void => {
+      for (const [pipe, fds] of pipes) {
+        for (const mode of ["read", "write"] as const) {
+          if (pipe.held === mode) ends.set(pipe, fromPipe(fds[mode], mode))
+          else closeSync(fds[mode])
+        }
       }
     }
 
     for (const prepared of all) {
       yield* Effect.catchAll(launchOne(starting, prepared, pipes), (failure) => {
-        for (const fd of childEnds) closeSync(fd)
+        sortEnds()
         return Effect.fail(failure.at(children.length))
       })
     }
-    for (const fd of childEnds) closeSync(fd)
+    sortEnds()
     return { children, ends }
   })

@@ -23,10 +23,15 @@ export const whenStarted = (child: ChildProcess): Promise<ChildProcess> =>
 
 /** Gives whether there was such a process, or such a group for a negative id. */
 export const sendSignal = (id: number, signal: string | 0): boolean => {
+  // Each command's exit asks after an empty group, and the stack of that error would cost more than the call.
+  const { stackTraceLimit } = Error
   try {
+    Reflect.set(Error, "stackTraceLimit", 0)
     return process.kill(id, signal)
   } catch (error) {
     return codeOf(error) === "EPERM"
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", stackTraceLimit)
   }
 }
 
