@@ -85,3 +85,9 @@ test("a stage in this process brings its stream's error and requirements", () =>
   expectTypeOf($`ls`.pipe(Exec.throughLines(map))).toEqualTypeOf<Exec.Exec<"broken", Date>>()
   expectTypeOf($`ls`.pipe(Exec.throughLines((lines) => lines))).toEqualTypeOf<Exec.Exec>()
 })
+
+test("Exec.pty keeps the channels, bare or with a size", () => {
+  expectTypeOf(exec.pipe(Exec.pty)).toEqualTypeOf<Exec.Exec<"E", "R">>()
+  expectTypeOf(exec.pipe(Exec.pty({ rows: 10 }))).toEqualTypeOf<Exec.Exec<"E", "R">>()
+  expectTypeOf(Exec.pty(exec, { columns: 10 })).toEqualTypeOf<Exec.Exec<"E", "R">>()
+})

@@ -2,6 +2,7 @@ import * as Effect from "effect/Effect"
 import { type Channel, channelsOf, type User } from "../plan/step.js"
 import { type Descriptor, nullDescriptor } from "../spawner/descriptor.js"
 import { fromHandle } from "../spawner/local/file.js"
+import { inTurn } from "../spawner/waiting.js"
 
 /** The descriptors that a run holds. Each is closed as soon as its last user is done, which is how input ends. */
 export class Channels {
@@ -29,16 +30,11 @@ export class Channels {
   release(user: User): Effect.Effect<void> {
     return Effect.suspend(() => {
       this.#done.add(user)
-      return Effect.all(
-        channelsOf(user).flatMap((channel) => this.#closeIfUnused(channel) ?? []),
-        { discard: true }
-      )
+      return inTurn(channelsOf(user), (channel) => this.#closeIfUnused(channel))
     })
   }
 
   closeWhere(predicate: (channel: Channel) => boolean): Effect.Effect<void> {
-    return Effect.forEach(this.#open, ([channel, { close }]) => (predicate(channel) ? close : Effect.void), {
-      discard: true
-    })
+    return Effect.suspend(() => inTurn(this.#open, ([channel, { close }]) => (predicate(channel) ? close : undefined)))
   }
 }

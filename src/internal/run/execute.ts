@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import * as Scope from "effect/Scope"
+import { inTurn } from "../spawner/waiting.js"
 import { settle } from "./drain.js"
 import type { ExecError } from "./errors.js"
 import { explainAbort, explainExit, outputOf } from "./explain.js"
@@ -44,7 +45,7 @@ const leave = (run: RunState): Effect.Effect<void> =>
   run.around.mode.lifetime === "started"
     ? Effect.void
     : Effect.zipRight(
-        Effect.forEach(run.children.values(), (child) => child.disown, { discard: true }),
+        inTurn(run.children.values(), (child) => child.disown),
         release(run)
       )
 

@@ -4,6 +4,7 @@ import * as Stream from "effect/Stream"
 import type { ByteSink } from "../plan/redirect.js"
 import { StreamMask } from "../plan/secrets.js"
 import { capturesTo, type Drain, type Outlet, settingsOf } from "../plan/step.js"
+import { givesAway } from "../spawner/buffers.js"
 import { streamOf, toBytes } from "../spawner/descriptor.js"
 import { writeTo } from "../spawner/local/stdio.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
@@ -20,9 +21,10 @@ const toCapture = (run: RunState, drain: Drain, name: string): Writer => {
   const { recording } = run
   const track = recording.track(name)
   const ownStderr = name === "stderr" ? run.stderrOf.get(drain.step) : undefined
+  const isPrivate = drain.outlets.length === 1 && !ownStderr && givesAway(run.channels.get(drain.from))
   return {
     write: (bytes) => {
-      const piece = recording.piece(name, bytes)
+      const piece = recording.piece(name, bytes, isPrivate)
       ownStderr?.add(piece)
       if (!track.add(piece)) run.abort({ _tag: "Overflow", stream: name, limit: track.limit.bytes, of: "capture" })
       return Effect.as(recording.publish(track), true)

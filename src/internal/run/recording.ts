@@ -30,8 +30,8 @@ export class Recording {
     this.#tracks.set(name, track)
   }
 
-  piece(source: string, bytes: Uint8Array): Piece {
-    return { source, bytes, order: this.#order++ }
+  piece(source: string, bytes: Uint8Array, isPrivate: boolean): Piece {
+    return { source, bytes, order: this.#order++, isPrivate }
   }
 
   /** Announces what was added to `track`, and waits for its readers to catch up. */

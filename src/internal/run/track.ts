@@ -1,5 +1,6 @@
 import { constants } from "node:buffer"
 import type { OutputLimit } from "../plan/plan.js"
+import { recycle } from "../spawner/buffers.js"
 import { concatBytes } from "../spawner/descriptor.js"
 import { PACK_SIZE, Packed } from "./packed.js"
 import type { Encoding } from "./text.js"
@@ -10,6 +11,8 @@ export interface Piece {
   readonly bytes: Uint8Array
   /** Its place among the pieces of all captures. */
   readonly order: number
+  /** Whether nothing but its track has the bytes. */
+  readonly isPrivate: boolean
 }
 
 /** How far a reader has got in a track. */
@@ -87,7 +90,10 @@ export class Track {
       start.offset += taken
       for (let first = this.at(start); first && taken > 0; first = this.at(start)) {
         if (taken < first.bytes.length) this.#pieces.set(start.index, { ...first, bytes: first.bytes.subarray(taken) })
-        else this.#pieces.delete(start.index++)
+        else {
+          this.#pieces.delete(start.index++)
+          if (first.isPrivate) recycle(first.bytes)
+        }
         taken -= first.bytes.length
       }
     }

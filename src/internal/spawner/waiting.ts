@@ -64,3 +64,13 @@ export const sharingTurns = <Args extends Array<unknown>, A, E, R>(
   let calls = 0
   return (...args) => (++calls % CALLS_PER_TURN === 0 ? Effect.flatMap(nextTurn, () => f(...args)) : f(...args))
 }
+
+/** Runs `f`'s Effect, where it gives one, for each item. `Effect.forEach` costs more than the few steps that it would run. */
+export const inTurn = <A>(items: Iterable<A>, f: (item: A) => Effect.Effect<void> | undefined): Effect.Effect<void> => {
+  let all: Effect.Effect<void> | undefined
+  for (const item of items) {
+    const next = f(item)
+    if (next) all = all ? Effect.flatMap(all, () => next) : next
+  }
+  return all ?? Effect.void
+}

@@ -6,7 +6,7 @@ export default {
   process: "shared",
   size: 100,
   batches: 10,
-  rounds: 2,
+  rounds: 4,
   warmUp: 50,
   baseline: "child_process",
   metrics: [{ of: "each", targets: { native: 0.7, portable: 1.3 } }],

@@ -4,6 +4,7 @@ import * as Scope from "effect/Scope"
 import type { Descriptor } from "../descriptor.js"
 import { type Failure, failureOf } from "../failure.js"
 import type { Endpoint, Job, JobPipe, RunningJob } from "../job.js"
+import { inTurn } from "../waiting.js"
 import { LocalChild } from "./child.js"
 import type { Engine, PipeFds, Stdio, Terminal } from "./engine.js"
 import { openJobPipes } from "./jobPipes.js"
@@ -58,7 +59,7 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
 
 const release = ({ job, children, ends }: Starting): Effect.Effect<void> => {
   const stops = job.programs.flatMap(({ killSignal }, i) => (children[i]?.isOwned ? children[i].stop(killSignal) : []))
-  const closes = Effect.forEach(ends.values(), (end) => end.close, { discard: true })
+  const closes = inTurn(ends.values(), (end) => end.close)
   return stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
 }
 
