@@ -30,8 +30,8 @@ export const secret = <E, R>(self: Exec<E, R>): Runs<Redacted.Redacted<string>, 
 
 /** Runs it, and gives the lines of stdout. A line ends at LF or CRLF. */
 export const lines = <E, R>(self: Exec<E, R>): Runs<Array<string>, E, R> =>
-  Effect.map(collectText<E, R>(planOf(self)), ({ text }) => {
-    const splitter = new LineSplitter()
+  Effect.map(collectText<E, R>(planOf(self)), ({ text, separator }) => {
+    const splitter = new LineSplitter(separator)
     return splitter.push(text).concat(splitter.end())
   })
 

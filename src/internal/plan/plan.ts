@@ -1,9 +1,10 @@
 import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { FlagStyle } from "./flags.js"
 import type { Part } from "./parts.js"
-import type { Redirection } from "./redirect.js"
+import type { FileOptions, Mode, Redirection } from "./redirect.js"
 
 /** The name of a signal, such as `"SIGTERM"`. */
 export type Signal = `SIG${string}`
@@ -32,8 +33,17 @@ export interface TaskIo {
   readonly lines: Stream.Stream<string>
   /** Once the reader has gone, a write ends the task as SIGPIPE ends a program. */
   readonly write: (fd: 1 | 2, data: Uint8Array | string) => Effect.Effect<void, unknown>
+  /** Opens a file as a redirect would. It fails with the reason. */
+  readonly open: (path: string, mode: Mode, options?: FileOptions) => Effect.Effect<TaskFile, string, Scope.Scope>
   /** Its own options and those that it inherits. */
   readonly settings: Settings
+}
+
+export interface TaskFile {
+  readonly read: Stream.Stream<Uint8Array, string>
+  readonly write: (bytes: Uint8Array) => Effect.Effect<void, string>
+  /** Whether it has content, and is the very file that the task's stdout leads to. */
+  readonly isStdout: boolean
 }
 
 export interface OutputLimit {
@@ -75,6 +85,8 @@ export interface Settings {
   readonly echo?: boolean
   readonly encoding?: string
   readonly maxOutput?: OutputLimit
+  /** What ends a line, in place of LF or CRLF. */
+  readonly lineSeparator?: string
   readonly flagStyle?: FlagStyle
   /** Words to put before each program. */
   readonly prefix?: ReadonlyArray<Part>

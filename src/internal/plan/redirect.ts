@@ -26,6 +26,8 @@ export type Place =
   | { readonly _tag: "File"; readonly path: string; readonly options: FileOptions }
   | { readonly _tag: "Fd"; readonly fd: number }
   | { readonly _tag: "Handle"; readonly handle: { readonly fd: number } }
+  /** A descriptor from the spawner, which a region keeps open for all its commands. */
+  | { readonly _tag: "Opened"; readonly descriptor: object }
   | { readonly _tag: "Null" }
   | { readonly _tag: "Inherit" }
   | { readonly _tag: "Sink"; readonly sink: ByteSink }

@@ -1,7 +1,9 @@
 import { posix } from "node:path"
-import type { Substitution } from "./parts.js"
+import { type Aliases, expand } from "./alias.js"
+import type { Part, Substitution } from "./parts.js"
 import { mergeSettings, type Plan, type Settings, type Task } from "./plan.js"
 import type { Redirection } from "./redirect.js"
+import { inRegion, noRegion, type Position, type Region } from "./region.js"
 import { resolveWords } from "./words.js"
 
 /** A plan as of one run: functions among its arguments are called, and options have reached every stage. */
@@ -43,7 +45,30 @@ const forSubstitution = (inherited: Settings, own: Settings): Settings => {
   return mergeSettings(inherited, shared)
 }
 
-export const resolve = (plan: Plan): Resolution => {
+/** What a node takes from those around it. Its options are the command's own, without the region's. */
+interface Outer extends Position {
+  readonly given: Settings
+  readonly aliases: Aliases
+}
+
+export interface Setting {
+  readonly region?: Region
+  readonly aliases?: Aliases
+  /** The descriptors that the runner takes as values. */
+  readonly taken?: ReadonlyArray<number> | undefined
+  /** Whether it is only to be looked up, and so gets no prefix. */
+  readonly isLookup?: boolean
+}
+
+const pipedFds = (index: number, count: number): Array<number> => [
+  ...(index > 0 ? [0] : []),
+  ...(index < count - 1 ? [1] : [])
+]
+
+export const resolve = (
+  plan: Plan,
+  { region = noRegion, aliases = new Map(), taken, isLookup }: Setting = {}
+): Resolution => {
   const secrets = new Set<string>()
   let problem: string | undefined
 
@@ -55,20 +80,17 @@ export const resolve = (plan: Plan): Resolution => {
     return fd
   }
 
-  const visitBody = ({ body, settings: own }: Plan, inherited: Settings, settings: Settings): ResolvedBody => {
-    if (settings.terminal && body._tag !== "Program") {
-      problem ??= "Exec.pty takes one program; apply it to a stage, or give Exec.shell the whole line"
-    }
-    if (body._tag === "Task") return body
-    if (body._tag !== "Program") return { _tag: body._tag, nodes: body.plans.map((plan) => visit(plan, settings)) }
+  type Visit = (plan: Plan, given: Settings, fds: ReadonlyArray<number>) => Resolved
+
+  const programOf = (parts: ReadonlyArray<Part>, settings: Settings, shared: Settings, visit: Visit): ResolvedBody => {
     const substitutions: Array<ResolvedSubstitution> = []
     const substitute = ({ direction, plan }: Substitution): string => {
       const fd = freeFd()
-      substitutions.push({ direction, fd, node: visit(plan, forSubstitution(inherited, own)) })
+      substitutions.push({ direction, fd, node: visit(plan, shared, [direction === "read" ? 1 : 0]) })
       return `/dev/fd/${fd}`
     }
-    const lists = [resolveWords(body.parts, { style: settings.flagStyle, substitute })]
-    if (settings.prefix) lists.unshift(resolveWords(settings.prefix, { style: undefined, substitute }))
+    const lists = [resolveWords(parts, { style: settings.flagStyle, substitute })]
+    if (settings.prefix && !isLookup) lists.unshift(resolveWords(settings.prefix, { style: undefined, substitute }))
     for (const list of lists) {
       problem ??= list.problem
       for (const secret of list.secrets) secrets.add(secret)
@@ -79,18 +101,34 @@ export const resolve = (plan: Plan): Resolution => {
     return { _tag: "Program", words, substitutions }
   }
 
-  const visit = (plan: Plan, inherited: Settings): Resolved => {
+  const visit = (written: Plan, outer: Outer): Resolved => {
+    const [meant, aliases] = expand(written, outer.aliases)
+    const given = mergeSettings(outer.given, meant.settings)
+    const { plan, settings } = inRegion(meant, given, region, outer)
+    const { body, redirections } = plan
     problem ??= plan.problem
-    for (const secret of plan.settings.secrets ?? []) secrets.add(secret)
-    for (const { fd, place } of plan.redirections) {
+    if (settings.terminal && body._tag !== "Program") {
+      problem ??= "Exec.pty takes one program; apply it to a stage, or give Exec.shell the whole line"
+    }
+    for (const secret of settings.secrets ?? []) secrets.add(secret)
+    for (const { fd, place } of redirections) {
       takenFds.add(fd)
       if (place._tag === "Data" && place.isSecret) secrets.add(String(place.data))
     }
-    const settings = mergeSettings(inherited, plan.settings)
-    return { body: visitBody(plan, inherited, settings), own: plan.settings, settings, redirections: plan.redirections }
+    const inner: Visit = (child, given, fds) => {
+      const decided = new Set([...outer.decided, ...meant.redirections.map(({ fd }) => fd), ...fds])
+      return visit(child, { given, aliases, decided, isRoot: false })
+    }
+    const node = (body: ResolvedBody): Resolved => ({ body, own: plan.settings, settings, redirections })
+    if (body._tag === "Task") return node(body)
+    if (body._tag === "Program") {
+      return node(programOf(body.parts, settings, forSubstitution(outer.given, meant.settings), inner))
+    }
+    const piped = (index: number) => (body._tag === "Pipeline" ? pipedFds(index, body.plans.length) : [])
+    return node({ _tag: body._tag, nodes: body.plans.map((child, index) => inner(child, given, piped(index))) })
   }
 
-  const root = visit(plan, {})
+  const root = visit(plan, { given: {}, aliases, decided: new Set(taken), isRoot: true })
   return { root, secrets: [...secrets], problem }
 }
 

@@ -48,6 +48,7 @@ export type Channel =
   | FileChannel
   | PipeEnd
   | (Shared & { readonly _tag: "Null" })
+  | (Shared & { readonly _tag: "Opened"; readonly descriptor: object })
   | (Shared & { readonly _tag: "Handle"; readonly fd: number })
 
 /**

@@ -61,6 +61,8 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
         return [devNull(mode)]
       case "Handle":
         return [handle(place.handle.fd, mode)]
+      case "Opened":
+        return [{ ...place, mode, users: [] }]
       case "Inherit":
         if (mode === "read") return [handle(0, mode)]
         if (!options.enclosed) return [handle(fd === 2 ? 2 : 1, mode)]

@@ -23,6 +23,7 @@ export class Channels {
   }
 
   get(channel: Channel | undefined): Descriptor {
+    if (channel?._tag === "Opened") return channel.descriptor as Descriptor
     if (channel?._tag === "Handle" && !this.has(channel)) this.#open.set(channel, fromHandle(channel.fd))
     return (channel && this.#open.get(channel)) ?? nullDescriptor
   }

@@ -23,7 +23,7 @@ const whole: RunMode = {
   limitOf: (_, { maxOutput }) => maxOutput ?? DEFAULT_LIMIT
 }
 
-const stdoutTaken: RunMode = { ...whole, shown: ["stderr"], taken: "stdout" }
+const stdoutTaken: RunMode = { ...whole, shown: ["stderr"], taken: ["stdout"] }
 const statusOnly: RunMode = { ...whole, limitOf: (_, { maxOutput }) => maxOutput ?? TAIL }
 
 const runAs = <E, R>(plan: Plan, mode: RunMode): Runs<Output, E, R> =>
@@ -38,6 +38,7 @@ export interface Text {
   readonly text: string
   /** Without its final line break. */
   readonly trimmed: string
+  readonly separator: string | undefined
   /** What must not be shown if it is quoted. */
   readonly secrets: ReadonlyArray<string>
 }
@@ -51,7 +52,12 @@ export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R
         return Effect.fail(explainOverflow(run, { _tag: "Overflow", stream: "stdout", limit, of: "string" }, output))
       }
       if (isSecret) run.addSecret(output.stdout)
-      return Effect.succeed({ text: track.text, trimmed: track.trimmedText, secrets: run.around.secrets })
+      return Effect.succeed({
+        text: track.text,
+        trimmed: track.trimmedText,
+        separator: run.around.root.node.settings.lineSeparator,
+        secrets: run.around.secrets
+      })
     })
   )
 

@@ -11,6 +11,7 @@ import { Spawner } from "../spawner/spawner.js"
 import { EnclosingCommand } from "./enclosing.js"
 import type { ExecError } from "./errors.js"
 import { explainFailure } from "./explain.js"
+import { regionIn } from "./region.js"
 import { type RunMode, RunState } from "./state.js"
 import { defaultEncoding, type Encoding, loadEncoding } from "./text.js"
 import { Track } from "./track.js"
@@ -23,8 +24,9 @@ const keyboardsOf = (steps: ReadonlyArray<Step>): number =>
 
 /** Why this runner cannot run this command. */
 const mismatch = (steps: ReadonlyArray<Step>, { taken, lifetime }: RunMode): string | undefined => {
-  if (taken !== undefined && !drainsOf(steps).some((drain) => capturesTo(drain, taken))) {
-    return `its ${taken} is taken as a value, but all of it is redirected elsewhere; use Redirect.tee with Redirect.capture() for both`
+  const only = taken?.length === 1 ? taken[0] : undefined
+  if (only !== undefined && !drainsOf(steps).some((drain) => capturesTo(drain, only))) {
+    return `its ${only} is taken as a value, but all of it is redirected elsewhere; use Redirect.tee with Redirect.capture() for both`
   }
   const keyboards = keyboardsOf(steps)
   if (keyboards > 0 && lifetime !== "started") return "Redirect.pipe needs Exec.start, whose Process writes to it"
@@ -62,7 +64,8 @@ export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, E
     const context = yield* Effect.context<Spawner>()
     const spawner = Context.get(context, Spawner)
     const enclosing = mode.standard === "capture" ? Context.get(context, EnclosingCommand) : undefined
-    const resolution = resolve(plan)
+    const taken = mode.taken?.map((name) => (name === "stdout" ? 1 : 2))
+    const resolution = resolve(plan, { ...regionIn(context), taken })
     const secrets = [...resolution.secrets]
     if (secrets.length > 0) Context.get(context, EnclosingCommand)?.addSecrets(secrets)
     const invalid = (problem: string): Effect.Effect<never, ExecError> =>
@@ -78,8 +81,8 @@ export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, E
     if (problem !== undefined) return yield* invalid(problem)
 
     const encodings = new Map<string | undefined, Encoding>()
-    for (const { encoding: label } of steps.map((step) => step.node.own)) {
-      if (label === undefined) continue
+    for (const { encoding: label } of steps.map((step) => step.node.settings)) {
+      if (label === undefined || encodings.has(label)) continue
       const encoding = yield* loadEncoding(label)
       if (!encoding)
         return yield* invalid(`Exec.encoding does not know "${label}"; use a WHATWG label such as "windows-1252"`)

@@ -71,7 +71,7 @@ export const asLines =
   (separator: string | undefined): Reading<string> =>
   (run, source) => {
     const { encoding, lineLimit } = run.recording.track(source)
-    return lineReader(encoding, lineLimit, separator)
+    return lineReader(encoding, lineLimit, separator ?? run.around.root.node.settings.lineSeparator)
   }
 
 /** The same elements, each with the name of its capture. */

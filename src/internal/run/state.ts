@@ -21,8 +21,8 @@ import type { Track } from "./track.js"
 
 /** What a runner wants of a run. */
 export interface RunMode extends Omit<WireOptions, "enclosed" | "canType"> {
-  /** The capture that the caller takes as a value. */
-  readonly taken?: string
+  /** The captures that the caller takes as values. */
+  readonly taken?: ReadonlyArray<"stdout" | "stderr">
   /** Whether captures are read only at the end, and most likely as text. */
   readonly prefersText?: boolean
   /** Whether stdout must not be shown or stored. */

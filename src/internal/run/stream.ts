@@ -42,7 +42,7 @@ const modeFor = (names: ReadonlyArray<string>): RunMode => ({
   standard: "capture",
   shown: (["stdout", "stderr"] as const).filter((name) => !names.includes(name)),
   lifetime: "awaited",
-  ...(names.length === 1 && names[0] !== undefined && { taken: names[0] }),
+  taken: (["stdout", "stderr"] as const).filter((name) => names.includes(name)),
   limitOf: (name, { maxOutput }) => (names.includes(name) ? TAIL : (maxOutput ?? TAIL))
 })
 

@@ -1,11 +1,15 @@
+import { fstatSync } from "node:fs"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import type { Task, TaskIo } from "../plan/plan.js"
+import type { Task, TaskFile, TaskIo } from "../plan/plan.js"
+import { directoryOf } from "../plan/resolve.js"
 import { type Step, settingsFrom } from "../plan/step.js"
-import { streamOf } from "../spawner/descriptor.js"
-import type { ExitStatus } from "../spawner/job.js"
+import { type Descriptor, streamOf } from "../spawner/descriptor.js"
+import type { Failure } from "../spawner/failure.js"
+import type { ExitStatus, FileRequest } from "../spawner/job.js"
 import { sharingTurns } from "../spawner/waiting.js"
 import { checkedBytes } from "./feed.js"
 import { inChunks, lineReader } from "./reading.js"
@@ -30,6 +34,31 @@ const linesOf = (run: RunState, step: Step, read: Effect.Effect<Uint8Array | und
     return Stream.flattenChunks(Stream.flattenIterables(streamOf(next)))
   })
 
+const isSameFile = ({ fd: a }: Descriptor, { fd: b }: Descriptor): boolean => {
+  if (a === undefined || b === undefined) return false
+  const [first, second] = [fstatSync(a), fstatSync(b)]
+  return first.isFile() && first.size > 0 && first.dev === second.dev && first.ino === second.ino
+}
+
+const openFile = (
+  run: RunState,
+  step: Step,
+  request: Pick<FileRequest, "path" | "mode" | "options">
+): Effect.Effect<TaskFile, string, Scope.Scope> => {
+  const { settings } = step.node
+  // A shortage or a lost connection is the run's failure, and not the file's.
+  const explained = <A, R>(effect: Effect.Effect<A, Failure, R>): Effect.Effect<A, string, R> =>
+    Effect.catchAll(effect, (failure) =>
+      failure.reason === "Redirect" ? Effect.fail(failure.detail) : run.giveUp({ _tag: "Failure", step, failure })
+    )
+  const opening = run.around.spawner.open({ ...request, cwd: directoryOf(settings), umask: settings.umask })
+  return Effect.map(explained(opening), (file) => ({
+    read: streamOf(explained(file.read)),
+    write: (bytes) => Effect.asVoid(explained(file.write(bytes))),
+    isStdout: isSameFile(file, run.channels.get(step.descriptors.get(1)))
+  }))
+}
+
 /** Runs a stage in this process, on the descriptors that a program would have had. */
 export const runTask = (run: RunState, step: Step, task: Task): Effect.Effect<ExitStatus> => {
   const descriptor = (fd: number) => run.channels.get(step.descriptors.get(fd))
@@ -43,6 +72,7 @@ export const runTask = (run: RunState, step: Step, task: Task): Effect.Effect<Ex
         Effect.flatMap((isWanted) => (isWanted ? Effect.void : Effect.fail(brokenPipe)))
       )
     ),
+    open: (path, mode, options = {}) => openFile(run, step, { path, mode, options }),
     settings: step.node.settings
   }
   return Effect.matchCauseEffect(run.withUserServices(Effect.suspend(() => task(io))), {

@@ -1,3 +1,4 @@
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type { Plan } from "../plan/plan.js"
@@ -7,11 +8,14 @@ import { Spawner } from "../spawner/spawner.js"
 import type { ExecError } from "./errors.js"
 import { explainFailure } from "./explain.js"
 import { lookupOf } from "./job.js"
+import { regionIn } from "./region.js"
 
-/** The path that a plan's program would be run from. */
+/** The path that a plan's program would be run from. An alias is no path, and a region's prefix is another program. */
 export const lookUp = (plan: Plan): Effect.Effect<Option.Option<string>, ExecError, Spawner> =>
-  Effect.flatMap(Spawner, (spawner) => {
-    const { root, secrets, problem } = resolve(plan)
+  Effect.contextWithEffect((context: Context.Context<Spawner>) => {
+    const spawner = Context.get(context, Spawner)
+    const { region } = regionIn(context)
+    const { root, secrets, problem } = resolve(plan, { region, isLookup: true })
     const found =
       problem === undefined
         ? spawner.which(firstWords(root)[0] ?? "", lookupOf(root.settings))

@@ -1,0 +1,1 @@
+export { apply, layer } from "./internal/exec/defaults.js"

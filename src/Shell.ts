@@ -1,0 +1,8 @@
+export { alias, type Meaning, unalias } from "./internal/shell/aliases.js"
+export { cd, dirs, popd, pushd, pwd, subshell, within } from "./internal/shell/directory.js"
+export { cat, echo, type TeeOptions, tee } from "./internal/shell/filters.js"
+export { background, jobs, kill, wait } from "./internal/shell/jobs.js"
+export { layer, type Options } from "./internal/shell/layer.js"
+export { out } from "./internal/shell/out.js"
+export { Shell } from "./internal/shell/service.js"
+export { env, path, setEnv, setLineSeparator, setPath, setUmask, umask } from "./internal/shell/settings.js"

@@ -1,0 +1,87 @@
+import { homedir } from "node:os"
+import { type PlatformError, SystemError } from "@effect/platform/Error"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import { type PathLike, toPath } from "../exec/values.js"
+import { badArgument, checked, here, type InShell } from "./here.js"
+import { contextOf, Shell, update } from "./service.js"
+
+/** The absolute path of a directory that can be entered. As in `sh`, `..` undoes a step through a link. */
+const enterable = (method: string, dir: PathLike): InShell<string> =>
+  Effect.gen(function* () {
+    const { fs, path, directory } = yield* here
+    const target = yield* checked(method, () => path.resolve(directory, toPath(dir)))
+    if ((yield* fs.stat(target)).type !== "Directory") {
+      const about = { method, pathOrDescriptor: target, description: "it is not a directory" }
+      return yield* new SystemError({ reason: "BadResource", module: "FileSystem", ...about })
+    }
+    // Looking into it takes the same permission as entering it. A mock may not know this spelling.
+    yield* Effect.catchIf(
+      fs.stat(`${target}/.`),
+      (error) => error._tag !== "SystemError" || error.reason !== "PermissionDenied",
+      () => Effect.void
+    )
+    return target
+  })
+
+/** Enters `dir`, and only then changes the stack, given the directory that was left. */
+const go = (
+  method: string,
+  dir: PathLike,
+  restack: (stack: ReadonlyArray<string>, left: string) => ReadonlyArray<string>
+): InShell<void> =>
+  Effect.gen(function* () {
+    const baseDir = yield* enterable(method, dir)
+    const left = yield* pwd
+    yield* update((state) => ({
+      ...state,
+      settings: { ...state.settings, baseDir },
+      stack: restack(state.stack, left)
+    }))
+  })
+
+const top = (method: string): InShell<string> =>
+  Effect.flatMap(Shell, ({ state }) =>
+    state.stack[0] === undefined
+      ? Effect.fail(badArgument(method, "the directory stack is empty; call Shell.pushd(dir) first"))
+      : Effect.succeed(state.stack[0])
+  )
+
+/** The shell's directory. */
+export const pwd: Effect.Effect<string, never, Shell> = Effect.map(here, ({ directory }) => directory)
+
+/** Changes the shell's directory; bare, to the home directory. One that cannot be entered changes nothing. */
+export const cd = (dir?: PathLike): InShell<void> =>
+  Effect.flatMap(here, ({ settings }) => go("cd", dir ?? settings.env?.HOME ?? homedir(), (stack) => stack))
+
+/** As `Shell.cd`, and remembers the directory that it leaves. Bare, it swaps with the one remembered last. */
+export const pushd = (dir?: PathLike): InShell<void> =>
+  dir === undefined
+    ? Effect.flatMap(top("pushd"), (other) => go("pushd", other, (stack, left) => [left, ...stack.slice(1)]))
+    : go("pushd", dir, (stack, left) => [left, ...stack])
+
+/** Goes back to the directory that `Shell.pushd` left last. */
+export const popd: InShell<void> = Effect.flatMap(top("popd"), (dir) => go("popd", dir, (stack) => stack.slice(1)))
+
+/** The shell's directory, then those that `Shell.popd` would go back to. */
+export const dirs: Effect.Effect<Array<string>, never, Shell> = Effect.zipWith(pwd, Shell, (dir, { state }) => [
+  dir,
+  ...state.stack
+])
+
+/** Runs `effect` on a copy of the shell's state. Its jobs are the shell's. */
+export const subshell = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R | Shell> =>
+  Effect.flatMap(Shell, (shell) => Effect.provide(effect, contextOf({ ...shell })))
+
+/** Runs `effect` in a subshell that starts in `dir`. Many can run at once. */
+export const within: {
+  (dir: PathLike): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E | PlatformError, R | Shell>
+  <A, E, R>(effect: Effect.Effect<A, E, R>, dir: PathLike): Effect.Effect<A, E | PlatformError, R | Shell>
+} = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, dir: PathLike) =>
+  subshell(
+    Effect.zipRight(
+      go("within", dir, (stack) => stack),
+      effect
+    )
+  )
+)

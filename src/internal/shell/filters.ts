@@ -1,0 +1,93 @@
+import * as Effect from "effect/Effect"
+import * as Stream from "effect/Stream"
+import type { Exec } from "../exec/exec.js"
+import { planOf } from "../exec/exec.js"
+import { change, expect } from "../exec/modifier.js"
+import { fromTask } from "../exec/stage.js"
+import { type PathLike, toPath } from "../exec/values.js"
+import type { Task, TaskFile, TaskIo } from "../plan/plan.js"
+
+/** An in-process stage. `make` checks the arguments, and gives the words to show with the task. */
+export const filter = (name: string, make: () => readonly [words: ReadonlyArray<string>, task: Task]): Exec =>
+  change(
+    fromTask([name], () => Effect.succeed(0)),
+    `Shell.${name}`,
+    () => {
+      const [words, task] = make()
+      return planOf(fromTask([name, ...words], task))
+    }
+  )
+
+export const writeLines = (io: TaskIo, lines: ReadonlyArray<string>): Effect.Effect<number, unknown> =>
+  Effect.as(io.write(1, lines.map((line) => line + (io.settings.lineSeparator ?? "\n")).join("")), 0)
+
+/** Gives the exit code. As the programs do, a filter says what is wrong with a file and goes on without it. */
+const complaining = <R>(
+  io: TaskIo,
+  name: string,
+  work: Effect.Effect<unknown, unknown, R>
+): Effect.Effect<number, unknown, R> =>
+  Effect.matchEffect(work, {
+    onSuccess: () => Effect.succeed(0),
+    onFailure: (why) => (typeof why === "string" ? Effect.as(io.write(2, `${name}: ${why}\n`), 1) : Effect.fail(why))
+  })
+
+/** Writes each argument as a line; with none, an empty line. It starts no process. */
+export const echo = (...lines: ReadonlyArray<string | number>): Exec =>
+  filter("echo", () => {
+    expect(
+      lines.every((line) => typeof line === "string" || typeof line === "number"),
+      "needs text"
+    )
+    const texts = lines.map(String)
+    return [texts, (io) => writeLines(io, texts.length === 0 ? [""] : texts)]
+  })
+
+const copyOut = (io: TaskIo, path: string): Effect.Effect<unknown, unknown> => {
+  const toStdout = Stream.runForEach((bytes: Uint8Array) => io.write(1, bytes))
+  if (path === "-") return toStdout(io.stdin)
+  return Effect.scoped(
+    Effect.flatMap(io.open(path, "read"), ({ read, isStdout }) =>
+      isStdout ? Effect.fail(`${path} is also the output, and would grow without end`) : toStdout(read)
+    )
+  )
+}
+
+/** Copies files to stdout, or stdin for `-` and with no file. It exits with 1 if one could not be read. */
+export const cat = (...files: ReadonlyArray<PathLike>): Exec =>
+  filter("cat", () => {
+    const paths = files.map(toPath)
+    const task: Task = (io) =>
+      Effect.reduce(paths.length === 0 ? ["-"] : paths, 0, (code, path) =>
+        Effect.map(complaining(io, "cat", copyOut(io, path)), (next) => code || next)
+      )
+    return [paths, task]
+  })
+
+/** How `Shell.tee` opens its file. */
+export interface TeeOptions {
+  /** Add to the end, and do not empty it first. */
+  readonly append?: boolean | undefined
+}
+
+/** Copies stdin to stdout and to a file. It exits with 1 if the file could not be written. */
+export const tee = (file: PathLike, options: TeeOptions = {}): Exec =>
+  filter("tee", () => {
+    const path = toPath(file)
+    expect(typeof options === "object", "needs options such as { append: true }")
+    const { append } = options
+    const task: Task = (io) =>
+      Effect.gen(function* () {
+        let copy: TaskFile | undefined
+        const opening = Effect.map(io.open(path, "write", { append }), (opened) => (copy = opened))
+        let code = yield* complaining(io, "tee", opening)
+        yield* Stream.runForEach(io.stdin, (bytes) =>
+          Effect.gen(function* () {
+            if (copy && code === 0) code = yield* complaining(io, "tee", copy.write(bytes))
+            yield* io.write(1, bytes)
+          })
+        )
+        return code
+      }).pipe(Effect.scoped)
+    return [append ? ["-a", path] : [path], task]
+  })

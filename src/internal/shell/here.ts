@@ -1,0 +1,44 @@
+import { BadArgument, type PlatformError } from "@effect/platform/Error"
+import { FileSystem } from "@effect/platform/FileSystem"
+import { Path } from "@effect/platform/Path"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { type PathLike, toPath } from "../exec/values.js"
+import { within } from "../plan/resolve.js"
+import { ownDirectory } from "../spawner/local/system.js"
+import { type Platform, Shell, type State } from "./service.js"
+
+/** What a function of the shell gives. */
+export type InShell<A> = Effect.Effect<A, PlatformError, Shell>
+
+/** The shell as it is at one call, with the platform's services that are in context there. */
+export interface Here extends Platform {
+  readonly directory: string
+  readonly settings: State["settings"]
+}
+
+export const platformIn = (context: Context.Context<never>, otherwise: Platform): Platform => ({
+  fs: Option.getOrElse(Context.getOption(context, FileSystem), () => otherwise.fs),
+  path: Option.getOrElse(Context.getOption(context, Path), () => otherwise.path)
+})
+
+export const here: Effect.Effect<Here, never, Shell> = Effect.contextWith((context: Context.Context<Shell>) => {
+  const { state, platform } = Context.get(context, Shell)
+  const { settings } = state
+  return { ...platformIn(context, platform), settings, directory: settings.baseDir ?? ownDirectory() }
+})
+
+export const badArgument = (method: string, description: string): PlatformError =>
+  new BadArgument({ module: "FileSystem", method, description })
+
+/** Runs one of the checks that `Exec`'s options use, which throw. */
+export const checked = <A>(method: string, check: () => A): Effect.Effect<A, PlatformError> =>
+  Effect.try({
+    try: check,
+    catch: (error) => badArgument(method, `Shell.${method} ${error instanceof Error ? error.message : error}`)
+  })
+
+/** The absolute form of a path. Nothing is normalised, since `link/..` is not `.`. */
+export const locate = ({ directory }: Here, method: string, path: PathLike): Effect.Effect<string, PlatformError> =>
+  checked(method, () => within(directory, toPath(path)))

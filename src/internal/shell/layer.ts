@@ -1,0 +1,52 @@
+import type { PlatformError } from "@effect/platform/Error"
+import { FileSystem } from "@effect/platform/FileSystem"
+import { Path } from "@effect/platform/Path"
+import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+import * as NodePath from "@effect/platform-node/NodePath"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as ExecutionStrategy from "effect/ExecutionStrategy"
+import * as Layer from "effect/Layer"
+import * as Scope from "effect/Scope"
+import type { PathLike, Variables } from "../exec/values.js"
+import { cd } from "./directory.js"
+import { platformIn } from "./here.js"
+import { contextOf, type Shell } from "./service.js"
+import { setEnv, setLineSeparator, setPath, setUmask } from "./settings.js"
+
+/** How a shell starts. What is left out is as in this program. */
+export interface Options {
+  readonly cwd?: PathLike | undefined
+  /** Added to this program's variables. */
+  readonly env?: Variables | undefined
+  readonly path?: ReadonlyArray<PathLike> | undefined
+  readonly umask?: number | undefined
+  readonly lineSeparator?: string | undefined
+}
+
+export const fresh: Effect.Effect<Context.Context<Shell>, never, Scope.Scope> = Effect.gen(function* () {
+  const node = yield* Layer.build(Layer.merge(NodeFileSystem.layer, NodePath.layer))
+  const platform = platformIn(yield* Effect.context<never>(), {
+    fs: Context.get(node, FileSystem),
+    path: Context.get(node, Path)
+  })
+  // Jobs are stopped together, so that their grace periods do not add up.
+  const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.parallel)
+  return contextOf({
+    state: { settings: {}, stack: [], aliases: new Map() },
+    jobs: { scope, started: new Map() },
+    platform
+  })
+})
+
+/** A new shell, whose state every command under it uses. Its jobs are stopped when the layer is released. */
+export const layer = ({ cwd, env, path, umask, lineSeparator }: Options = {}): Layer.Layer<Shell, PlatformError> => {
+  const setUp = Effect.gen(function* () {
+    if (cwd !== undefined) yield* cd(cwd)
+    if (env !== undefined) yield* setEnv(env)
+    if (path !== undefined) yield* setPath(path)
+    if (umask !== undefined) yield* setUmask(umask)
+    if (lineSeparator !== undefined) yield* setLineSeparator(lineSeparator)
+  })
+  return Layer.scopedContext(Effect.tap(fresh, (context) => Effect.provide(setUp, context)))
+}

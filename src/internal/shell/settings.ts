@@ -1,0 +1,69 @@
+import { readFileSync } from "node:fs"
+import { delimiter } from "node:path"
+import * as Effect from "effect/Effect"
+import { expect } from "../exec/modifier.js"
+import { type PathLike, toEnvironment, toPaths, toUmask, type Variables } from "../exec/values.js"
+import { mergeSettings } from "../plan/plan.js"
+import { checked, here, type InShell } from "./here.js"
+import { type Shell, type State, update } from "./service.js"
+
+const set = (method: string, check: () => State["settings"]): InShell<void> =>
+  Effect.flatMap(checked(method, check), (added) =>
+    update((state) => ({ ...state, settings: mergeSettings(state.settings, added) }))
+  )
+
+/** Sets variables for the shell's commands, or unsets them with `undefined`. `process.env` stays as it is. */
+export const setEnv: {
+  (variables: Variables): InShell<void>
+  (name: string, value: Variables[string]): InShell<void>
+} = (first: Variables | string, value?: Variables[string]) =>
+  set("setEnv", () => toEnvironment(typeof first === "string" ? { [first]: value } : first))
+
+/** Sets the shell's `PATH`, where programs are looked up. */
+export const setPath = (dirs: ReadonlyArray<PathLike>): InShell<void> =>
+  set("setPath", () => {
+    const paths = toPaths(dirs)
+    expect(!paths.some((dir) => dir.includes(delimiter)), `cannot use a directory with ${delimiter} in its name`)
+    // An empty PATH would mean the current directory.
+    return { env: { PATH: paths.join(delimiter) || "/dev/null" } }
+  })
+
+/** Sets the umask of the shell's commands and new files. */
+export const setUmask = (mask: number): InShell<void> => set("setUmask", () => ({ umask: toUmask(mask) }))
+
+/** Sets what ends a line, for the shell's filters and for runners that give lines. `"\n"` also takes CRLF. */
+export const setLineSeparator = (separator: string): InShell<void> =>
+  Effect.zipRight(
+    checked("setLineSeparator", () => expect(typeof separator === "string" && separator !== "", "needs some text")),
+    update(({ settings: { lineSeparator: _, ...rest }, ...state }) => ({
+      ...state,
+      settings: separator === "\n" ? rest : { ...rest, lineSeparator: separator }
+    }))
+  )
+
+/** The variables that a command would get. Nothing in them is masked. */
+export const env: Effect.Effect<Record<string, string>, never, Shell> = Effect.map(here, ({ settings }) => {
+  const all = { ...process.env, ...(settings.baseDir !== undefined && { PWD: settings.baseDir }), ...settings.env }
+  return Object.fromEntries(Object.entries(all).filter((entry): entry is [string, string] => entry[1] !== undefined))
+})
+
+/** The directories of the shell's `PATH`. */
+export const path: Effect.Effect<Array<string>, never, Shell> = Effect.map(env, ({ PATH }) =>
+  PATH === undefined || PATH === "/dev/null" ? [] : PATH.split(delimiter)
+)
+
+/** `process.umask()` sets it twice to read it, and another thread may create a file between the two. */
+export const ownUmask = (): number => {
+  try {
+    const digits = /^Umask:\s*(\d+)/m.exec(readFileSync("/proc/self/status", "utf8"))?.[1]
+    return digits === undefined ? process.umask() : Number.parseInt(digits, 8)
+  } catch {
+    return process.umask()
+  }
+}
+
+/** The shell's umask. */
+export const umask: Effect.Effect<number, never, Shell> = Effect.map(
+  here,
+  ({ settings }) => settings.umask ?? ownUmask()
+)
