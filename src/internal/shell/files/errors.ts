@@ -1,0 +1,59 @@
+import { type PlatformError, SystemError, type SystemErrorReason } from "@effect/platform/Error"
+import * as Effect from "effect/Effect"
+import { hasProperty } from "effect/Predicate"
+
+export const refusal = (method: string, path: string, description: string): PlatformError =>
+  new SystemError({ module: "FileSystem", reason: "BadResource", method, pathOrDescriptor: path, description })
+
+const errnoOf = (cause: unknown): string => (hasProperty(cause, "code") ? String(cause.code) : "")
+
+export const hasErrno = (error: PlatformError, code: string): boolean => errnoOf(error.cause) === code
+
+const reasons: Readonly<Record<string, SystemErrorReason>> = {
+  ENOENT: "NotFound",
+  EACCES: "PermissionDenied",
+  EPERM: "PermissionDenied",
+  EEXIST: "AlreadyExists",
+  EISDIR: "BadResource",
+  ENOTDIR: "BadResource",
+  ELOOP: "BadResource",
+  EBUSY: "Busy"
+}
+
+/** A call that the platform's `FileSystem` lacks, failing as its calls do. */
+export const fromNode = <A>(
+  method: string,
+  path: string,
+  call: (path: string) => Promise<A>
+): Effect.Effect<A, PlatformError> =>
+  Effect.tryPromise({
+    try: () => call(path),
+    catch: (cause) =>
+      new SystemError({
+        module: "FileSystem",
+        reason: reasons[errnoOf(cause)] ?? "Unknown",
+        method,
+        pathOrDescriptor: path,
+        description: cause instanceof Error ? cause.message : String(cause),
+        cause
+      })
+  })
+
+/** Blames the caller's path, where an error would name a descriptor or a temporary file. */
+export const naming =
+  (method: string, path: string) =>
+  <A, R>(effect: Effect.Effect<A, PlatformError, R>): Effect.Effect<A, PlatformError, R> =>
+    Effect.mapError(effect, (error) => {
+      if (error._tag !== "SystemError") return error
+      const { module, reason, description, syscall, cause } = error
+      return new SystemError({ module, reason, description, syscall, cause, method, pathOrDescriptor: path })
+    })
+
+const isOutOfReach = (error: PlatformError): boolean =>
+  error._tag === "SystemError" &&
+  (["NotFound", "PermissionDenied", "BadResource"].includes(error.reason) ||
+    ["EPERM", "ENAMETOOLONG"].some((code) => hasErrno(error, code)))
+
+/** `undefined` for a path that is missing or closed. A failing disk or a shortage is still an error. */
+export const ifThere = <A>(effect: Effect.Effect<A, PlatformError>): Effect.Effect<A | undefined, PlatformError> =>
+  Effect.catchIf(effect, isOutOfReach, () => Effect.succeed(undefined))

@@ -1,0 +1,88 @@
+import { type BigIntStats, constants } from "node:fs"
+import * as node from "node:fs/promises"
+import { type File, type FileSystem, Size } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { PathLike } from "../../exec/values.js"
+import { here, type InShell, locate } from "../here.js"
+import { fromNode } from "./errors.js"
+
+/** What the platform tells of a file, and when its content or metadata last changed. */
+export interface Info extends File.Info {
+  /** None for a file that only a mock `FileSystem` has. */
+  readonly ctime: Option.Option<Date>
+}
+
+/** The system's own record of the file that `info` describes; `undefined` if that came from a mock. */
+export const exactly = (path: string, info: File.Info): Effect.Effect<BigIntStats | undefined> =>
+  Effect.promise(() =>
+    node.stat(path, { bigint: true }).then(
+      (stats) => (Number(stats.dev) === info.dev && Option.contains(info.ino, Number(stats.ino)) ? stats : undefined),
+      () => undefined
+    )
+  )
+
+export const isLink = (fs: FileSystem, path: string): Effect.Effect<boolean> => Effect.isSuccess(fs.readLink(path))
+
+/** A path, with what `stat` said of it. */
+export interface Found {
+  readonly path: string
+  readonly info: File.Info
+}
+
+export const isExecutable = ({ path, info }: Found): Effect.Effect<boolean> =>
+  Effect.flatMap(exactly(path, info), (stats) =>
+    stats
+      ? Effect.isSuccess(Effect.tryPromise(() => node.access(path, constants.X_OK)))
+      : Effect.succeed((info.mode & 0o111) !== 0)
+  )
+
+export const isSameFile = (a: Found, b: Found): Effect.Effect<boolean> => {
+  if (a.info.dev !== b.info.dev) return Effect.succeed(false)
+  if (Option.isNone(a.info.ino)) return Effect.succeed(a.path === b.path)
+  if (!Option.contains(b.info.ino, a.info.ino.value)) return Effect.succeed(false)
+  // An inode's number may have more digits than a `number` holds.
+  return Effect.zipWith(exactly(a.path, a.info), exactly(b.path, b.info), (x, y) => !x || !y || x.ino === y.ino)
+}
+
+/** Describes a file, following links. */
+export const stat = (path: PathLike): InShell<Info> =>
+  Effect.gen(function* () {
+    const shell = yield* here
+    const file = yield* locate(shell, "stat", path)
+    const info = yield* shell.fs.stat(file)
+    return { ...info, ctime: Option.fromNullable((yield* exactly(file, info))?.ctime) }
+  })
+
+const types: Readonly<Record<number, File.Type>> = {
+  [constants.S_IFREG]: "File",
+  [constants.S_IFDIR]: "Directory",
+  [constants.S_IFLNK]: "SymbolicLink",
+  [constants.S_IFBLK]: "BlockDevice",
+  [constants.S_IFCHR]: "CharacterDevice",
+  [constants.S_IFIFO]: "FIFO",
+  [constants.S_IFSOCK]: "Socket"
+}
+
+/** As `Shell.stat`, but describes a link itself. */
+export const lstat = (path: PathLike): InShell<Info> =>
+  Effect.gen(function* () {
+    const stats = yield* fromNode("lstat", yield* locate(yield* here, "lstat", path), (file) => node.lstat(file))
+    return {
+      type: types[stats.mode & constants.S_IFMT] ?? "Unknown",
+      mtime: Option.some(stats.mtime),
+      atime: Option.some(stats.atime),
+      ctime: Option.some(stats.ctime),
+      birthtime: Option.some(stats.birthtime),
+      dev: stats.dev,
+      ino: Option.some(stats.ino),
+      mode: stats.mode,
+      nlink: Option.some(stats.nlink),
+      uid: Option.some(stats.uid),
+      gid: Option.some(stats.gid),
+      rdev: Option.some(stats.rdev),
+      size: Size(stats.size),
+      blksize: Option.some(Size(stats.blksize)),
+      blocks: Option.some(stats.blocks)
+    }
+  })

@@ -1,0 +1,72 @@
+import type { PlatformError } from "@effect/platform/Error"
+import type { MakeDirectoryOptions } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import { within } from "../../plan/resolve.js"
+import type { Here } from "../here.js"
+import { ownUmask } from "../settings.js"
+import { ifThere } from "./errors.js"
+import { isLink } from "./info.js"
+
+type Done = Effect.Effect<void, PlatformError>
+
+/** Creates with the mode that the shell's umask leaves, and then restores what the process's umask took besides. */
+const creating = <A, R>(
+  { fs, settings: { umask } }: Here,
+  path: string,
+  asked: number,
+  create: (mode: number) => Effect.Effect<A, PlatformError, R>
+): Effect.Effect<A, PlatformError, R> =>
+  Effect.gen(function* () {
+    const mode = asked & ~(umask ?? 0)
+    const taken = umask === undefined ? 0 : mode & ownUmask()
+    if (taken === 0 || (yield* ifThere(fs.stat(path)))) return yield* create(mode)
+    const result = yield* create(mode)
+    yield* fs.chmod(path, ((yield* fs.stat(path)).mode & 0o7777) | taken)
+    return result
+  })
+
+export const creatingFile = <Options extends { readonly mode?: number }, A, R>(
+  shell: Here,
+  path: string,
+  options: Options | undefined,
+  create: (options: Options | { readonly mode: number } | undefined) => Effect.Effect<A, PlatformError, R>
+): Effect.Effect<A, PlatformError, R> =>
+  shell.settings.umask === undefined
+    ? create(options)
+    : creating(shell, path, options?.mode ?? 0o666, (mode) => create({ ...options, mode }))
+
+export const makeDirectory = (shell: Here, path: string, options?: MakeDirectoryOptions): Done =>
+  Effect.gen(function* () {
+    const { fs, settings } = shell
+    if (settings.umask === undefined) return yield* fs.makeDirectory(path, options)
+    const parent = shell.path.dirname(path)
+    if (options?.recursive && parent !== path && !(yield* ifThere(fs.stat(parent)))) {
+      yield* makeDirectory(shell, parent, options)
+    }
+    yield* creating(shell, path, options?.mode ?? 0o777, (mode) => fs.makeDirectory(path, { ...options, mode }))
+  })
+
+/** The platform gives a copy its source's mode. As with `cp`, what is new then loses the umask's bits. */
+export const copying = (shell: Here, from: string, to: string, isTree: boolean, copy: Done): Done =>
+  Effect.gen(function* () {
+    const { fs } = shell
+    const umask = shell.settings.umask ?? ownUmask()
+    const changes: Array<readonly [path: string, mode: number]> = []
+    const plan = (source: string, target: string): Done =>
+      Effect.gen(function* () {
+        const info = isTree && (yield* isLink(fs, source)) ? undefined : yield* ifThere(fs.stat(source))
+        if (!info) return
+        const names = isTree && info.type === "Directory" ? yield* fs.readDirectory(source) : []
+        for (const name of names) yield* plan(within(source, name), within(target, name))
+        if (info.mode & umask && !(yield* ifThere(fs.stat(target)))) changes.push([target, info.mode & 0o7777 & ~umask])
+      })
+    yield* plan(from, to)
+    if (isTree && !(yield* ifThere(fs.stat(shell.path.dirname(to)))) && (yield* ifThere(fs.stat(from)))) {
+      yield* makeDirectory(shell, shell.path.dirname(to), { recursive: true })
+    }
+    // A copy goes on when its fiber is interrupted, and one that fails may have made some of the files.
+    const outcome = Effect.tap(Effect.exit(copy), () =>
+      Effect.forEach(changes, ([path, mode]) => ifThere(fs.chmod(path, mode)))
+    )
+    yield* Effect.flatten(Effect.uninterruptible(outcome))
+  })
