@@ -154,6 +154,9 @@ row("a mistake or an ambiguous form fails the layer, with its place and its fix"
     assert.include(message, `${file}:3: `)
     assert.match(message, reason)
   }
+  for (const bytes of ["\xcc\xe8\xf0", "\xeb \xc3\xa9"]) {
+    assert.match(yield* refused([yield* saved(Buffer.from(`[a]\nenv.A = ${bytes}`, "latin1"))]), /:2: .*as UTF-8/)
+  }
   assert.match(yield* refused([yield* saved("timeout = 1")]), /:1: timeout is outside any section/)
   assert.match(yield* refused([yield* saved("[Default]\nexe = a")]), /:2: \[default\] exe: would replace every/)
 })

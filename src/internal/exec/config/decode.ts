@@ -13,6 +13,9 @@ const utf16Of = (bytes: Buffer): string | undefined => {
   return Math.max(even, odd) <= bytes.length / 16 ? undefined : even > odd ? "utf-16be" : "utf-16le"
 }
 
+/** Western text has no three accents in a row, nor UTF-8's pairs. Such a line is left with U+FFFD, and so refused. */
+const NOT_WESTERN = /[\x80-\x9f\xa1-\xff]{3}|[\xc2\xc3][\x80-\xbf]/
+
 const decoderFor = (label: string) => Effect.map(loadEncoding(label), (encoding) => encoding ?? defaultEncoding)
 
 /** A file's lines, in whichever encoding it was saved. */
@@ -29,5 +32,7 @@ export const decodeLines = (data: Uint8Array): Effect.Effect<ReadonlyArray<strin
       .replace(/^\xef\xbb\xbf/, "")
       .split(LINE_END)
       .map((line) => Buffer.from(line, "latin1"))
-      .map((line) => (isUtf8(line) ? line.toString() : legacy.decode(line)))
+      .map((line) =>
+        isUtf8(line) || NOT_WESTERN.test(line.toString("latin1")) ? line.toString() : legacy.decode(line)
+      )
   })

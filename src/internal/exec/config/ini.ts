@@ -37,7 +37,7 @@ const readPair = (line: string): { readonly key: string; readonly text: string }
   return { key: nameIn(line.slice(0, at)), text: trim(rest) }
 }
 
-const NOT_TEXT = "holds a control character or bytes that are not text, as when encodings mix; save the file as UTF-8"
+const NOT_TEXT = "is not text in UTF-8, UTF-16 or Windows-1252, or holds a control character; save the file as UTF-8"
 
 /** A file's entries. Their values keep quotes and comments, whose reading depends on the key. */
 export const parseIni = (file: string, lines: ReadonlyArray<string>): Effect.Effect<Array<Entry>, ConfigError> =>
