@@ -1,0 +1,68 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Option from "effect/Option"
+import { hasProperty } from "effect/Predicate"
+import * as Stream from "effect/Stream"
+import { isExec } from "../exec/exec.js"
+import { OutputKey } from "../plan/key.js"
+import { isExecError } from "../run/errors.js"
+import type { Output } from "../run/output.js"
+import type { Evaluator } from "./evaluator.js"
+import type { Screen } from "./screen.js"
+import type { Runnable, Session } from "./session.js"
+import { endsInAssignment } from "./syntax.js"
+
+export interface Parts {
+  readonly evaluator: Evaluator
+  readonly session: Session
+  readonly screen: Screen
+  readonly remember: (name: "_" | "_error", value: unknown) => void
+}
+
+/** These are Effects too, but whoever enters one wants to look at it. */
+const isData = (value: unknown): boolean => value instanceof Error || Option.isOption(value) || Either.isEither(value)
+
+const toRunnable = (value: unknown, screen: Screen): Runnable<unknown> | undefined => {
+  if (Effect.isEffect(value)) return isData(value) ? undefined : (value as Runnable<unknown>)
+  if (!hasProperty(value, Stream.StreamTypeId)) return undefined
+  return Stream.runForEach(value as Stream.Stream<unknown, unknown>, (element) => screen.element(element))
+}
+
+const isOutput = (value: unknown): value is Output => hasProperty(value, OutputKey)
+
+/** Ctrl-C reaches the command too, which may die of it before this program hears of it. */
+const isCtrlC = (error: unknown): boolean =>
+  Cause.isInterruptedException(error) ||
+  (isExecError(error) && error._tag === "KilledBySignal" && error.signal === "SIGINT") ||
+  (hasProperty(error, "code") && error.code === "ERR_SCRIPT_EXECUTION_INTERRUPTED")
+
+/** Evaluates one entry, runs it if it is an Effect or a Stream, and shows the result. */
+export const enter = async (code: string, parts: Parts, signal: AbortSignal): Promise<"ended" | "interrupted"> => {
+  const { evaluator, session, screen, remember } = parts
+  let prefix = "Uncaught "
+  screen.hasShown = false
+  try {
+    const { value } = await evaluator.evaluate(code)
+    if (signal.aborted) return "interrupted"
+    const runnable = toRunnable(value, screen)
+    if (!runnable) {
+      remember("_", value)
+      if (value !== undefined) screen.value(value)
+    } else if (endsInAssignment(code)) remember("_", value)
+    else {
+      prefix = ""
+      const [result] = await session.run(Effect.map(runnable, (result) => [result]))
+      remember("_", result)
+      const addsNothing =
+        isOutput(result) &&
+        (isExec(value) || screen.hasShown || result.stdoutBytes.length + result.stderrBytes.length === 0)
+      if (result !== undefined && !addsNothing) screen.value(result)
+    }
+  } catch (error) {
+    if (signal.aborted || isCtrlC(error)) return "interrupted"
+    remember("_error", error)
+    screen.error(error, isExecError(error) ? "" : prefix)
+  }
+  return "ended"
+}

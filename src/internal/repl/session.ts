@@ -1,0 +1,54 @@
+import * as Cause from "effect/Cause"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import * as Layer from "effect/Layer"
+import * as ManagedRuntime from "effect/ManagedRuntime"
+import * as Scope from "effect/Scope"
+import { layer, type Services } from "../main/layer.js"
+import { type Enclosing, EnclosingCommand, LendInterrupt } from "../run/enclosing.js"
+
+export type Runnable<A> = Effect.Effect<A, unknown, Services | Scope.Scope>
+
+export interface Session {
+  /** Rejects with the failure itself. */
+  readonly run: <A>(effect: Runnable<A>) => Promise<A>
+  /** Whether Ctrl-C belongs to a foreground program. */
+  readonly isLent: () => boolean
+  /** Stops all that `run` has under way, and waits for that. */
+  readonly interrupt: () => Promise<void>
+  readonly close: () => Promise<void>
+}
+
+/** One shell and one scope, for all that is entered. */
+export const makeSession = (enclosing: Enclosing): Session => {
+  let borrowers = 0
+  const lend = Effect.acquireRelease(
+    Effect.sync(() => void borrowers++),
+    () => Effect.sync(() => borrowers--)
+  )
+  const own = Effect.map(Effect.scope, (scope) =>
+    Context.make(Scope.Scope, scope).pipe(Context.add(EnclosingCommand, enclosing), Context.add(LendInterrupt, lend))
+  )
+  const runtime = ManagedRuntime.make(Layer.provideMerge(Layer.scopedContext(own), layer))
+  const running = new Set<Fiber.RuntimeFiber<unknown, unknown>>()
+  const interrupt = () => Effect.runPromise(Fiber.interruptAll([...running]))
+
+  return {
+    run: (effect) =>
+      new Promise((resolve, reject) => {
+        if (!Effect.isEffect(effect)) throw new TypeError("run takes an Effect, such as sh.ls() or Exec.text(sh.ls())")
+        const fiber = runtime.runFork(effect)
+        running.add(fiber)
+        fiber.addObserver((exit) => {
+          running.delete(fiber)
+          if (Exit.isSuccess(exit)) resolve(exit.value)
+          else reject(Cause.originalError(Cause.squash(exit.cause)))
+        })
+      }),
+    isLent: () => borrowers > 0,
+    interrupt,
+    close: () => interrupt().then(() => runtime.dispose())
+  }
+}
