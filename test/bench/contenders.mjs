@@ -22,7 +22,7 @@ const engine = (layerName) => async () => {
   const run = await runnerOf(layer)
   const tried = await run(Effect.either(Exec.$`true`))
   if (tried._tag === "Left") throw new Unavailable(tried.left.message)
-  return { Effect, Stream, Exec, $: Exec.$, run }
+  return { Effect, Stream, Exec, $: Exec.$, run, runnerOf }
 }
 
 const platform = async () => {
@@ -59,7 +59,8 @@ export const loaders = {
   zx: () => import("zx"),
   tinyexec: () => import("tinyexec"),
   platform,
-  bash
+  bash,
+  "fresh ssh": childProcess
 }
 
 /** Releases every layer that was built. */

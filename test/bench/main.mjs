@@ -5,7 +5,7 @@ import { runRow } from "./harness.mjs"
 import { report } from "./report.mjs"
 
 /** The files in rows/, in the order of the table. */
-const rows = ["echo", "held", "concurrent", "pipeline", "lines", "text", "stream", "import"]
+const rows = ["echo", "held", "concurrent", "pipeline", "lines", "text", "stream", "import", "ssh"]
 const contenders = Object.keys(loaders)
 
 const usage = `Usage: npm run bench -- [ROW...] [--only CONTENDER,...] [--rounds N] [--scale FACTOR]

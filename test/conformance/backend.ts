@@ -24,7 +24,7 @@ export type Feature =
   | "user"
 
 /** What a back end may fall short in with no way to tell beforehand. Its rows are left out for that one. */
-export type Guarantee = "daemons" | "guard" | "realPipes" | "terminal" | "tree"
+export type Guarantee = "daemons" | "guard" | "leader" | "realPipes" | "terminal" | "tree"
 
 export interface Backend {
   readonly name: string
@@ -32,7 +32,11 @@ export interface Backend {
   /** Where a fixture program finds the same layer. */
   readonly exported: { readonly from: string; readonly as: string }
   readonly lacks: ReadonlyArray<Feature | Guarantee>
+  /** The share of their repeats that rows make, where each run is slow. */
+  readonly effort?: number
 }
+
+export const repeats = ({ effort = 1 }: Backend, count: number) => Math.ceil(count * effort)
 
 /** Declares a row that a back end without the feature has to refuse. */
 export const rowNeeding = (backend: Backend, feature: Feature, name: string, body: Body) =>

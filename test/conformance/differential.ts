@@ -6,7 +6,7 @@ import * as fc from "effect/FastCheck"
 import { Exec, Redirect } from "effect-cmd"
 import { rowsOn } from "../support/rows.js"
 import { tempDir } from "../support/system.js"
-import type { Backend } from "./backend.js"
+import { type Backend, repeats } from "./backend.js"
 
 /** A command in both forms. The line for bash is written here, so that `Exec.show` is not its own oracle. */
 interface Twin {
@@ -70,7 +70,7 @@ export const differential = (backend: Backend) => {
     const outputs = backend.lacks.includes("extraDescriptors") ? [1, 2] : [1, 1, 2, 2, 3]
     const arbitrary = shapes(outputs, backend.lacks.includes("sharedInput") ? ["|"] : ["|", "|", "&&"])
     const root = yield* tempDir
-    for (const [index, shape] of fc.sample(arbitrary, { seed: 20261221, numRuns: 150 }).entries()) {
+    for (const [index, shape] of fc.sample(arbitrary, { seed: 20261221, numRuns: repeats(backend, 150) }).entries()) {
       const [ours, theirs] = [join(root, `ours${index}`), join(root, `theirs${index}`)]
       for (const dir of [ours, theirs]) {
         mkdirSync(dir)

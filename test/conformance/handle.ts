@@ -103,9 +103,10 @@ export const handle = (backend: Backend) => {
     assert.strictEqual(child.pid, child.pids[1])
   })
 
-  rowNeeding(backend, "ids", "a started command leads a group of its own", function* () {
+  rowNeeding(backend, "ids", "a started command has a group of its own", function* () {
     const child = yield* Exec.start($`sleep 300`)
     const { pgid, tty } = yield* child.ids
-    assert.deepStrictEqual([pgid, tty], [child.pid, null])
+    assert.deepStrictEqual([pgid, tty], [Number(yield* Exec.text($`ps -o pgid= -p ${child.pid}`)), null])
+    if (!backend.lacks.includes("leader")) assert.strictEqual(pgid, child.pid)
   })
 }

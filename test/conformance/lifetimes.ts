@@ -6,7 +6,7 @@ import { $, Exec, Redirect } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { isAlive, killAtEnd, sh, tempDir, uniqueSleeper, until } from "../support/system.js"
-import { type Backend, fixtureWords, locally, readers, rowNeeding, rowsGiven, toArray } from "./backend.js"
+import { type Backend, fixtureWords, locally, readers, repeats, rowNeeding, rowsGiven, toArray } from "./backend.js"
 
 export const lifetimes = (backend: Backend) => {
   const row = rowsOn(backend.layer)
@@ -88,7 +88,10 @@ export const lifetimes = (backend: Backend) => {
 
   row("runs leave no descriptor open", function* () {
     const file = join(yield* tempDir, "out")
-    assert.strictEqual(yield* locally(Exec.text(fixture("many-runs", file))), "0 leaked")
+    assert.strictEqual(
+      yield* locally(Exec.text(fixture("many-runs", file, String(repeats(backend, 1000))))),
+      "0 leaked"
+    )
   })
 
   for (const way of ["exit", "throw", "SIGTERM", "SIGKILL"]) {

@@ -59,9 +59,11 @@ export const options = (backend: Backend) => {
     assert.deepStrictEqual(yield* Exec.lines(Exec.user(ids, { uid, gid })), [String(uid), String(gid)])
   })
 
-  rowNeeding(backend, "newSession", "newSession makes the child a session's leader", function* () {
-    const [pid, session] = yield* Exec.lines(Exec.newSession(sh("echo $$; ps -o sess= -p $$")))
-    assert.strictEqual(Number(session), Number(pid))
+  rowNeeding(backend, "newSession", "newSession gives each child a session of its own", function* () {
+    const ids = Exec.lines(Exec.newSession(sh("echo $$; ps -o sess= -p $$")))
+    const [[pid, session], [, other]] = [yield* ids, yield* ids]
+    assert.notStrictEqual(session, other)
+    if (!backend.lacks.includes("leader")) assert.strictEqual(Number(session), Number(pid))
   })
 
   row("maxOutput allows exactly its limit on each stream", function* () {

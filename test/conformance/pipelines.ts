@@ -4,7 +4,7 @@ import { $, Exec } from "effect-cmd"
 import { failure } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { isAlive, sh, tempDir, uniqueSleeper } from "../support/system.js"
-import { type Backend, readers, rowsGiven } from "./backend.js"
+import { type Backend, readers, repeats, rowsGiven } from "./backend.js"
 
 const cat = $`cat`
 
@@ -112,7 +112,7 @@ export const pipelines = (backend: Backend) => {
   row("a child that does not read its input is no failure", function* () {
     const input = new Uint8Array(1_000_000)
     const codes = Effect.forEach([$`true`, sh("exit 7")], (exec) => Exec.exitCode(Exec.stdin(exec, input)))
-    for (const pair of yield* Effect.replicateEffect(codes, 100, { concurrency: 4 }))
+    for (const pair of yield* Effect.replicateEffect(codes, repeats(backend, 100), { concurrency: 4 }))
       assert.deepStrictEqual(pair, [0, 7])
   })
 

@@ -74,6 +74,7 @@ export const pty = (backend: Backend) => {
 
   row("a timeout ends its tree, and a failure quotes it", function* () {
     const { seconds, running } = uniqueSleeper()
+    yield* Exec.pty($`true`)
     yield* failure("CommandTimeout", sh('sleep "$1"; :', seconds).pipe(Exec.pty, Exec.timeout("200 millis")))
     same(running(), [])
     assert.include((yield* failure("NonZeroExit", Exec.pty(sh("echo why >&2; exit 3")))).message, "why")

@@ -36,7 +36,12 @@ export const stopping = (backend: Backend) => {
   })
 
   row("a timeout covers a whole pipeline, even an unchecked one", function* () {
-    const error = yield* failure("CommandTimeout", Exec.pipeTo(sleep, sleep).pipe(Exec.timeout(50), Exec.unchecked))
+    const timedOut = Effect.gen(function* () {
+      const child = yield* Exec.pipeTo(sleep, sleep).pipe(Exec.timeout("1 hour"), Exec.unchecked, Exec.start)
+      yield* TestClock.adjust("1 hour")
+      return yield* child.wait
+    })
+    const error = yield* failure("CommandTimeout", underTestClock(timedOut))
     assert.deepStrictEqual(
       error.output.stages.map(({ pid }) => isAlive(pid)),
       [false, false]

@@ -3,7 +3,7 @@ import * as Duration from "effect/Duration"
 import { directoryOf, firstWords, type Resolved, within } from "../plan/resolve.js"
 import { MASK, mask, maskTail } from "../plan/secrets.js"
 import { show } from "../plan/show.js"
-import type { Step } from "../plan/step.js"
+import { isProgram, type Step } from "../plan/step.js"
 import type { Failure } from "../spawner/failure.js"
 import type { Service } from "../spawner/spawner.js"
 import * as Errors from "./errors.js"
@@ -48,12 +48,15 @@ export const outputOf = (run: RunState, { ran, decisive }: Verdict): Output => {
     signal: decisive?.status.signal ?? null,
     pid: run.pidOf(root),
     duration: Duration.nanos(clock.unsafeCurrentTimeNanos() - run.startedNanos),
-    stages: ran.map(({ step, status }) => ({
-      command: run.commandOf(step),
-      pid: run.pidOf(step),
-      code: codeOfStatus(status),
-      signal: status.signal
-    }))
+    // A stop may come before a program has started.
+    stages: ran
+      .filter(({ step }) => !isProgram(step) || run.children.has(step))
+      .map(({ step, status }) => ({
+        command: run.commandOf(step),
+        pid: run.pidOf(step),
+        code: codeOfStatus(status),
+        signal: status.signal
+      }))
   })
 }
 

@@ -30,7 +30,10 @@ const disk: Files = { firstLineOf, kindOf, checkDirectory }
 
 export const interpreterOf = (firstLine: string): string | undefined => /^#![ \t]*([^ \t]+)/.exec(firstLine)?.[1]
 
-export const checkInterpreter = (prepared: Prepared, files: Files = disk): Failure | undefined => {
+export const checkInterpreter = (
+  prepared: Prepared,
+  files: Omit<Files, "checkDirectory"> = disk
+): Failure | undefined => {
   const interpreter = interpreterOf(files.firstLineOf(prepared))
   if (interpreter === undefined) return undefined
   const kind = files.kindOf(within(prepared.cwd, interpreter))

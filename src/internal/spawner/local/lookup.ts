@@ -51,7 +51,7 @@ export const searchPathOf = (lookup: Lookup, bins: ReadonlyArray<string>): Reado
   ...(lookup.searchPath ?? pathOf(lookup).split(delimiter))
 ]
 
-const explain = (path: string, kind: Exclude<FileKind, "executable">): Failure => {
+export const explainFile = (path: string, kind: Exclude<FileKind, "executable">): Failure => {
   if (kind === "missing") return new Failure("NotFound", "", { searchPath: [] })
   if (kind === "directory") return new Failure("NotExecutable", `${path} is a directory`)
   if (kind === "forbidden") return new Failure("NotExecutable", `a directory on the way to ${path} cannot be entered`)
@@ -67,7 +67,7 @@ export const findProgram = (
 ): string | Failure => {
   if (name.includes("/")) {
     const kind = kindAt(within(cwd, name))
-    return kind === "executable" ? name : explain(name, kind)
+    return kind === "executable" ? name : explainFile(name, kind)
   }
   let hint = ""
   for (const dir of searchPath) {

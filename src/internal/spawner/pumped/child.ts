@@ -18,7 +18,7 @@ const POLL_MILLIS = 10
 
 /** The stop sequence, from a process's signals and its exit. */
 export const stopProcess = (
-  process: Pick<StartedProcess, "signal" | "isAlive">,
+  process: Pick<StartedProcess, "signal" | "end" | "isAlive">,
   exited: Deferred.Deferred<ExitStatus, Failure>,
   signal: Signal,
   grace: Duration.Duration
@@ -31,7 +31,7 @@ export const stopProcess = (
       while (yield* isAlive) yield* realSleep(POLL_MILLIS)
     })
     const send = (name: Signal, millis: number) =>
-      Effect.zipRight(Effect.ignore(process.signal(name, "tree")), waitAtMost(gone, millis))
+      Effect.zipRight(Effect.ignore(process.end?.(name) ?? process.signal(name, "tree")), waitAtMost(gone, millis))
     if (signal !== "SIGKILL" && (yield* send(signal, Duration.toMillis(grace)))._tag === "Some") return
     yield* send("SIGKILL", GIVE_UP_AFTER_MILLIS)
   }).pipe(Effect.uninterruptible)

@@ -21,6 +21,8 @@ export interface StartedProcess {
   readonly exit: Effect.Effect<ExitStatus, Failure>
   /** Returns without waiting for the process, and does nothing once that is gone. */
   readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>
+  /** Sends a signal of the stop sequence, where that takes more than `signal` to its tree. */
+  readonly end?: ((signal: Signal) => Effect.Effect<void, Failure>) | undefined
   /** Whether it or a descendant still runs. By default, whether `exit` is still to come. */
   readonly isAlive?: Effect.Effect<boolean> | undefined
   readonly ids?: Effect.Effect<ProcessIds, Failure> | undefined

@@ -1,0 +1,36 @@
+import * as Effect from "effect/Effect"
+import type { Concurrency } from "effect/Types"
+import type { ErrorOf, ValueOf } from "../command/body.js"
+import type { CmdResult } from "../command/result.js"
+import { run } from "../command/run.js"
+import type { Command } from "../command/service.js"
+import type { Spawner } from "../spawner/spawner.js"
+import { layer } from "../spawner/ssh/layer.js"
+import { nameOf, type Options } from "../spawner/ssh/options.js"
+
+/** How many hosts to work on at once, and the options that they share. */
+export interface ForEachOptions extends Omit<Options, "host"> {
+  /** One by default, as in `Effect.forEach`. */
+  readonly concurrency?: Concurrency | undefined
+}
+
+/**
+ * Runs an Effect once on each host, as a command named after it, and gives the results in the hosts' order. A host
+ * that fails gives an `Error` result, and does not stop the rest.
+ */
+export const forEach = <Host extends string | Options, A, E, R>(
+  hosts: Iterable<Host>,
+  effect: Effect.Effect<A, E, R> | ((host: Host) => Effect.Effect<A, E, R>),
+  { concurrency, ...shared }: ForEachOptions = {}
+): Effect.Effect<Array<CmdResult<ValueOf<A>, E | ErrorOf<A>>>, never, Command | Exclude<R, Spawner>> =>
+  Effect.forEach(
+    // A lone name would otherwise be taken letter by letter.
+    typeof hosts === "string" ? [hosts as Host] : hosts,
+    (host) => {
+      const own: Options = typeof host === "string" ? { host } : host
+      const body = Effect.suspend(() => (Effect.isEffect(effect) ? effect : effect(host)))
+      const options = { ...shared, ...own, options: { ...shared.options, ...own.options } }
+      return run(nameOf(own), Effect.provide(body, layer(options)))
+    },
+    { concurrency }
+  )

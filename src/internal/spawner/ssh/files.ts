@@ -1,0 +1,96 @@
+import * as Effect from "effect/Effect"
+import * as ExecutionStrategy from "effect/ExecutionStrategy"
+import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+import { within } from "../../plan/resolve.js"
+import { type Descriptor, makeDescriptor } from "../descriptor.js"
+import { Failure } from "../failure.js"
+import type { FileRequest } from "../job.js"
+import { tildeHint } from "../local/lookup.js"
+import { enter, explain, inquire, reasonIn } from "./lookup.js"
+import type { Pool } from "./pool.js"
+import { openSession, type Session } from "./session.js"
+import { literal } from "./wire.js"
+
+/** Does what opening would: checks, creates or empties. Opening a named pipe would wait, or end its reader's input. */
+const openSteps = ({ path, mode, options, umask }: FileRequest): Array<string> => {
+  const file = literal(within(".", path))
+  const arrow = mode === "read" ? "<" : options.append && !options.exclusive ? ">>" : ">"
+  const open = `[ -p ${file} ] || _ec=$( { true ${arrow}${file}; } 2>&1 ) || fail open "$_ec"`
+  if (mode === "read") return [open]
+  const exists = `[ -e ${file} ] || [ -h ${file} ]`
+  const permissions = `"$(printf %o $((${options.mode} & ~_ec_mask)))"`
+  return [
+    ...(umask === undefined ? [] : [`umask ${umask.toString(8)}`]),
+    ...(options.exclusive ? [`${exists} && fail open File exists`, "set -C"] : []),
+    options.mode === undefined
+      ? open
+      : `if ${exists}; then ${open}; else _ec_mask=0$(umask); umask 077; ${open}; chmod ${permissions} ${file}; fi`
+  ]
+}
+
+/** Each write is confirmed, since a failure that came to light at the close could no longer be reported. */
+const WRITER = 'while read -r _ec; do head -c "$_ec" >&5 || exit; say done >&2; done'
+
+/** For this program to read or write a file of the host, as `Shell.cat` or `Redirect.tee` does. It opens a channel on first use. */
+const throughChannel = (
+  pool: Pool,
+  path: string,
+  { mode }: FileRequest
+): Effect.Effect<Descriptor, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
+    const script = mode === "read" ? `exec cat <${literal(path)}` : `exec 5>>${literal(path)}; ${WRITER}`
+    const opening = Effect.tap(Scope.extend(openSession(pool), scope), (session) =>
+      Effect.all([session.tree.watch(), session.channel.stderr.data.close, session.send(script)])
+    )
+    const oneAtATime = (yield* Effect.makeSemaphore(1)).withPermits(1)
+    let session: Session | undefined
+    let isClosed = false
+    const using = <A>(afterClose: A, use: (session: Session) => Effect.Effect<A, Failure>): Effect.Effect<A, Failure> =>
+      oneAtATime(
+        Effect.gen(function* () {
+          if (isClosed) return afterClose
+          session ??= yield* opening
+          return yield* use(session)
+        })
+      )
+    const check = ({ ending, channel }: Session): Effect.Effect<undefined, Failure> =>
+      Effect.flatMap(ending, ({ status }) =>
+        status.code === 0 || status.signal === "SIGPIPE"
+          ? Effect.succeed(undefined)
+          : Effect.fail(new Failure("Redirect", `cannot ${mode} ${path}: ${reasonIn(channel.tail.text)}`))
+      )
+    const read = using(undefined, (session) =>
+      Effect.flatMap(session.channel.stdout.data.read, (bytes) => (bytes ? Effect.succeed(bytes) : check(session)))
+    )
+    const write = (bytes: Uint8Array): Effect.Effect<boolean, Failure> =>
+      using(false, (session) =>
+        session.channel.client.stdin.write(Buffer.concat([Buffer.from(`${bytes.length}\n`), bytes])).pipe(
+          Effect.zipRight(session.next),
+          Effect.flatMap((message) => (message === undefined ? Effect.as(check(session), false) : Effect.succeed(true)))
+        )
+      )
+    const close = Effect.suspend(() => {
+      isClosed = true
+      return Scope.close(scope, Exit.void)
+    })
+    return makeDescriptor(mode === "read" ? { read, close } : { write, close })
+  })
+
+/** Opens a file of the host, and gives its absolute path there, for programs to open it by. */
+export const openOn = (
+  pool: Pool,
+  request: FileRequest
+): Effect.Effect<{ readonly path: string; readonly descriptor: Descriptor }, Failure, Scope.Scope> =>
+  Effect.gen(function* () {
+    const { isOk, text } = yield* inquire(pool, [...enter(request.cwd), ...openSteps(request), 'reply ok "$PWD"'])
+    if (!isOk) {
+      const failure = explain(text, "", request.cwd)
+      const what = `cannot open ${within(request.cwd, request.path)} to ${request.mode}`
+      const detail = `${what}: ${reasonIn(failure.detail)}${tildeHint(request.path)}`
+      return yield* Effect.fail(failure.reason === "Redirect" ? new Failure("Redirect", detail) : failure)
+    }
+    const path = within(text, request.path)
+    return { path, descriptor: yield* throughChannel(pool, path, request) }
+  })

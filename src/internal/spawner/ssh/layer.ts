@@ -1,0 +1,41 @@
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import { Failure } from "../failure.js"
+import { make } from "../make.js"
+import { layer as localLayer } from "../node.js"
+import { Spawner } from "../spawner.js"
+import { connect } from "./connection.js"
+import { openOn } from "./files.js"
+import { whichOn } from "./lookup.js"
+import { nameOf, type Options, problemWith } from "./options.js"
+import { makePool, type Pool } from "./pool.js"
+import { type OpenFiles, startOn } from "./start.js"
+
+/**
+ * Runs commands on another host through this machine's `ssh`. It connects for the first command, shares its
+ * connections, and closes them when it is released. Directories, variables and redirect paths are the host's.
+ */
+export const layer = (options: Options): Layer.Layer<Spawner> =>
+  Layer.scoped(
+    Spawner,
+    Effect.gen(function* () {
+      const local = Context.get(yield* Layer.build(localLayer), Spawner)
+      const problem = problemWith(options)
+      const pool: Pool =
+        problem === undefined
+          ? yield* makePool(connect(local, options))
+          : Effect.fail(new Failure("InvalidArgument", problem))
+      const files: OpenFiles = new WeakMap()
+      return make({
+        start: (job) => startOn(pool, files, job),
+        open: (request) =>
+          Effect.map(openOn(pool, request), ({ path, descriptor }) => {
+            files.set(descriptor, path)
+            return descriptor
+          }),
+        which: (name, lookup) => whichOn(pool, name, lookup),
+        directory: () => (problem === undefined ? `${nameOf(options)}:~` : "~")
+      })
+    })
+  )

@@ -1,0 +1,88 @@
+import type { Endpoint, Program } from "../job.js"
+import { enter, find } from "./lookup.js"
+import { literal } from "./wire.js"
+import { REPORT_FAILED_EXEC } from "./wrapper.js"
+
+/** A path on the host that a descriptor leads to. Named pipes are opened by `rank`, so that no two stages wait for each other. */
+export interface Place {
+  readonly path: string
+  readonly rank: number
+  /** For a named pipe whose other end nobody has. */
+  readonly isAlone?: boolean
+}
+
+/** `undefined` for what has to pass through the channel. */
+export type Places = (endpoint: Endpoint) => Place | undefined
+
+/** Names that `export` cannot take, or that mean something to a shell. `env` sets these. */
+const needsEnv = (name: string): boolean =>
+  !/^[A-Za-z]\w*$/.test(name) ||
+  /^(BASH\w*|DIRSTACK|E?UID|EPOCH\w+|FUNCNAME|GROUPS|HISTCMD|IFS|LINENO|OPTIND|PIPESTATUS|PPID|S?RANDOM|SECONDS|SHELLOPTS|SHLVL)$/.test(
+    name
+  )
+
+/** The steps that set the environment, and the words that go before the program's. */
+const environmentOf = ({ env = {}, cleanEnv, preferLocal, cwd }: Program) => {
+  const entries = Object.entries(env).filter(([name]) => !preferLocal || name !== "PATH")
+  const assignments = (list: typeof entries): Array<string> =>
+    list.flatMap(([name, value]) => (value === undefined ? [] : [literal(`${name}=${value}`)]))
+  const unset = (list: typeof entries): Array<string> =>
+    list.flatMap(([name, value]) => (value === undefined ? [literal(name)] : []))
+  const path = preferLocal ? ['"PATH=$_ec_bins$_ec_path"'] : []
+  if (cleanEnv) return { steps: [], words: ["-i", "--", ...assignments(entries), ...path] }
+  const [odd, usual] = [entries.filter(([name]) => needsEnv(name)), entries.filter(([name]) => !needsEnv(name))]
+  const exported = [...(cwd === undefined ? [] : ["PWD"]), ...assignments(usual), ...path]
+  return {
+    steps: [...exported.map((word) => `export ${word}`), ...unset(usual).map((name) => `unset ${name}`)],
+    words: odd.length === 0 ? [] : [...unset(odd).flatMap((name) => ["-u", name]), "--", ...assignments(odd)]
+  }
+}
+
+/** Until the program starts, 0 to 2 are the channel's, so each of its own waits at that number plus this. */
+const SPARE = 5
+
+const descriptorsOf = ({ descriptors }: Program, placeOf: Places) => {
+  const opens: Array<{ readonly rank: number; readonly step: string }> = []
+  const redirects: Array<string> = []
+  for (const [fd, endpoint] of [...descriptors].sort(([a], [b]) => a - b)) {
+    const arrow = endpoint.mode === "read" ? "<" : ">"
+    const place = placeOf(endpoint)
+    if (fd === 2 && endpoint === descriptors.get(1)) redirects.push("2>&1")
+    else if (endpoint._tag === "Null" || (place?.isAlone && arrow === "<")) redirects.push(`${fd}${arrow}/dev/null`)
+    else if (place) {
+      const [spare, path] = [fd + SPARE, literal(place.path)]
+      // A file was emptied when it was opened for the run. Adding to it stands in for one shared position.
+      const open = `${spare}${arrow === "<" ? "<" : ">>"}${path}`
+      const how = place.isAlone ? `8<>${path} ${open} 8<&-` : open
+      opens.push({ rank: place.rank, step: `command exec ${how} || fail open cannot open ${path}` })
+      redirects.push(`${fd}${arrow}&${spare} ${spare}>&-`)
+    }
+  }
+  return { opens: opens.sort((a, b) => a.rank - b.rank).map(({ step }) => step), redirects }
+}
+
+/** Checks all that can be checked, says "ready" and the file's path, and becomes the program: with `waits`, after one more line. */
+export const programScript = (program: Program, placeOf: Places, waits: boolean): string => {
+  const { argv, cwd, umask, searchPath, env = {} } = program
+  const [name, ...args] = argv
+  const environment = environmentOf(program)
+  const { opens, redirects } = descriptorsOf(program, placeOf)
+  // A program prints the name that it was called by, so that is used wherever the shell would find the same file.
+  const goesByName = !searchPath && !name.startsWith("-") && !("PATH" in env && env.PATH === undefined)
+  const command =
+    environment.words.length > 0
+      ? ["/usr/bin/env", ...environment.words, '"$_ec_file"']
+      : [goesByName ? literal(name) : '"$_ec_file"']
+  return [
+    'fail() { say "$@" >&2; exit 1; }',
+    ...enter(cwd),
+    ...find(name, program),
+    ...opens,
+    ...(umask === undefined ? [] : [`umask ${umask.toString(8)}`]),
+    'say ready "$_ec_file" >&2',
+    ...(waits ? ["read -r _ec || exit"] : []),
+    ...environment.steps,
+    REPORT_FAILED_EXEC,
+    ["exec", ...command, ...args.map(literal), ...redirects].join(" ")
+  ].join("; ")
+}

@@ -1,0 +1,118 @@
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import type { Descriptor } from "../descriptor.js"
+import { Failure } from "../failure.js"
+import type { Endpoint, Job, Program, RunningJob } from "../job.js"
+import { startPumped } from "../pumped/spawner.js"
+import type { Connection } from "./connection.js"
+import { explain, reasonIn } from "./lookup.js"
+import type { Pool } from "./pool.js"
+import { adopt } from "./process.js"
+import { type Places, programScript } from "./program.js"
+import { openSession, type Session } from "./session.js"
+import { newToken, splitWord } from "./wire.js"
+
+/** The paths of the files that this spawner has opened. */
+export type OpenFiles = WeakMap<Descriptor, string>
+
+const lacking = ({ user, terminal, descriptors }: Program, { lifetime }: Job): string | undefined => {
+  const endpoints = [...descriptors]
+  if (user) return "Exec.user; log in as that user, or use Tools.sudo"
+  if (terminal) return "Exec.pty"
+  if (descriptors.size > 3) return "descriptors above 2, which Exec.readFrom and Exec.writeTo need too; use Tools.bash"
+  if (endpoints.some(([fd, { mode }]) => (fd === 0) !== (mode === "read")))
+    return "stdin for writing, or an output for reading"
+  if (descriptors.get(0)?.isShared) return "one input for the steps of Exec.concat; use Exec.shell"
+  const usesThisProgram = endpoints.some(([, { _tag }]) => _tag === "Handle")
+  return lifetime === "detached" && usesThisProgram
+    ? "way to leave this program's descriptors to a detached command"
+    : undefined
+}
+
+/** Named pipes for the links between stages, in a directory that goes with the scope. */
+const makeLinks = ({ ask, tell }: Connection, count: number): Effect.Effect<string, Failure, Scope.Scope> =>
+  Effect.gen(function* () {
+    const dir = `"$scratch"-${newToken()}`
+    yield* Effect.addFinalizer(() => tell(`rm -rf ${dir}`))
+    const names = Array.from({ length: count }, (_, index) => index).join(" ")
+    const make = `mkdir -m 700 ${dir} && cd ${dir} && mkfifo ${names} && pwd`
+    const [outcome, text] = splitWord(
+      yield* ask(`if made=$( { ${make}; } 2>&1 ); then reply ok "$made"; else reply no "$made"; fi`)
+    )
+    return outcome === "ok"
+      ? text
+      : yield* Effect.fail(
+          new Failure("OutOfResources", `cannot make pipes in the host's temporary directory: ${reasonIn(text)}`)
+        )
+  })
+
+const placesOf = (job: Job, files: OpenFiles, linkDir: string): Places => {
+  const links = job.pipes.filter(({ held }) => held === undefined)
+  const all = job.programs.flatMap(({ descriptors }) => [...descriptors.values()])
+  return (endpoint) => {
+    const path = endpoint._tag === "Open" ? files.get(endpoint.descriptor) : undefined
+    if (path !== undefined) return { path, rank: -1 }
+    const rank = endpoint._tag === "Pipe" ? links.indexOf(endpoint.pipe) : -1
+    if (rank === -1) return undefined
+    const isAlone = !all.some(
+      (other) => other._tag === "Pipe" && other.pipe === links[rank] && other.mode !== endpoint.mode
+    )
+    return { path: `${linkDir}/${rank}`, rank, isAlone }
+  }
+}
+
+/** The job as this machine sees it, with the null device for all that stays on the host. */
+const localPart = (job: Job, placeOf: Places): Job => {
+  const seen = (endpoint: Endpoint): Endpoint => (placeOf(endpoint) ? { _tag: "Null", mode: endpoint.mode } : endpoint)
+  const programs = job.programs.map((program) => ({
+    ...program,
+    descriptors: new Map(Array.from(program.descriptors, ([fd, endpoint]) => [fd, seen(endpoint)]))
+  }))
+  const { lifetime, secrets } = job
+  return { command: "", programs, pipes: job.pipes.filter(({ held }) => held !== undefined), lifetime, secrets }
+}
+
+/** Gives the file that the session will execute. */
+const prepare = (session: Session, program: Program, script: string): Effect.Effect<string, Failure> =>
+  Effect.gen(function* () {
+    // The steward learns of it first, so that a connection which breaks leaves nothing unguarded.
+    yield* session.tree.watch(program)
+    yield* session.send(script)
+    const message = yield* session.next
+    if (message?.startsWith("ready ")) return splitWord(message)[1]
+    const died = new Failure("Unknown", `the host's shell ended: ${session.channel.tail.text}`)
+    return yield* Effect.fail(message === undefined ? died : explain(message, program.argv[0], program.cwd))
+  })
+
+const all = <A, B, R>(items: ReadonlyArray<A>, f: (item: A, index: number) => Effect.Effect<B, Failure, R>) =>
+  Effect.forEach(items, (item, index) => Effect.mapError(f(item, index), (failure) => failure.at(index)), {
+    concurrency: items.length > 1 ? "unbounded" : 1
+  })
+
+/** Each program has a channel of its own for what passes to or from this machine. None starts until all are ready. */
+export const startOn = (pool: Pool, files: OpenFiles, job: Job): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
+  Effect.gen(function* () {
+    for (const [index, program] of job.programs.entries()) {
+      const what = lacking(program, job)
+      if (what) return yield* Effect.fail(new Failure("Unsupported", `SshSpawner has no ${what}`).at(index))
+    }
+    const sessions = yield* all(job.programs, () => openSession(pool))
+    const sessionAt = (index: number): Session => sessions[index] as Session
+    const links = job.pipes.filter(({ held }) => held === undefined).length
+    const waits = sessions.length > 1
+
+    const [placeOf, found] = yield* Effect.scoped(
+      Effect.gen(function* () {
+        const placeOf = placesOf(job, files, links > 0 ? yield* makeLinks(sessionAt(0).connection, links) : "")
+        const found = yield* all(job.programs, (program, index) =>
+          prepare(sessionAt(index), program, programScript(program, placeOf, waits))
+        )
+        return [placeOf, found] as const
+      })
+    )
+    if (waits) for (const session of sessions) yield* session.send("")
+    let next = 0
+    return yield* startPumped((request) => adopt(sessionAt(next), request, found[next++] ?? ""))(
+      localPart(job, placeOf)
+    )
+  })
