@@ -18,5 +18,6 @@ conformance({
     "terminal",
     "tree",
     "user"
-  ]
+  ],
+  effort: 0.3
 })

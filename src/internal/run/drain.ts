@@ -1,8 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import * as Option from "effect/Option"
 import type { Drain, Step } from "../plan/step.js"
-import { waitAtMost } from "../spawner/waiting.js"
+import { endsWithin } from "../spawner/waiting.js"
 import { openOutlet, type Writer } from "./outlets.js"
 import type { RunState } from "./state.js"
 
@@ -46,7 +45,7 @@ export const settle = (run: RunState, step: Step): Effect.Effect<void> =>
       const fiber = pump._tag === "Drain" ? run.drains.get(pump) : undefined
       if (pump._tag !== "Drain" || !fiber || fiber.unsafePoll()) continue
       const patience = (run.endedAt.get(step) ?? 0) + LINGER_MILLIS - performance.now()
-      if (Option.isSome(yield* waitAtMost(Fiber.await(fiber), Math.max(0, patience)))) continue
+      if (yield* endsWithin(fiber, Math.max(0, patience))) continue
       yield* run.channels.get(pump.from).handOff
       yield* Fiber.await(fiber)
     }

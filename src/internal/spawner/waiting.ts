@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
+import * as Fiber from "effect/Fiber"
+import type * as Option from "effect/Option"
 
 /** Lets fibers wait for a state that plain code changes. */
 export class Changes {
@@ -35,19 +36,41 @@ export class Changes {
   }
 }
 
+const LONGEST_TIMER_MILLIS = 2 ** 31 - 1
+
 /** Sleeps by the system's clock. Processes do not follow `TestClock`, so waiting for them must not either. */
 export const realSleep = (millis: number): Effect.Effect<void> =>
   Effect.async((resume) => {
-    if (millis > 2 ** 31 - 1) return
+    if (millis > LONGEST_TIMER_MILLIS) return
     const timer = setTimeout(() => resume(Effect.void), millis)
     return Effect.sync(() => clearTimeout(timer))
   })
 
+/** Gives whether `fiber` has ended within that time, by the system's clock. */
+export const endsWithin = <A, E>(fiber: Fiber.RuntimeFiber<A, E>, millis: number): Effect.Effect<boolean> =>
+  Effect.async((resume) => {
+    if (fiber.unsafePoll()) return resume(Effect.succeed(true))
+    const finish = (hasEnded: boolean): void => {
+      clearTimeout(timer)
+      if (!hasEnded) fiber.removeObserver(onEnd)
+      resume(Effect.succeed(hasEnded))
+    }
+    const onEnd = (): void => finish(true)
+    const timer = millis > LONGEST_TIMER_MILLIS ? undefined : setTimeout(finish, millis, false)
+    fiber.addObserver(onEnd)
+    return Effect.sync(() => finish(false))
+  })
+
 /** `None` if `effect` takes longer than that, by the system's clock. It works inside a finalizer too. */
 export const waitAtMost = <A, E>(effect: Effect.Effect<A, E>, millis: number): Effect.Effect<Option.Option<A>, E> =>
-  Effect.raceFirst(
-    Effect.interruptible(Effect.asSome(effect)),
-    Effect.interruptible(Effect.as(realSleep(millis), Option.none<A>()))
+  Effect.acquireUseRelease(
+    Effect.forkDaemon(Effect.interruptible(effect)),
+    (fiber) =>
+      Effect.flatMap(endsWithin(fiber, millis), (): Effect.Effect<Option.Option<A>, E> => {
+        const exit = fiber.unsafePoll()
+        return exit ? Effect.asSome(exit) : Effect.succeedNone
+      }),
+    (fiber) => (fiber.unsafePoll() ? Effect.void : Fiber.interrupt(fiber))
   )
 
 const nextTurn = Effect.async<void>((resume) => void setImmediate(resume, Effect.void))

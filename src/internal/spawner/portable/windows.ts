@@ -3,7 +3,7 @@ import type { Socket } from "node:net"
 import { extname, resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { streamOf, writeAll } from "../descriptor.js"
+import { writeAll } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { ExitStatus, Lookup } from "../job.js"
 import { diagnose } from "../local/diagnose.js"
@@ -75,8 +75,8 @@ const start: StartProcess = (request) =>
       yield* Effect.forkScoped(Effect.interruptible(Effect.zipRight(writeAll(request.stdin, stdin.write), stdin.close)))
     return {
       pid: child.pid ?? 0,
-      stdout: stdout ? streamOf(stdout.read) : undefined,
-      stderr: stderr ? streamOf(stderr.read) : undefined,
+      stdout: stdout ?? undefined,
+      stderr: stderr ?? undefined,
       exit: Effect.promise(() => exit),
       signal: (signal, reach) =>
         Effect.sync(() => {

@@ -2,13 +2,12 @@ import * as Deferred from "effect/Deferred"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import type * as Scope from "effect/Scope"
-import * as Stream from "effect/Stream"
+import * as Scope from "effect/Scope"
 import type { Signal } from "../../plan/plan.js"
-import { streamOf } from "../descriptor.js"
+import { nullDescriptor, streamOf } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { Child, ExitStatus, Job, Program } from "../job.js"
-import { realSleep, waitAtMost } from "../waiting.js"
+import { inTurn, realSleep, waitAtMost } from "../waiting.js"
 import type { Endpoints } from "./endpoints.js"
 import type { StartedProcess, StartProcess } from "./process.js"
 import { makePump } from "./pump.js"
@@ -36,6 +35,22 @@ export const stopProcess = (
     yield* send("SIGKILL", GIVE_UP_AFTER_MILLIS)
   }).pipe(Effect.uninterruptible)
 
+interface Copy {
+  /** The caller closes its own descriptors at the exit, so a failure to write to one must not come after it. */
+  readonly isOwed: boolean
+  /** To be called at the exit. */
+  readonly finish: () => Effect.Effect<void>
+}
+
+const once = (effect: Effect.Effect<void>): Effect.Effect<void> => {
+  let next = effect
+  return Effect.suspend(() => {
+    const now = next
+    next = Effect.void
+    return now
+  })
+}
+
 /** Starts one process, and copies its outputs to where the job wants them. */
 export const startChild = (
   start: StartProcess,
@@ -44,35 +59,52 @@ export const startChild = (
   endpoints: Endpoints
 ): Effect.Effect<Child, Failure, Scope.Scope> =>
   Effect.gen(function* () {
-    const fork = <A, E>(effect: Effect.Effect<A, E>) => Effect.forkScoped(Effect.interruptible(effect))
+    const fibers: Array<Fiber.RuntimeFiber<unknown>> = []
+    const fork = <A>(effect: Effect.Effect<A>) =>
+      Effect.tap(Effect.forkDaemon(Effect.interruptible(effect)), (fiber) => void fibers.push(fiber))
     const input = endpoints.open(program.descriptors.get(0))
     const extras = [...program.descriptors].flatMap(([fd, endpoint]) => (fd > 2 ? [endpoints.open(endpoint)] : []))
-    const closeInput = yield* Effect.once(Effect.forEach([input, ...extras], ({ close }) => close))
-    yield* Effect.addFinalizer(() => closeInput)
+    const closeInput = once(inTurn([input, ...extras], ({ close }) => close))
+    const scope = yield* Effect.scope
+    yield* Scope.addFinalizer(scope, closeInput)
     const process = yield* start({ ...program, job, stdin: streamOf(input.read) })
     const exited = yield* Deferred.make<ExitStatus, Failure>()
     const reported = yield* Deferred.make<ExitStatus, Failure>()
-    yield* fork(Effect.zipRight(Effect.intoDeferred(process.exit, exited), closeInput))
+    yield* Scope.addFinalizerExit(scope, () => Fiber.interruptAll(fibers.filter((fiber) => !fiber.unsafePoll())))
 
-    const copy = (fd: number, source: StartedProcess["stdout"]) =>
+    const copies: Array<Copy> = []
+    for (const [fd, source] of [
+      [1, process.stdout],
+      [2, process.stderr]
+    ] as const) {
+      const endpoint = program.descriptors.get(fd)
+      const target = endpoints.open(endpoint)
+      const close = once(target.close)
+      // As the system does to a process that writes to a pipe with no reader.
+      const pump = makePump(source ?? nullDescriptor, (bytes) =>
+        Effect.tap(target.write(bytes), (isWanted) => isWanted || Effect.ignore(process.signal("SIGPIPE", "process")))
+      )
+      const copying = yield* fork(
+        Effect.zipRight(
+          Effect.catchAllCause(pump.run, (cause) => Deferred.failCause(reported, cause)),
+          close
+        )
+      )
+      // The next stage reads for as long as anything holds the pipe, as in a shell.
+      if (endpoint?._tag === "Pipe" && endpoint.pipe.held === undefined) continue
+      copies.push({ isOwed: endpoint?._tag !== "Pipe", finish: () => Effect.zipRight(pump.linger(copying), close) })
+    }
+
+    yield* fork(
       Effect.gen(function* () {
-        const endpoint = program.descriptors.get(fd)
-        const target = endpoints.open(endpoint)
-        // As the system does to a process that writes to a pipe with no reader.
-        const write = (bytes: Uint8Array) =>
-          Effect.tap(target.write(bytes), (isWanted) => isWanted || Effect.ignore(process.signal("SIGPIPE", "process")))
-        const pump = makePump(source ?? Stream.empty, { ...target, write })
-        const copying = yield* fork(Effect.catchAllCause(pump.run, (cause) => Deferred.failCause(reported, cause)))
-        // The next stage reads for as long as anything holds the pipe, as in a shell.
-        const feedsProgram = endpoint?._tag === "Pipe" && endpoint.pipe.held === undefined
-        const lingered = Effect.zipRight(Effect.exit(exited), pump.linger(Fiber.await(copying)))
-        const finished = feedsProgram ? Fiber.await(copying) : Effect.raceFirst(Fiber.await(copying), lingered)
-        const closing = yield* fork(Effect.zipRight(finished, target.close))
-        // The caller closes its own descriptors at the exit, and a failure to write must not come after it.
-        return endpoint?._tag === "Pipe" ? [] : [closing]
+        const exit = yield* Effect.exit(process.exit)
+        yield* Effect.zipRight(Deferred.done(exited, exit), closeInput)
+        const endings = copies.map(({ isOwed, finish }) => ({ isOwed, ending: finish() }))
+        yield* inTurn(endings, ({ isOwed, ending }) => (isOwed ? ending : undefined))
+        yield* Deferred.done(reported, exit)
+        yield* inTurn(endings, ({ isOwed, ending }) => (isOwed ? undefined : ending))
       })
-    const owed = [...(yield* copy(1, process.stdout)), ...(yield* copy(2, process.stderr))]
-    yield* fork(Effect.intoDeferred(Effect.zipLeft(exited, Fiber.awaitAll(owed)), reported))
+    )
 
     let isOwned = true
     const disown = Effect.sync(() => {
@@ -82,7 +114,7 @@ export const startChild = (
       Effect.suspend(() =>
         isOwned ? Effect.zipRight(stopProcess(process, exited, signal, program.forceKillAfter), disown) : Effect.void
       )
-    yield* Effect.addFinalizer(() => stop(program.killSignal))
+    yield* Scope.addFinalizer(scope, stop(program.killSignal))
     const ids = process.ids ?? Effect.fail(new Failure("Unsupported", "this spawner does not know a process's ids"))
     return { pid: process.pid, exit: Deferred.await(reported), ids, signal: process.signal, stop, disown }
   })

@@ -2,6 +2,7 @@ import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
 import type { Signal } from "../../plan/plan.js"
+import type { Descriptor } from "../descriptor.js"
 import type { Failure } from "../failure.js"
 import type { ExitStatus, Job, ProcessIds, Program } from "../job.js"
 
@@ -12,12 +13,15 @@ export interface ProcessRequest extends Program {
   readonly job: Job
 }
 
+/** What a process writes. A descriptor costs less than a stream. */
+export type Output = Stream.Stream<Uint8Array | string, Failure> | Descriptor
+
 /** A process that has been started, for `Spawner.fromProcess`. */
 export interface StartedProcess {
   readonly pid: number
   /** Left out where the process writes to its place by itself. */
-  readonly stdout?: Stream.Stream<Uint8Array | string, Failure> | undefined
-  readonly stderr?: Stream.Stream<Uint8Array | string, Failure> | undefined
+  readonly stdout?: Output | undefined
+  readonly stderr?: Output | undefined
   readonly exit: Effect.Effect<ExitStatus, Failure>
   /** Returns without waiting for the process, and does nothing once that is gone. */
   readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>

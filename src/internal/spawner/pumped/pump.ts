@@ -1,23 +1,31 @@
 import * as Effect from "effect/Effect"
-import type * as Stream from "effect/Stream"
+import type * as Fiber from "effect/Fiber"
 import { type Descriptor, toBytes, writeAll } from "../descriptor.js"
 import type { Failure } from "../failure.js"
-import { waitAtMost } from "../waiting.js"
+import { endsWithin } from "../waiting.js"
+import type { Output } from "./process.js"
 
 const LINGER_MILLIS = 1000
 const TICK_MILLIS = 50
 
 export interface Pump {
-  /** Copies until the source ends. Gives `false` if the target's reader left first. */
-  readonly run: Effect.Effect<boolean, Failure>
+  /** Copies until the source ends, or the target's reader leaves. */
+  readonly run: Effect.Effect<unknown, Failure>
   /**
-   * For after the process has exited: waits for `done`, but for a second at most of waiting on the source, which
-   * only a descendant could keep open. Time spent on a slow target does not count, so no byte is lost to it.
+   * To be called at the process's exit. Its Effect waits for `copying`, but for a second at most of waiting on the
+   * source, which only a descendant could keep open. Time spent on a slow target does not count, so no byte is lost to it.
    */
-  readonly linger: (done: Effect.Effect<unknown>) => Effect.Effect<void>
+  readonly linger: (copying: Fiber.RuntimeFiber<unknown, unknown>) => Effect.Effect<void>
 }
 
-export const makePump = (source: Stream.Stream<Uint8Array | string, Failure>, target: Descriptor): Pump => {
+const copyAll = (source: Descriptor, write: Descriptor["write"]): Effect.Effect<void, Failure> => {
+  const loop: Effect.Effect<void, Failure> = Effect.flatMap(source.read, (bytes) =>
+    bytes ? Effect.flatMap(write(bytes), (isWanted) => (isWanted ? loop : source.close)) : Effect.void
+  )
+  return loop
+}
+
+export const makePump = (source: Output, target: Descriptor["write"]): Pump => {
   let waitedMillis = 0
   let waitingSince: number | undefined = performance.now()
   const waited = (): number => waitedMillis + (waitingSince === undefined ? 0 : performance.now() - waitingSince)
@@ -25,17 +33,19 @@ export const makePump = (source: Stream.Stream<Uint8Array | string, Failure>, ta
   const write = (chunk: Uint8Array | string): Effect.Effect<boolean, Failure> => {
     waitedMillis = waited()
     waitingSince = undefined
-    return Effect.tap(target.write(toBytes(chunk)), () => {
+    return Effect.tap(target(toBytes(chunk)), () => {
       waitingSince = performance.now()
     })
   }
 
   return {
-    run: writeAll(source, write),
-    linger: (done) =>
-      Effect.gen(function* () {
-        const limit = waited() + LINGER_MILLIS
-        while ((yield* waitAtMost(done, TICK_MILLIS))._tag === "None" && waited() < limit);
-      })
+    run: "handOff" in source ? copyAll(source, write) : writeAll(source, write),
+    linger: (copying) => {
+      const limit = waited() + LINGER_MILLIS
+      const loop: Effect.Effect<void> = Effect.flatMap(endsWithin(copying, TICK_MILLIS), (hasEnded) =>
+        hasEnded || waited() >= limit ? Effect.void : loop
+      )
+      return loop
+    }
   }
 }

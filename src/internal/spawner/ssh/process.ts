@@ -1,7 +1,6 @@
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
 import { within } from "../../plan/resolve.js"
-import { streamOf, writeAll } from "../descriptor.js"
+import { writeAll } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { ExitStatus } from "../job.js"
 import { checkInterpreter, diagnose, interpreterOf } from "../local/diagnose.js"
@@ -54,7 +53,7 @@ export const adopt = (session: Session, request: ProcessRequest, file: string): 
     const feed = Effect.zipRight(Effect.zipRight(writeAll(request.stdin, stdin.write), stdin.close), Effect.never)
 
     const output = (fd: number, { data }: Side) =>
-      isUsed(fd) ? Effect.succeed(Stream.ensuring(streamOf(data.read), data.close)) : Effect.as(data.close, undefined)
+      isUsed(fd) ? Effect.succeed(data) : Effect.as(data.close, undefined)
     return {
       pid,
       stdout: yield* output(1, channel.stdout),

@@ -80,9 +80,10 @@ export const recordJob = (
       const [own, place] = [tapped(port, pipe, end), placeOf(port)]
       if (!place) ends.set(pipe, own)
       else {
-        const pump = port.mode === "read" ? makePump(streamOf(place.read), own) : makePump(streamOf(own.read), place)
+        const pump =
+          port.mode === "read" ? makePump(streamOf(place.read), own.write) : makePump(streamOf(own.read), place.write)
         const fiber = yield* fork(Effect.zipLeft(pump.run, own.close))
-        const finished = Effect.all([pump.linger(Fiber.await(fiber)), own.handOff, Fiber.join(fiber)])
+        const finished = Effect.suspend(() => Effect.all([pump.linger(fiber), own.handOff, Fiber.join(fiber)]))
         if (port.mode === "write") copies.set(port, finished)
       }
     }
