@@ -121,6 +121,7 @@ row("what sudo cannot carry is refused", function* () {
     [Tools.sudo($`true`, "nobody" as never), "options"],
     [Tools.sudo(Exec.env($`true`, { "A,B": "1" })), "comma"],
     [Tools.sudo(sh.cat({ file: Exec.readFrom($`true`) })), "descriptors above 2"],
+    [Exec.args(Tools.sudo($`cat`), Exec.readFrom($`true`)), "descriptors above 2"],
     [Tools.sudo(Tools.sudo($`true`, { password })), "already"]
   ] as const
   for (const [exec, cause] of refused) assert.include((yield* refusal("InvalidArgument", exec)).message, cause)

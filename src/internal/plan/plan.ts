@@ -88,6 +88,8 @@ export interface Settings {
   /** What ends a line, in place of LF or CRLF. */
   readonly lineSeparator?: string
   readonly flagStyle?: FlagStyle
+  /** Why `readFrom` and `writeTo` cannot be among its arguments. */
+  readonly refusesSubstitution?: string
   /** Words to put before each program. */
   readonly prefix?: ReadonlyArray<Part>
 }

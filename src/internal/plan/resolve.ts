@@ -85,6 +85,7 @@ export const resolve = (
   const programOf = (parts: ReadonlyArray<Part>, settings: Settings, shared: Settings, visit: Visit): ResolvedBody => {
     const substitutions: Array<ResolvedSubstitution> = []
     const substitute = ({ direction, plan }: Substitution): string => {
+      problem ??= settings.refusesSubstitution
       const fd = freeFd()
       substitutions.push({ direction, fd, node: visit(plan, shared, [direction === "read" ? 1 : 0]) })
       return `/dev/fd/${fd}`

@@ -48,10 +48,8 @@ const reveal = (password: unknown): string | undefined => {
   return text
 }
 
-const hasSubstitution = (part: unknown): boolean =>
-  isPlainObject(part)
-    ? part._tag === "Substitution" || Object.values(part).some(hasSubstitution)
-    : Array.isArray(part) && part.some(hasSubstitution)
+const NO_SUBSTITUTION =
+  "Tools.sudo cannot pass on Exec.readFrom or Exec.writeTo, as sudo closes descriptors above 2; use a pipe or a file"
 
 /** Each program names its own variables to sudo, so what it inherits from its pipeline is carried down to it. */
 const elevate = (plan: Plan, outer: Settings, asUser: ReadonlyArray<string>, password: string | undefined): Plan => {
@@ -67,10 +65,6 @@ const elevate = (plan: Plan, outer: Settings, asUser: ReadonlyArray<string>, pas
   const names = Object.keys(env).filter((name) => env[name] !== undefined)
   expect(!names.includes(PASSWORD), "cannot wrap a command that has a sudo password already")
   expect(!names.some((name) => name.includes(",")), "cannot pass on a variable with a comma in its name")
-  expect(
-    !hasSubstitution([prefix, body.parts]),
-    "cannot pass on Exec.readFrom or Exec.writeTo, as sudo closes descriptors above 2; use a pipe or a file"
-  )
   const words = [
     ...(password === undefined ? ["sudo"] : withPassword(asUser)),
     ...asUser,
@@ -78,7 +72,10 @@ const elevate = (plan: Plan, outer: Settings, asUser: ReadonlyArray<string>, pas
     "--"
   ]
   const secret: Settings = password === undefined ? {} : { env: { [PASSWORD]: password }, secrets: [password] }
-  return { ...plan, settings: mergeSettings(own, { ...secret, prefix: [...words, ...prefix] }) }
+  return {
+    ...plan,
+    settings: mergeSettings(own, { ...secret, prefix: [...words, ...prefix], refusesSubstitution: NO_SUBSTITUTION })
+  }
 }
 
 /**
