@@ -8,4 +8,5 @@ const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc")
 
 rmSync(new URL("dist", root), { recursive: true, force: true })
 await bundle()
-execFileSync(process.execPath, [tsc, "-p", "tsconfig.build.json"], { cwd: root, stdio: "inherit" })
+// Types are left to `npm run check`, so that an install from git does not wait for them.
+execFileSync(process.execPath, [tsc, "-p", "tsconfig.build.json", "--noCheck"], { cwd: root, stdio: "inherit" })
