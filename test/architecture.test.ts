@@ -1,0 +1,143 @@
+import { execFileSync } from "node:child_process"
+import { readdirSync, readFileSync } from "node:fs"
+import { join, posix } from "node:path"
+import { fileURLToPath } from "node:url"
+import { expect, it } from "@effect/vitest"
+import ts from "typescript"
+
+const root = fileURLToPath(new URL("..", import.meta.url))
+
+/** A folder may import those of the rows before its own. docs/architecture.md draws this. */
+const LAYERS = [["plan"], ["spawner"], ["run"], ["exec"], ["command", "shell", "testing"], ["main"], ["repl"]]
+
+interface Import {
+  readonly from: string
+  /** A path under src, or the name of a package. */
+  readonly to: string
+  readonly kind: "type" | "value" | "lazy"
+  /** Empty where it takes the whole module. */
+  readonly names: ReadonlyArray<string>
+}
+
+const importsOf = (from: string, text: string): ReadonlyArray<Import> => {
+  const found: Array<Import> = []
+  const add = (specifier: ts.Node | undefined, kind: Import["kind"], names: ReadonlyArray<string> = []): void => {
+    if (!specifier || !ts.isStringLiteralLike(specifier)) return
+    const name = specifier.text.replace(/^effect-cmd(?:\/(\w+))?$/, (_, module = "index") => `${module}.ts`)
+    const to = name.startsWith(".") ? posix.join(from, "..", name.replace(/\.js$/, ".ts")) : name
+    found.push({ from, to, kind, names })
+  }
+  const visit = (node: ts.Node): void => {
+    // Under `verbatimModuleSyntax`, `import { type A }` still loads the module.
+    if (ts.isImportDeclaration(node)) {
+      const bindings = node.importClause?.namedBindings
+      const elements = bindings && ts.isNamedImports(bindings) ? bindings.elements : []
+      const names = elements.map((element) => (element.propertyName ?? element.name).text)
+      add(node.moduleSpecifier, node.importClause?.isTypeOnly ? "type" : "value", names)
+    } else if (ts.isExportDeclaration(node)) add(node.moduleSpecifier, node.isTypeOnly ? "type" : "value")
+    else if (ts.isImportTypeNode(node) && ts.isLiteralTypeNode(node.argument)) add(node.argument.literal, "type")
+    else if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword) {
+      add(node.arguments[0], "lazy")
+    }
+    node.forEachChild(visit)
+  }
+  visit(ts.createSourceFile(from, text, ts.ScriptTarget.Latest))
+  return found
+}
+
+const files = readdirSync(join(root, "src"), { recursive: true, encoding: "utf8" }).filter((name) =>
+  name.endsWith(".ts")
+)
+const imports = files.flatMap((file) => importsOf(file, readFileSync(join(root, "src", file), "utf8")))
+
+const show = ({ from, to }: Import): string => `${from} imports ${to}`
+const folderOf = (file: string): string | undefined => file.match(/^internal\/([^/]+)/)?.[1]
+const rankOf = (folder: string): number => LAYERS.findIndex((layer) => layer.includes(folder))
+
+const wrongWay = (all: ReadonlyArray<Import>): ReadonlyArray<string> => {
+  // A public module stands for all that it imports.
+  const foldersBehind = (file: string): ReadonlyArray<string> => {
+    const reached = new Set([file])
+    for (const each of reached) if (!folderOf(each)) for (const { from, to } of all) if (from === each) reached.add(to)
+    return [...reached].flatMap((each) => folderOf(each) ?? [])
+  }
+  const isWrong = ({ from, to }: Import): boolean => {
+    const own = folderOf(from)
+    return own !== undefined && foldersBehind(to).some((other) => other !== own && rankOf(other) >= rankOf(own))
+  }
+  return all.filter(isWrong).map(show)
+}
+
+const cycles = (all: ReadonlyArray<Import>): ReadonlyArray<string> => {
+  const values = all.filter(({ kind }) => kind === "value")
+  const done = new Set<string>()
+  const visit = (file: string, path: ReadonlyArray<string>): ReadonlyArray<string> => {
+    if (path.includes(file)) return [[...path.slice(path.indexOf(file)), file].join(" > ")]
+    if (done.has(file)) return []
+    done.add(file)
+    return values.filter(({ from }) => from === file).flatMap(({ to }) => visit(to, [...path, file]))
+  }
+  return values.flatMap(({ from }) => visit(from, []))
+}
+
+/** The address of every module that Node loads for an import of the built package. */
+const loadedBy = (specifier: string): ReadonlyArray<string> => {
+  const hooks = `import { writeSync } from "node:fs"
+    export const load = (url, context, next) => (writeSync(1, url + "\\n"), next(url, context))`
+  const program = `import { register } from "node:module"
+    register("data:text/javascript," + encodeURIComponent(${JSON.stringify(hooks)}))
+    await import("${specifier}")`
+  return execFileSync(process.execPath, ["--input-type=module", "-e", program], { cwd: root, encoding: "utf8" }).split(
+    "\n"
+  )
+}
+
+it("every folder has a layer, and a place in the manual", () => {
+  const folders = LAYERS.flat()
+  expect(readdirSync(join(root, "src/internal")).sort()).toEqual(folders.toSorted())
+  const page = readFileSync(join(root, "docs/architecture.md"), "utf8")
+  expect(folders.filter((folder) => !page.includes(`${folder}/`))).toEqual([])
+})
+
+it("imports point one way, for types too", () => {
+  expect(wrongWay(imports)).toEqual([])
+})
+
+it("no file imports a value from one that imports it", () => {
+  expect(cycles(imports)).toEqual([])
+})
+
+it("an import that points the wrong way, or closes a cycle, is found", () => {
+  const sample = Object.entries({
+    "Shell.ts": 'export { a } from "./internal/shell/a.js"',
+    "internal/shell/a.ts": 'import { b } from "./b.js"; import "../run/c.js"',
+    "internal/shell/b.ts": 'export * from "./a.js"',
+    "internal/run/c.ts": 'import type { A } from "../shell/a.js"',
+    "internal/command/d.ts": 'await import("../../Shell.js")'
+  }).flatMap(([file, text]) => importsOf(file, text))
+  expect(wrongWay(sample)).toEqual([
+    "internal/run/c.ts imports internal/shell/a.ts",
+    "internal/command/d.ts imports Shell.ts"
+  ])
+  expect(cycles(sample)).toEqual(["internal/shell/a.ts > internal/shell/b.ts > internal/shell/a.ts"])
+})
+
+it("Effect's packages are imported by module, as a barrel loads them all", () => {
+  expect(imports.filter(({ to }) => /^(effect|@effect\/[^/]+)(\/index)?$/.test(to)).map(show)).toEqual([])
+})
+
+it("plan imports nothing that does I/O", () => {
+  const pure = ["node:buffer", "node:path", "node:url.fileURLToPath", "node:os.constants"]
+  const isPure = ({ to, names }: Import): boolean =>
+    /^(internal|effect)\//.test(to) ||
+    pure.includes(to) ||
+    (names.length > 0 && names.every((name) => pure.includes(`${to}.${name}`)))
+  const used = imports.filter(({ from, kind }) => folderOf(from) === "plan" && kind !== "type")
+  expect(used.filter((each) => !isPure(each)).map(show)).toEqual([])
+})
+
+it.each(["Exec", "NodeSpawner"])("%s loads neither effect/Schema nor @effect/platform", (name) => {
+  const loaded = loadedBy(`effect-cmd/${name}`)
+  expect(loaded).toContainEqual(expect.stringMatching(/\/effect\/dist\/esm\/Effect\.js$/))
+  expect(loaded.filter((url) => /\/effect\/dist\/esm\/Schema\.js$|\/@effect\/platform/.test(url))).toEqual([])
+})
