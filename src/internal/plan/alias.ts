@@ -1,5 +1,6 @@
+import type { FlagStyle } from "./flags.js"
 import type { Part } from "./parts.js"
-import { mergeSettings, type Plan, withProblem, withSettings } from "./plan.js"
+import { fromBody, mergeSettings, type Plan, withProblem, withSettings } from "./plan.js"
 import { nameOf } from "./region.js"
 import { resolveWords } from "./words.js"
 
@@ -19,14 +20,19 @@ const append = (plan: Plan, args: ReadonlyArray<Part>): Plan => {
   return { ...plan, body: { ...body, plans } }
 }
 
-const call = (alias: (args: ReadonlyArray<string>) => Plan, args: ReadonlyArray<Part>, used: Plan): Plan => {
+const call = (
+  alias: (args: ReadonlyArray<string>) => Plan,
+  args: ReadonlyArray<Part>,
+  used: Plan,
+  style: FlagStyle | undefined
+): Plan => {
   let refusal: string | undefined
   const substitute = (): string => {
     refusal = "an alias that is a function takes no Exec.readFrom or Exec.writeTo"
     return ""
   }
-  const { words, secrets, problem = refusal } = resolveWords(args, { style: used.settings.flagStyle, substitute })
-  const failed = (why: string): Plan => withProblem({ body: used.body, settings: {}, redirections: [] }, why)
+  const { words, secrets, problem = refusal } = resolveWords(args, { style, substitute })
+  const failed = (why: string): Plan => withProblem(fromBody(used.body), why)
   try {
     return withSettings(problem === undefined ? alias(words) : failed(problem), { secrets })
   } catch (error) {
@@ -34,19 +40,28 @@ const call = (alias: (args: ReadonlyArray<string>) => Plan, args: ReadonlyArray<
   }
 }
 
-/** Replaces a program by what its name stands for. Gives the aliases left, since none applies within itself. */
-export const expand = (plan: Plan, aliases: Aliases): readonly [Plan, Aliases] => {
+/**
+ * Replaces a program by what its name stands for. Gives the aliases left, since none applies within itself. A function
+ * gets its flags in the style that `styleOf` gives the program.
+ */
+export const expand = (
+  plan: Plan,
+  aliases: Aliases,
+  styleOf: (plan: Plan) => FlagStyle | undefined
+): readonly [Plan, Aliases] => {
   const name = aliases.size > 0 ? nameOf(plan) : undefined
   const alias = name === undefined ? undefined : aliases.get(name)
   if (!alias || plan.body._tag !== "Program") return [plan, aliases]
   const args = plan.body.parts.slice(1)
-  const meant = typeof alias === "function" ? call(alias, args, plan) : append(alias, args)
+  const meant = typeof alias === "function" ? call(alias, args, plan, styleOf(plan)) : append(alias, args)
+  const { prefix } = mergeSettings(plan.settings, meant.settings)
   const joined: Plan = {
     ...meant,
     ...plan,
     body: meant.body,
-    settings: mergeSettings(meant.settings, plan.settings),
+    // The options at the place of use win, and so its prefix goes outside.
+    settings: { ...mergeSettings(meant.settings, plan.settings), ...(prefix && { prefix }) },
     redirections: [...meant.redirections, ...plan.redirections]
   }
-  return expand(joined, new Map([...aliases].filter(([other]) => other !== name)))
+  return expand(joined, new Map([...aliases].filter(([other]) => other !== name)), styleOf)
 }

@@ -1,3 +1,4 @@
+import { advanceCase, type CaseState, comparison, indexedAssignment, leadsToCommand } from "./grammar.js"
 import { HOLE } from "./source.js"
 
 /** Where in a script a value stands. */
@@ -14,23 +15,8 @@ export interface Place {
 /** In `"${x:-…}"` single quotes are plain text, as in any double quotes, but double quotes nest. */
 type Mode = "bare" | "double" | "default"
 
-/** What a `case` command expects next. */
-type CaseState = "subject" | "in" | "pattern" | "body"
-
 const ARITHMETIC = "arithmetic"
 const HERE_DOCUMENT = "a here-document"
-const comparison = /^-(?:eq|ne|lt|le|gt|ge)$/
-const leadsToCommand = /^(?:[!{]|if|then|elif|else|while|until|do|time)$|^\w+(?:\[.*\])?\+?=/s
-const indexedAssignment = /^\w*\[[^\]]*\0.*\]\+?=/s
-
-/** Moves the innermost `case` past one word, and tells whether the word was part of its syntax. */
-const advanceCase = (cases: Array<CaseState>, word: string, isCommand: boolean): boolean => {
-  const state = cases.at(-1)
-  if (state === "subject" || state === "in") cases[cases.length - 1] = state === "subject" ? "in" : "pattern"
-  else if (word === "esac" && isCommand) cases.pop()
-  else if (word === "case" && isCommand && state !== "pattern") cases.push("subject")
-  return state === "in"
-}
 
 /** Follows just enough of the shell's grammar to know the quoting at each value. Syntax errors are left to the shell. */
 class Scanner {

@@ -1,6 +1,7 @@
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
 
+/** The way in which a descriptor is used. */
 export type Mode = "read" | "write"
 
 /** How `Redirect.file` opens a file for writing. */

@@ -1,6 +1,8 @@
+import { delimiter } from "node:path"
 import type { Part } from "./parts.js"
 import { mergeSettings, type Plan, type Settings } from "./plan.js"
-import type { Place, Redirection } from "./redirect.js"
+import type { Redirection } from "./redirect.js"
+import { type Position, regionRedirects } from "./regionRedirects.js"
 
 /** Options for commands that have not set them. */
 export interface Preset {
@@ -31,52 +33,8 @@ export interface Region {
 
 export const noRegion: Region = { presets: [], base: {} }
 
-/** Where a node stands in its command. */
-export interface Position {
-  readonly isRoot: boolean
-  /** The descriptors that a pipe, a redirect further out or the runner has decided. */
-  readonly decided: ReadonlySet<number>
-}
-
 export const nameOf = ({ body }: Plan): string | undefined =>
   body._tag === "Program" && typeof body.parts[0] === "string" ? body.parts[0] : undefined
-
-/** Whether nothing in `plan` would use a descriptor that it inherited. */
-const sets = (plan: Plan, fd: number): boolean => {
-  if (plan.redirections.some((redirection) => redirection.fd === fd)) return true
-  if (!("plans" in plan.body)) return false
-  const { _tag, plans } = plan.body
-  const users = _tag === "Sequence" || fd > 1 ? plans : fd === 0 ? plans.slice(0, 1) : plans.slice(-1)
-  return users.every((user) => sets(user, fd))
-}
-
-const copies = (place: Place, fd: number): boolean =>
-  place._tag === "Tee" ? place.places.some((each) => copies(each, fd)) : place._tag === "Fd" && place.fd === fd
-
-/** The redirects that go before the node's own. A general one is made once, around the whole command. */
-const redirectionsFor = (
-  plan: Plan,
-  presets: ReadonlyArray<Preset>,
-  { presets: layers }: Region,
-  { isRoot, decided }: Position
-): Array<Redirection> => {
-  const kept: Array<Redirection> = []
-  const restored: Array<Redirection> = []
-  const claimed = new Set<number>()
-  for (const preset of presets) {
-    const appliesHere = isRoot || !layers.some(({ general }) => general === preset)
-    for (const redirection of appliesHere ? preset.redirections.toReversed() : []) {
-      const { fd, mode } = redirection
-      // One that is overridden opens nothing, unless another is a copy of it, as in `>log 2>&1`.
-      const isCopied = isRoot && !claimed.has(fd) && kept.some(({ place }) => copies(place, fd))
-      if (!isCopied && (claimed.has(fd) || decided.has(fd) || sets(plan, fd))) continue
-      kept.unshift(redirection)
-      if (decided.has(fd)) restored.push({ fd, mode, place: { _tag: "Capture", name: undefined } })
-    }
-    for (const { fd } of preset.redirections) claimed.add(fd)
-  }
-  return [...kept, ...restored]
-}
 
 const withWords = (plan: Plan, presets: ReadonlyArray<Preset>): Plan["body"] => {
   if (plan.body._tag !== "Program" || plan.body.parts.length === 0) return plan.body
@@ -92,17 +50,21 @@ const onBase = (base: Settings, settings: Settings): Settings => {
   if (!settings.cleanEnv) return mergeSettings(base, settings)
   const { env, ...rest } = base
   const path = settings.env?.PATH === undefined ? env?.PATH : undefined
-  return mergeSettings(path === undefined ? rest : { ...rest, searchPath: path.split(":") }, settings)
+  return mergeSettings(path === undefined ? rest : { ...rest, searchPath: path.split(delimiter) }, settings)
 }
 
-/** A node as it runs in a region, and all its options. `given` are those that the command set for it. */
-export const inRegion = (
-  plan: Plan,
-  given: Settings,
-  region: Region,
-  position: Position
-): { readonly plan: Plan; readonly settings: Settings } => {
-  if (region.presets.length === 0) return { plan, settings: onBase(region.base, given) }
+/** A node as it runs in a region. */
+export interface InRegion {
+  readonly plan: Plan
+  /** All its options. */
+  readonly settings: Settings
+  /** The region's, which go before the plan's own. */
+  readonly outerRedirections: ReadonlyArray<Redirection>
+}
+
+/** `given` are the options that the command set for the node. */
+export const inRegion = (plan: Plan, given: Settings, region: Region, position: Position): InRegion => {
+  if (region.presets.length === 0) return { plan, settings: onBase(region.base, given), outerRedirections: [] }
   const name = nameOf(plan)?.split("/").at(-1)
   const presets = region.presets.flatMap(({ general, forProgram }) => {
     const specific = name === undefined ? undefined : forProgram?.(name)
@@ -120,13 +82,32 @@ export const inRegion = (
     ...plan.settings
   }
   const problem = plan.problem ?? presets.find(({ problem }) => problem !== undefined)?.problem
+  const offers = presets.toReversed().flatMap((preset) => {
+    const isGeneral = region.presets.some(({ general }) => general === preset)
+    return preset.redirections.map((redirection) => ({ redirection, isGeneral }))
+  })
   return {
-    plan: {
-      body: withWords(plan, presets),
-      settings: own,
-      redirections: [...redirectionsFor(plan, presets, region, position), ...plan.redirections],
-      ...(problem !== undefined && { problem })
-    },
-    settings: onBase(region.base, mergeSettings(plan.body._tag === "Program" ? preset : butTerminal, given))
+    plan: { ...plan, body: withWords(plan, presets), settings: own, ...(problem !== undefined && { problem }) },
+    settings: onBase(region.base, mergeSettings(plan.body._tag === "Program" ? preset : butTerminal, given)),
+    outerRedirections: regionRedirects(plan, offers, position)
   }
 }
+
+export const withoutPrefix = ({ prefix: _prefix, ...settings }: Settings): Settings => settings
+
+const wordless = ({ firstArgs: _first, lastArgs: _last, ...preset }: Preset): Preset => ({
+  ...preset,
+  settings: withoutPrefix(preset.settings)
+})
+
+/** The same region, but that it adds no arguments and no prefix. */
+export const withoutWords = ({ presets, base }: Region): Region => ({
+  base,
+  presets: presets.map(({ general, forProgram }) => ({
+    general: wordless(general),
+    forProgram: (name) => {
+      const specific = forProgram?.(name)
+      return specific && wordless(specific)
+    }
+  }))
+})

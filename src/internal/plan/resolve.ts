@@ -1,17 +1,24 @@
 import { posix } from "node:path"
-import { type Aliases, expand } from "./alias.js"
+import type { Aliases } from "./alias.js"
+import { aroundSubstitution, noSubstitutions, type Outer, unalias } from "./outer.js"
 import type { Part, Substitution } from "./parts.js"
 import { mergeSettings, type Plan, type Settings, type Task } from "./plan.js"
 import type { Redirection } from "./redirect.js"
-import { inRegion, noRegion, type Position, type Region } from "./region.js"
+import { inRegion, noRegion, type Region } from "./region.js"
 import { resolveWords } from "./words.js"
 
 /** A plan as of one run: functions among its arguments are called, and options have reached every stage. */
 export interface Resolved {
   readonly body: ResolvedBody
+  /** The options that act at this very node, as a timeout does. */
   readonly own: Settings
+  /** Those that the command set for it, without a region's. */
+  readonly given: Settings
+  /** All that hold for it. */
   readonly settings: Settings
   readonly redirections: ReadonlyArray<Redirection>
+  /** How many of them, from the first, are a region's. */
+  readonly fromRegion: number
 }
 
 export type ResolvedBody =
@@ -39,19 +46,7 @@ export interface Resolution {
 /** As in bash: far from the descriptors that scripts pick for themselves. */
 const FIRST_SUBSTITUTION_FD = 63
 
-/** A substitution runs where its program does, but `diff`'s exit codes or flag style say nothing of it. */
-const forSubstitution = (inherited: Settings, own: Settings): Settings => {
-  const { isOk: _isOk, prefix: _prefix, flagStyle: _style, encoding: _encoding, terminal: _terminal, ...shared } = own
-  return mergeSettings(inherited, shared)
-}
-
-/** What a node takes from those around it. Its options are the command's own, without the region's. */
-interface Outer extends Position {
-  readonly given: Settings
-  readonly aliases: Aliases
-}
-
-export interface Setting {
+export interface Surroundings {
   readonly region?: Region
   readonly aliases?: Aliases
   /** The descriptors that the runner takes as values. */
@@ -67,7 +62,7 @@ const pipedFds = (index: number, count: number): Array<number> => [
 
 export const resolve = (
   plan: Plan,
-  { region = noRegion, aliases = new Map(), taken, isLookup }: Setting = {}
+  { region = noRegion, aliases = new Map(), taken, isLookup }: Surroundings = {}
 ): Resolution => {
   const secrets = new Set<string>()
   let problem: string | undefined
@@ -80,14 +75,20 @@ export const resolve = (
     return fd
   }
 
-  type Visit = (plan: Plan, given: Settings, fds: ReadonlyArray<number>) => Resolved
-
-  const programOf = (parts: ReadonlyArray<Part>, settings: Settings, shared: Settings, visit: Visit): ResolvedBody => {
+  const programOf = (
+    parts: ReadonlyArray<Part>,
+    settings: Settings,
+    around: (substitution: Substitution) => Outer
+  ): ResolvedBody => {
     const substitutions: Array<ResolvedSubstitution> = []
-    const substitute = ({ direction, plan }: Substitution): string => {
+    const substitute = (substitution: Substitution): string => {
       problem ??= settings.refusesSubstitution
       const fd = freeFd()
-      substitutions.push({ direction, fd, node: visit(plan, shared, [direction === "read" ? 1 : 0]) })
+      substitutions.push({
+        direction: substitution.direction,
+        fd,
+        node: visit(substitution.plan, around(substitution))
+      })
       return `/dev/fd/${fd}`
     }
     const lists = [resolveWords(parts, { style: settings.flagStyle, substitute })]
@@ -102,11 +103,12 @@ export const resolve = (
     return { _tag: "Program", words, substitutions }
   }
 
-  const visit = (written: Plan, outer: Outer): Resolved => {
-    const [meant, aliases] = expand(written, outer.aliases)
+  const visit = (written: Plan, around: Outer): Resolved => {
+    const [meant, outer] = unalias(written, around)
     const given = mergeSettings(outer.given, meant.settings)
-    const { plan, settings } = inRegion(meant, given, region, outer)
-    const { body, redirections } = plan
+    const { plan, settings, outerRedirections } = inRegion(meant, given, outer.region, outer)
+    const { body } = plan
+    const redirections = [...outerRedirections, ...plan.redirections]
     problem ??= plan.problem
     if (settings.terminal && body._tag !== "Program") {
       problem ??= "Exec.pty takes one program; apply it to a stage, or give Exec.shell the whole line"
@@ -116,20 +118,35 @@ export const resolve = (
       takenFds.add(fd)
       if (place._tag === "Data" && place.isSecret) secrets.add(String(place.data))
     }
-    const inner: Visit = (child, given, fds) => {
-      const decided = new Set([...outer.decided, ...meant.redirections.map(({ fd }) => fd), ...fds])
-      return visit(child, { given, aliases, decided, isRoot: false })
-    }
-    const node = (body: ResolvedBody): Resolved => ({ body, own: plan.settings, settings, redirections })
+    const fromRegion = outerRedirections.length
+    const node = (body: ResolvedBody): Resolved => ({
+      body,
+      own: plan.settings,
+      given,
+      settings,
+      redirections,
+      fromRegion
+    })
     if (body._tag === "Task") return node(body)
     if (body._tag === "Program") {
-      return node(programOf(body.parts, settings, forSubstitution(outer.given, meant.settings), inner))
+      return node(programOf(body.parts, settings, (substitution) => aroundSubstitution(substitution, meant, outer)))
     }
-    const piped = (index: number) => (body._tag === "Pipeline" ? pipedFds(index, body.plans.length) : [])
-    return node({ _tag: body._tag, nodes: body.plans.map((child, index) => inner(child, given, piped(index))) })
+    const nodes = body.plans.map((child, index) => {
+      const piped = body._tag === "Pipeline" ? pipedFds(index, body.plans.length) : []
+      const decided = new Set([...outer.decided, ...meant.redirections.map(({ fd }) => fd), ...piped])
+      return visit(child, { ...outer, given, decided, isRoot: false })
+    })
+    return node({ _tag: body._tag, nodes })
   }
 
-  const root = visit(plan, { given: {}, aliases, decided: new Set(taken), isRoot: true })
+  const root = visit(plan, {
+    given: {},
+    region,
+    aliases,
+    writtenUnder: noSubstitutions,
+    decided: new Set(taken),
+    isRoot: true
+  })
   return { root, secrets: [...secrets], problem }
 }
 

@@ -49,6 +49,7 @@ export const feedFrom = ({ step, watchers }: Site, input: Feed["input"]): Channe
 /** Whether `channel` leads straight to a pump of this step, and nothing else uses it. */
 const isOwn = ({ step }: Site, channel: Channel): boolean =>
   channel._tag === "Pipe" &&
+  channel.users.length === 0 &&
   step.pumps.some((pump) => (pump._tag === "Drain" ? pump.from : pump.to).pipe === channel.pipe) &&
   !step.pumps.some((pump) => pump._tag === "Drain" && pump.outlets.includes(channel))
 

@@ -13,6 +13,7 @@ import {
   throughTerminal
 } from "./site.js"
 import { type Channel, isChannel, type Outlet, Pipe, Step } from "./step.js"
+import { pipedFdOf } from "./substitutions.js"
 
 export interface WireOptions {
   /** Where descriptors 0 to 2 lead unless they are redirected. */
@@ -21,6 +22,7 @@ export interface WireOptions {
   readonly enclosed: boolean
   /** The captures that belong to that command's output as well. */
   readonly shown: ReadonlyArray<Standard>
+  readonly lifetime: "awaited" | "started" | "detached"
   /** Whether there will be a `Process` to type into a pseudo-terminal. */
   readonly canType: boolean
 }
@@ -96,9 +98,14 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
     site.table.set(redirection.fd, outlets.length <= 1 && isChannel(only) ? only : drainTo(site, outlets))
   }
 
+  let keyboards = 0
   const defaultToTerminal = (site: Site): void => {
     const { table } = site
-    if (options.canType && table.get(0) === standard[0]) table.set(0, feedFrom(site, { _tag: "Pipe" }))
+    if (options.canType && table.get(0) === standard[0]) {
+      table.set(0, feedFrom(site, { _tag: "Pipe" }))
+      if (++keyboards > 1)
+        problem ??= "a Process types into one terminal; give each other Exec.pty an input with Exec.stdin"
+    }
     const [input, output] = [channelAt(site, 0), channelAt(site, 1)]
     if (input?.mode !== "read" || output?.mode !== "write")
       problem ??= "Exec.pty needs stdin to be an input, and stdout an output"
@@ -124,23 +131,25 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
 
   const visit = (node: Resolved, inherited: Table, outerWatchers: ReadonlyArray<Step>, leader?: Step): Step => {
     const step = new Step(node, leader)
-    const watchers = node.own.idleTimeout ? [...outerWatchers, step] : outerWatchers
+    // Nothing stays to watch a detached command, so a region's idle timeout is not for it.
+    const { idleTimeout } = options.lifetime === "detached" ? node.given : node.own
+    const watchers = idleTimeout ? [...outerWatchers, step] : outerWatchers
     const site: Site = { step, table: new Map(inherited), watchers }
     const { body } = node
 
-    if (body._tag === "Program") {
+    for (const redirection of node.redirections.slice(0, node.fromRegion)) redirect(site, redirection)
+    if (body._tag === "Program" && body.substitutions.length > 0) {
       // As in bash, a substitution does not see its program's own redirects.
-      for (const { direction, fd, node } of body.substitutions) {
+      const around = new Map(site.table)
+      for (const substitution of body.substitutions) {
         const pipe = new Pipe("link", watchers)
-        const table = new Map(inherited).set(
-          direction === "read" ? 1 : 0,
-          direction === "read" ? pipe.write : pipe.read
-        )
-        step.children.push(visit(node, table, watchers, step.leader))
-        site.table.set(fd, pipe[direction])
+        const { direction } = substitution
+        const table = new Map(around).set(pipedFdOf(substitution), direction === "read" ? pipe.write : pipe.read)
+        step.children.push(visit(substitution.node, table, watchers, step.leader))
+        site.table.set(substitution.fd, pipe[direction])
       }
     }
-    for (const redirection of node.redirections) redirect(site, redirection)
+    for (const redirection of node.redirections.slice(node.fromRegion)) redirect(site, redirection)
     if (node.settings.terminal) defaultToTerminal(site)
 
     if (!("nodes" in body)) fillDescriptors(site)
