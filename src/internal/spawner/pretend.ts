@@ -1,28 +1,19 @@
 import * as Effect from "effect/Effect"
 import type { Signal } from "../plan/plan.js"
-import type { Failure } from "./failure.js"
-import type { Child, ExitStatus } from "./job.js"
+import type { Child } from "./job.js"
 
 /** Above any real process id, so that a program which signals it harms nothing. */
 let lastPid = 10_000_000
 
 export const pretendPid = (): number => ++lastPid
 
-/** A child with no process behind it. */
-export const pretendChild = (
-  exit: Effect.Effect<ExitStatus, Failure>,
-  onSignal: (signal: Signal) => void = () => {}
-): Child => {
+/** The ids of a process that leads a session of its own. */
+export const pretendIds = (pid: number): Child["ids"] => Effect.succeed({ pgid: pid, sid: pid, tty: null })
+
+/** A child with no process behind it, which ignores signals. */
+export const pretendChild = (exit: Child["exit"]): Child => {
   const pid = pretendPid()
-  const signal = (name: Signal): Effect.Effect<void> => Effect.sync(() => onSignal(name))
-  return {
-    pid,
-    exit,
-    ids: Effect.succeed({ pgid: pid, sid: pid, tty: null }),
-    signal,
-    stop: signal,
-    disown: Effect.void
-  }
+  return { pid, exit, ids: pretendIds(pid), signal: () => Effect.void, stop: () => Effect.void, disown: Effect.void }
 }
 
 /** Signals that, unless handled, leave a process alive. */

@@ -4,20 +4,20 @@ import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
 import { type Service, Spawner } from "./spawner.js"
 
-type Parts = Partial<Service>
-
 /**
  * A layer around the spawner below it. `f` gives the parts to replace, or an Effect of them that runs in the
  * layer's scope.
  */
 export const wrap = <E = never, R = never>(
-  f: (below: Service) => Parts | Effect.Effect<Parts, E, R>
+  f: (below: Service) => Partial<Service> | Effect.Effect<Partial<Service>, E, R>
 ): Layer.Layer<Spawner, E, Spawner | Exclude<R, Scope.Scope>> =>
   Layer.scoped(
     Spawner,
     Effect.flatMap(Spawner, (below) => {
       const parts = f(below)
-      const made = Effect.isEffect(parts) ? (parts as Effect.Effect<Parts, E, R>) : Effect.succeed(parts as Parts)
+      const made = Effect.isEffect(parts)
+        ? (parts as Effect.Effect<Partial<Service>, E, R>)
+        : Effect.succeed(parts as Partial<Service>)
       return Effect.map(made, (parts) => ({ ...below, ...parts }))
     })
   )

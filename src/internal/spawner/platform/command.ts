@@ -1,7 +1,7 @@
 import * as Command from "@effect/platform/Command"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
-import { Failure } from "../failure.js"
+import { codeOf, Failure } from "../failure.js"
 import type { Program } from "../job.js"
 import { checkInterpreter, diagnose } from "../local/diagnose.js"
 import { throughShell } from "../local/invoke.js"
@@ -55,7 +55,7 @@ export const commandFor = (fs: FileSystem, program: Program): Effect.Effect<Comm
 export const explainStart = (fs: FileSystem, program: Program, error: unknown): Effect.Effect<Failure> =>
   Effect.gen(function* () {
     const { cwd } = surroundingsOf(program)
-    const code = (error as NodeJS.ErrnoException | undefined)?.code
+    const code = codeOf(error)
     const isAboutFiles = code === "ENOENT" || code === "EACCES" || code === "ENOTDIR"
     if (!isAboutFiles) return diagnose(preparedAs(program, program.argv[0]), error)
     const file = yield* findIn(fs, program.argv[0], program)

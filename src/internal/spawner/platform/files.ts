@@ -5,6 +5,7 @@ import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { within } from "../../plan/resolve.js"
+import { READ_SIZE } from "../buffers.js"
 import { concatBytes, type Descriptor, makeDescriptor } from "../descriptor.js"
 import { type Failure, failureOf } from "../failure.js"
 import type { FileRequest } from "../job.js"
@@ -19,7 +20,7 @@ const fromFile = (file: File, close: Effect.Effect<void>, explain: (error: Platf
   // The platform's `File` keeps a position, which two writes at once would share.
   const inTurn = Effect.unsafeMakeSemaphore(1).withPermits(1)
   return makeDescriptor({
-    read: Effect.mapBoth(file.readAlloc(64 * 1024), { onFailure: explain, onSuccess: Option.getOrUndefined }),
+    read: Effect.mapBoth(file.readAlloc(READ_SIZE), { onFailure: explain, onSuccess: Option.getOrUndefined }),
     write: (bytes) =>
       bytes.length === 0
         ? Effect.succeed(true)

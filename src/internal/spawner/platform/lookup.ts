@@ -17,12 +17,12 @@ const kindIn = (fs: FileSystem, path: string): Effect.Effect<FileKind> =>
       type === "Directory" ? "directory" : type === "File" && mode & 0o111 ? "executable" : "plain"
   })
 
-export interface Found {
+interface Surroundings {
   readonly cwd: string | undefined
   readonly bins: ReadonlyArray<string>
 }
 
-export const surroundingsOf = (lookup: Lookup): Found => {
+export const surroundingsOf = (lookup: Lookup): Surroundings => {
   const cwd = lookup.cwd === undefined ? undefined : resolve(lookup.cwd)
   return { cwd, bins: lookup.preferLocal ? localBins(cwd ?? ownDirectory()) : [] }
 }

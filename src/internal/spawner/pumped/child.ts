@@ -16,8 +16,8 @@ const GIVE_UP_AFTER_MILLIS = 1000
 const POLL_MILLIS = 10
 
 /** The stop sequence, from a process's signals and its exit. */
-export const stopProcess = (
-  process: Pick<StartedProcess, "signal" | "end" | "isAlive">,
+const stopProcess = (
+  process: StartedProcess,
   exited: Deferred.Deferred<ExitStatus, Failure>,
   signal: Signal,
   grace: Duration.Duration

@@ -14,14 +14,14 @@ export interface ProcessRequest extends Program {
 }
 
 /** What a process writes. A descriptor costs less than a stream. */
-export type Output = Stream.Stream<Uint8Array | string, Failure> | Descriptor
+export type ProcessOutput = Stream.Stream<Uint8Array | string, Failure> | Descriptor
 
 /** A process that has been started, for `Spawner.fromProcess`. */
 export interface StartedProcess {
   readonly pid: number
   /** Left out where the process writes to its place by itself. */
-  readonly stdout?: Output | undefined
-  readonly stderr?: Output | undefined
+  readonly stdout?: ProcessOutput | undefined
+  readonly stderr?: ProcessOutput | undefined
   readonly exit: Effect.Effect<ExitStatus, Failure>
   /** Returns without waiting for the process, and does nothing once that is gone. */
   readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>

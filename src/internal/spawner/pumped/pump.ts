@@ -3,7 +3,7 @@ import type * as Fiber from "effect/Fiber"
 import { type Descriptor, toBytes, writeAll } from "../descriptor.js"
 import type { Failure } from "../failure.js"
 import { endsWithin } from "../waiting.js"
-import type { Output } from "./process.js"
+import type { ProcessOutput } from "./process.js"
 
 const LINGER_MILLIS = 1000
 const TICK_MILLIS = 50
@@ -25,7 +25,7 @@ const copyAll = (source: Descriptor, write: Descriptor["write"]): Effect.Effect<
   return loop
 }
 
-export const makePump = (source: Output, target: Descriptor["write"]): Pump => {
+export const makePump = (source: ProcessOutput, target: Descriptor["write"]): Pump => {
   let waitedMillis = 0
   let waitingSince: number | undefined = performance.now()
   const waited = (): number => waitedMillis + (waitingSince === undefined ? 0 : performance.now() - waitingSince)

@@ -6,7 +6,6 @@ import { reasons } from "../../spawner/failure.js"
 export const FORMAT = "effect-cmd/cassette"
 export const VERSION = 1
 
-const optional = <S extends Schema.Schema.Any>(schema: S) => Schema.optional(schema)
 const dictionary = <S extends Schema.Schema.Any>(value: S) => Schema.Record({ key: Schema.String, value })
 const Strings = Schema.Array(Schema.String)
 const SignalName = Schema.String.pipe(Schema.filter((name): name is Signal => name.startsWith("SIG")))
@@ -21,8 +20,8 @@ export type Data = typeof Data.Type
 
 const Program = Schema.Struct({
   argv: Strings,
-  cwd: optional(Schema.String),
-  env: optional(dictionary(Schema.NullOr(Schema.String))),
+  cwd: Schema.optional(Schema.String),
+  env: Schema.optional(dictionary(Schema.NullOr(Schema.String))),
   /** Where each descriptor leads, in order. */
   io: Schema.String
 })
@@ -31,24 +30,24 @@ export type Program = typeof Program.Type
 const StoredFailure = Schema.Struct({
   reason: Schema.Literal("NotFound", ...reasons),
   detail: Schema.String,
-  program: optional(Schema.Number)
+  program: Schema.optional(Schema.Number)
 })
 export type StoredFailure = typeof StoredFailure.Type
 
 /** What a job was sent, and then what it did before it was sent more. */
 const Turn = Schema.Struct({
-  input: optional(dictionary(Data)),
-  closed: optional(Strings),
-  signal: optional(SignalName),
-  output: optional(dictionary(Data)),
+  input: Schema.optional(dictionary(Data)),
+  closed: Schema.optional(Strings),
+  signal: Schema.optional(SignalName),
+  output: Schema.optional(dictionary(Data)),
   /** By the program's index. */
-  exits: optional(dictionary(Schema.Union(Schema.Int, SignalName, StoredFailure)))
+  exits: Schema.optional(dictionary(Schema.Union(Schema.Int, SignalName, StoredFailure)))
 })
 export type Turn = typeof Turn.Type
 
 const Call = Schema.Struct({
   programs: Schema.Array(Program),
-  failure: optional(StoredFailure),
+  failure: Schema.optional(StoredFailure),
   turns: Schema.Array(Turn)
 })
 export type Call = typeof Call.Type

@@ -29,7 +29,7 @@ export interface Player {
 }
 
 export const restoreFailure = ({ reason, detail, program }: StoredFailure, scrubber: Scrubber, job?: Job): Failure =>
-  new Failure(reason, scrubber.restore(Buffer.from(detail)).toString(), {
+  new Failure(reason, scrubber.restoreText(detail), {
     program,
     searchPath: searchPathOf(job?.programs[program ?? 0] ?? {}, [])
   })

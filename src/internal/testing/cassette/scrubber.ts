@@ -70,9 +70,17 @@ export class Scrubber {
     return asText(this.#masked(bytes), (text) => this.#portable(text))
   }
 
+  outputText(text: string): string {
+    return this.output(Buffer.from(text)).toString()
+  }
+
   restore(bytes: Buffer): Buffer {
-    return asText(bytes, (text) =>
-      text.replace(/<project(\\*)>/g, (_, slashes: string) => (slashes ? `<project${slashes.slice(1)}>` : this.root))
+    return asText(bytes, (text) => this.restoreText(text))
+  }
+
+  restoreText(text: string): string {
+    return text.replace(/<project(\\*)>/g, (_, slashes: string) =>
+      slashes ? `<project${slashes.slice(1)}>` : this.root
     )
   }
 

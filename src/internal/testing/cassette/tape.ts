@@ -24,7 +24,7 @@ const newTurn = (): OpenTurn => ({ input: new Map(), closed: new Set(), output: 
 
 export const storeFailure = ({ reason, detail, about }: Failure, scrubber: Scrubber): StoredFailure => ({
   reason,
-  detail: scrubber.output(Buffer.from(detail)).toString(),
+  detail: scrubber.outputText(detail),
   program: about.program
 })
 

@@ -7,7 +7,7 @@ import * as Stream from "effect/Stream"
 import type { Signal } from "../../plan/plan.js"
 import { Failure } from "../../spawner/failure.js"
 import type { ExitStatus } from "../../spawner/job.js"
-import { isFatal, pretendPid } from "../../spawner/pretend.js"
+import { isFatal, pretendIds, pretendPid } from "../../spawner/pretend.js"
 import type { StartedProcess } from "../../spawner/pumped/process.js"
 import type { Input } from "./input.js"
 import { notFound, problemWithReply, type Reply } from "./rules.js"
@@ -55,7 +55,7 @@ export const pretend = (
       stdout: output("stdout"),
       stderr: output("stderr"),
       exit: Deferred.await(ended),
-      ids: Effect.succeed({ pgid: pid, sid: pid, tty: null }),
+      ids: pretendIds(pid),
       signal: (signal) =>
         Effect.gen(function* () {
           if (yield* Deferred.isDone(ended)) return

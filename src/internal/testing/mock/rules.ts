@@ -20,7 +20,8 @@ export interface Request {
   readonly stdin: Stream.Stream<Uint8Array>
 }
 
-type Written = string | Uint8Array | Stream.Stream<string | Uint8Array>
+/** What a pretended program writes to one output. */
+export type Written = string | Uint8Array | Stream.Stream<string | Uint8Array>
 
 /** What a pretended program does: it writes its outputs at once, and ends when they and its delay are over. */
 export interface Reply {
