@@ -1,6 +1,6 @@
 import { PassThrough } from "node:stream"
 import { expect, it } from "@effect/vitest"
-import { Duration, Effect, FastCheck, Sink } from "effect"
+import { Cause, Duration, Effect, FastCheck, Sink } from "effect"
 import { CmdResult, Command, Reporter } from "effect-cmd"
 import stringWidth from "string-width"
 
@@ -22,6 +22,14 @@ it("a result has a section for each output that is not empty", () => {
   expect(Reporter.formatResult(result)).toBe(whole)
   expect(Reporter.formatResult(CmdResult.make({ name: "a" }))).toBe("\nCmd: a\n------\na: Ok\n")
   expect(Reporter.formatSummary([result], { output: true })).toBe(`\nSummary\n-------\n${whole}`)
+})
+
+it("details quote a parent's own defect, whatever became of its children", () => {
+  const died = (name: string, ...children: Array<CmdResult.CmdResult>) => ({
+    ...ran({ name, code: 1, stderr: `${name} broke\n` }, 0, 1, ...children),
+    cause: Cause.die(new Error(name))
+  })
+  expect(Reporter.formatSummary([died("parent", died("child"))], { details: true })).toContain("parent broke")
 })
 
 it("details put results on one timeline, and quote a failure once", () => {

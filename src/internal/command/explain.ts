@@ -1,8 +1,8 @@
-import { constants } from "node:os"
 import { inspect } from "node:util"
 import * as Cause from "effect/Cause"
 import { hasProperty } from "effect/Predicate"
 import * as Runtime from "effect/Runtime"
+import { isSignal, signalNumber } from "../plan/signals.js"
 import { isExecError } from "../run/errors.js"
 import { CommandFailed } from "./failed.js"
 
@@ -21,11 +21,10 @@ const childProcessCode = (error: unknown): number | undefined => {
   const { status, code, signal } = error as { status?: unknown; code?: unknown; signal: unknown }
   const exit = hasProperty(error, "cmd") ? code : hasProperty(error, "pid") ? status : undefined
   if (typeof exit === "number") return exit
-  const number = Object.entries(constants.signals).find(([name]) => name === signal)?.[1]
-  return number === undefined ? undefined : 128 + number
+  return isSignal(signal) ? 128 + signalNumber(signal) : undefined
 }
 
-export const codeOf = (error: unknown): number =>
+export const exitCodeOf = (error: unknown): number =>
   (isExecError(error) || error instanceof CommandFailed ? error.code : childProcessCode(error)) || 1
 
 export const describe = (error: unknown): string => {

@@ -62,5 +62,3 @@ export const optionsOf = (options: Options, stream: StreamName): StreamOptions =
   const own = options[stream]
   return typeof own === "object" ? own : {}
 }
-
-export const isSize = (bytes: number): boolean => bytes >= 0 && (Number.isInteger(bytes) || bytes === Infinity)

@@ -2,11 +2,13 @@ import { inspect } from "node:util"
 import { isEffect } from "effect/Effect"
 import { hasProperty, isRecord } from "effect/Predicate"
 import * as Sink from "effect/Sink"
-import { isSize, type Options, optionsOf, type StreamName } from "./options.js"
+import { type Options, optionsOf, type StreamName } from "./options.js"
 import { isStatus, STATUSES } from "./result.js"
 
 const must = (name: string, kind: string, given: unknown): string =>
   `${name} must be ${kind}, not ${inspect(given, { depth: 0, breakLength: Infinity })}`
+
+const isSize = (bytes: number): boolean => bytes >= 0 && (Number.isInteger(bytes) || bytes === Infinity)
 
 const isDestination = (to: unknown): boolean =>
   hasProperty(to, Sink.SinkTypeId) || (hasProperty(to, "write") && hasProperty(to, "on"))

@@ -1,7 +1,7 @@
 import * as Cause from "effect/Cause"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
-import { codeOf, errorsOf } from "./explain.js"
+import { errorsOf, exitCodeOf } from "./explain.js"
 import { type CmdResult, type Codes, decidedBy, type Fields, grade, isCmdResult } from "./result.js"
 
 /** The part of a result that follows from how the body ended. */
@@ -18,7 +18,7 @@ const ofExit = (exit: Exit.Exit<unknown, unknown>, codes: Codes | undefined): Ve
   const { cause } = exit
   const graded = wasInterrupted(exit)
     ? grade({ code: INTERRUPTED })
-    : grade({ code: codeOf(errorsOf(cause)[0]) }, codes)
+    : grade({ code: exitCodeOf(errorsOf(cause)[0]) }, codes)
   return { ...graded, value: undefined, error: Option.getOrUndefined(Cause.failureOption(cause)), cause }
 }
 

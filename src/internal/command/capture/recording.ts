@@ -1,7 +1,7 @@
 import { constants } from "node:buffer"
 import { stripVTControlCharacters } from "node:util"
 import { mask } from "../../plan/secrets.js"
-import { isSize, type StreamOptions } from "../options.js"
+import type { StreamOptions } from "../options.js"
 import { Saved } from "./saved.js"
 
 const MAX_SAVED = 64 * 1024 * 1024
@@ -25,7 +25,7 @@ export class Recording {
 
   constructor({ save = true, maxSaved = MAX_SAVED, keepAnsi = false }: StreamOptions) {
     // More than this could not be given as text.
-    if (save) this.#saved = new Saved(Math.min(isSize(maxSaved) ? maxSaved : MAX_SAVED, constants.MAX_STRING_LENGTH))
+    if (save) this.#saved = new Saved(Math.min(maxSaved, constants.MAX_STRING_LENGTH))
     this.#keepAnsi = keepAnsi
   }
 

@@ -1,6 +1,7 @@
 import * as Duration from "effect/Duration"
 import type { CmdResult } from "../result.js"
 import { paint } from "./color.js"
+import { onlyPassesOn } from "./lastWords.js"
 import { clip, formatMillis, lastLines, padEnd, printable, widthOf } from "./text.js"
 
 const SHORTEST_BAR = 10
@@ -61,11 +62,7 @@ const table = (rows: ReadonlyArray<Row>, width: number, color: boolean): string 
 }
 
 /** A parent's output holds its children's, so a failure that it only passed on is not shown twice. */
-const failedItself = ({ result: { status, cause, error, children } }: Row): boolean => {
-  const passedOn = (child: CmdResult) =>
-    child.status === "Error" && (!cause || cause === child.cause || error === child.error)
-  return status === "Error" && !children.some(passedOn)
-}
+const failedItself = ({ result }: Row): boolean => result.status === "Error" && !onlyPassesOn(result)
 
 const excerpt = ({ result, path }: Row, width: number, color: boolean): string => {
   const lines = [result.stdout, result.stderr].flatMap((output) => lastLines(output, LINES_OF_EACH_OUTPUT))

@@ -5,7 +5,7 @@ import { paint } from "./color.js"
 import { formatStatus, formatSummary, formatTitle } from "./format.js"
 import { annotation, GithubLog, oneLine, type Section } from "./githubLog.js"
 import { appendSummary } from "./githubSummary.js"
-import { isInterrupted, lastWords, outcome } from "./lastWords.js"
+import { isInterrupted, lastWords, onlyPassesOn, outcome } from "./lastWords.js"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "./reporter.js"
 import { TopLevel } from "./reportFile.js"
 import { WholeLines } from "./wholeLines.js"
@@ -29,11 +29,9 @@ const pathOf = ({ name, parent }: RunningCommand): string => (parent ? `${pathOf
 
 /** GitHub shows few annotations, so a command that only passes on its child's failure gets none. */
 const annotate = (command: RunningCommand, result: CmdResult): string => {
-  const { status, cause, children } = result
+  const { status } = result
   if (status === "Ok" || status === "Skip" || isInterrupted(result)) return ""
-  const passesOn = (child: CmdResult) =>
-    child.status === "Error" && !isInterrupted(child) && (cause === undefined || child.cause === cause)
-  if (status === "Error" && children.some(passesOn)) return ""
+  if (status === "Error" && onlyPassesOn(result)) return ""
   const message = `${oneLine(result.name)}: ${outcome(result)}\n${lastWords(result)}`.trimEnd()
   return annotation(status === "Error" ? "error" : "warning", pathOf(command), message)
 }

@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from "node:util"
 import * as Cause from "effect/Cause"
+import { errorsOf } from "../explain.js"
 import type { CmdResult } from "../result.js"
 
 const MOST_LINES = 10
@@ -13,6 +14,14 @@ export const lastWords = ({ stdout, stderr }: CmdResult): string =>
   [ending(stdout), ending(stderr)].filter((text) => text !== "").join("\n")
 
 export const isInterrupted = ({ cause }: CmdResult): boolean => cause !== undefined && Cause.isInterruptedOnly(cause)
+
+/** Whether a failure is only that of one of its children, which has been reported where it happened. */
+export const onlyPassesOn = ({ cause, children }: CmdResult): boolean =>
+  children.some((child) => {
+    if (child.status !== "Error") return false
+    if (cause === undefined) return !isInterrupted(child)
+    return child.cause !== undefined && errorsOf(child.cause)[0] === errorsOf(cause)[0]
+  })
 
 /** How a command ended, in a few words. */
 export const outcome = (result: CmdResult): string => {
