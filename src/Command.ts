@@ -1,3 +1,4 @@
+export type { Body, ErrorOf, ValueOf } from "./internal/command/body.js"
 export { allowFailure, exitWith, progress, raise, withOptions } from "./internal/command/control.js"
 export { CommandFailed } from "./internal/command/failed.js"
 export type { Destination, Options, StreamOptions } from "./internal/command/options.js"

@@ -14,11 +14,11 @@ export type {
   Words
 } from "./internal/exec/build.js"
 export { $, args, flagStyle, flags, make, prefix, readFrom, shell, words, writeTo } from "./internal/exec/build.js"
-export { concat, pipeline, pipeTo } from "./internal/exec/combine.js"
-export { input, output, stderr, stdin, stdout } from "./internal/exec/descriptors.js"
+export { type Combinator, type ContextOf, concat, type ErrorOf, pipeline, pipeTo } from "./internal/exec/combine.js"
+export { input, output, type SetsInput, type SetsOutput, stderr, stdin, stdout } from "./internal/exec/descriptors.js"
 export { type Exec, isExec } from "./internal/exec/exec.js"
 export { argv, show, stages } from "./internal/exec/inspect.js"
-export type { Modifier } from "./internal/exec/modifier.js"
+export type { Modifier, Option } from "./internal/exec/modifier.js"
 export {
   checked,
   cleanEnv,
@@ -60,6 +60,7 @@ export { type LineTransform, stage, type Transform, through, throughLines } from
 export {
   type Line,
   type LineOptions,
+  type Streamer,
   type StreamOptions,
   stream,
   streamAll,
@@ -67,5 +68,14 @@ export {
   streamText
 } from "./internal/exec/streams.js"
 export type { PathLike, Variables } from "./internal/exec/values.js"
+export type { FlagsLike } from "./internal/plan/args.js"
 export type { Signal, TerminalSize } from "./internal/plan/plan.js"
+export type {
+  /** What a runner gives. */
+  Runs
+} from "./internal/run/collect.js"
 export type { Output, Stage } from "./internal/run/output.js"
+export type {
+  /** What a runner that streams gives. */
+  Streams
+} from "./internal/run/stream.js"

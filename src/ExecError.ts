@@ -1,11 +1,14 @@
 export {
   CommandNotFound,
   CommandTimeout,
+  type Common,
+  type Derived,
   type ExecError,
   isExecError,
   KilledBySignal,
   NonZeroExit,
   OutputLimitExceeded,
+  type Ran,
   SpawnError
 } from "./internal/run/errors.js"
 export type { Reason } from "./internal/spawner/failure.js"

@@ -12,4 +12,4 @@ export {
   type Target,
   tee
 } from "./internal/exec/redirect.js"
-export type { FileOptions } from "./internal/plan/redirect.js"
+export type { FileOptions, Mode } from "./internal/plan/redirect.js"

@@ -5,6 +5,7 @@ export {
   formatStatus,
   formatSummary,
   formatTitle,
+  type SummaryContent,
   type SummaryOptions
 } from "./internal/command/reporters/format.js"
 export { github } from "./internal/command/reporters/github.js"

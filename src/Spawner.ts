@@ -1,3 +1,4 @@
+export type { PipeKind } from "./internal/plan/step.js"
 export { type Descriptor, makeDescriptor } from "./internal/spawner/descriptor.js"
 export { layerDryRun } from "./internal/spawner/dryRun.js"
 export { Failure } from "./internal/spawner/failure.js"
@@ -14,7 +15,7 @@ export type {
 } from "./internal/spawner/job.js"
 export { type Extras, make } from "./internal/spawner/make.js"
 export type { PipeEnds } from "./internal/spawner/memoryPipe.js"
-export type { ProcessRequest, StartedProcess, StartProcess } from "./internal/spawner/pumped/process.js"
+export type { ProcessOutput, ProcessRequest, StartedProcess, StartProcess } from "./internal/spawner/pumped/process.js"
 export { fromProcess } from "./internal/spawner/pumped/spawner.js"
 export { type Service, Spawner } from "./internal/spawner/spawner.js"
 export { layerTrace, wrap } from "./internal/spawner/wrap.js"

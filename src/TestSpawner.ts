@@ -7,5 +7,6 @@ export {
   on,
   type Reply,
   type Request,
-  type Rule
+  type Rule,
+  type Written
 } from "./internal/testing/mock/rules.js"
