@@ -14,6 +14,10 @@ export interface ForEachOptions extends Omit<Options, "host"> {
   readonly concurrency?: Concurrency | undefined
 }
 
+/** A host's `undefined` leaves the shared value in place. */
+const over = <Own extends object>(shared: object | undefined, own: Own): Own =>
+  ({ ...shared, ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)) }) as Own
+
 /**
  * Runs an Effect once on each host, as a command named after it, and gives the results in the hosts' order. A host
  * that fails gives an `Error` result, and does not stop the rest.
@@ -27,9 +31,9 @@ export const forEach = <Host extends string | Options, A, E, R>(
     // A lone name would otherwise be taken letter by letter.
     typeof hosts === "string" ? [hosts as Host] : hosts,
     (host) => {
-      const own: Options = typeof host === "string" ? { host } : host
+      const own: Options = typeof host === "object" && host !== null ? host : { host }
       const body = Effect.suspend(() => (Effect.isEffect(effect) ? effect : effect(host)))
-      const options = { ...shared, ...own, options: { ...shared.options, ...own.options } }
+      const options = { ...over(shared, own), options: over(shared.options, own.options ?? {}) }
       return run(nameOf(own), Effect.provide(body, layer(options)))
     },
     { concurrency }

@@ -30,7 +30,7 @@ const openSteps = ({ path, mode, options, umask }: FileRequest): Array<string> =
 }
 
 /** Each write is confirmed, since a failure that came to light at the close could no longer be reported. */
-const WRITER = 'while read -r _ec; do head -c "$_ec" >&5 || exit; say done >&2; done'
+const WRITER = 'while read -r _ec; do [ "$_ec" = 0 ] || head -c "$_ec" >&5 || exit; say done >&2; done'
 
 /** For this program to read or write a file of the host, as `Shell.cat` or `Redirect.tee` does. It opens a channel on first use. */
 const throughChannel = (

@@ -70,7 +70,9 @@ export const prepareLogin = (local: Service, options: Options): Effect.Effect<Lo
         ControlPath,
         ProxyCommand: "false",
         ClearAllForwardings: true,
-        PermitLocalCommand: false
+        PermitLocalCommand: false,
+        // Its log goes to the command's stderr, and tells when a channel is refused.
+        LogLevel: "ERROR"
       })
     }
   })

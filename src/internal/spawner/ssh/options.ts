@@ -35,6 +35,7 @@ export const problemWith = (given: Options): string | undefined => {
   if (password !== undefined && !(Redacted.isRedacted(password) && isLine(Redacted.value(password)))) {
     return "`password` must be one line of text in Redacted.make"
   }
+  if (typeof options !== "object" || options === null) return "`options` must be an object of ssh_config's settings"
   const bad = Object.entries(options).find(([key, value]) => !/^[A-Za-z]\w*$/.test(key) || !isLine(String(value)))
   return bad && `\`options\` needs names and one-line values as in ssh_config, which ${JSON.stringify(bad[0])} is not`
 }

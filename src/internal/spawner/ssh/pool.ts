@@ -73,7 +73,8 @@ export const makePool = (
         ready,
         isGone: () => false,
         users: 0,
-        capacity: CHANNELS
+        // What the server refused on one connection, it will refuse on the next.
+        capacity: Math.min(CHANNELS, ...alive.map(({ capacity }) => capacity))
       }
       member.users++
       if (member.scope === scope) {

@@ -1,7 +1,7 @@
 import type { Endpoint, Program } from "../job.js"
 import { enter, find } from "./lookup.js"
 import { literal } from "./wire.js"
-import { REPORT_FAILED_EXEC } from "./wrapper.js"
+import { execOrReport } from "./wrapper.js"
 
 /** A path on the host that a descriptor leads to. Named pipes are opened by `rank`, so that no two stages wait for each other. */
 export interface Place {
@@ -32,11 +32,16 @@ const environmentOf = ({ env = {}, cleanEnv, preferLocal, cwd }: Program) => {
   if (cleanEnv) return { steps: [], words: ["-i", "--", ...assignments(entries), ...path] }
   const [odd, usual] = [entries.filter(([name]) => needsEnv(name)), entries.filter(([name]) => !needsEnv(name))]
   const exported = [...(cwd === undefined ? [] : ["PWD"]), ...assignments(usual), ...path]
+  // bash complains of a locale that the host lacks.
+  const exporting = (word: string): string => `export ${word}${word.startsWith("'LC_") ? " 2>/dev/null" : ""}`
   return {
-    steps: [...exported.map((word) => `export ${word}`), ...unset(usual).map((name) => `unset ${name}`)],
+    steps: [...exported.map(exporting), ...unset(usual).map((name) => `unset ${name}`)],
     words: odd.length === 0 ? [] : [...unset(odd).flatMap((name) => ["-u", name]), "--", ...assignments(odd)]
   }
 }
+
+/** `env` would take a path with `=` in it for a variable, and run the first argument. `nice` passes all on as it is. */
+const PAST_ENV = '_ec=; case $_ec_file in *=*) _ec="$(command -pv nice) -n 0" ;; esac'
 
 /** Until the program starts, 0 to 2 are the channel's, so each of its own waits at that number plus this. */
 const SPARE = 5
@@ -69,10 +74,10 @@ export const programScript = (program: Program, placeOf: Places, waits: boolean)
   const { opens, redirects } = descriptorsOf(program, placeOf)
   // A program prints the name that it was called by, so that is used wherever the shell would find the same file.
   const goesByName = !searchPath && !name.startsWith("-") && !("PATH" in env && env.PATH === undefined)
-  const command =
-    environment.words.length > 0
-      ? ["/usr/bin/env", ...environment.words, '"$_ec_file"']
-      : [goesByName ? literal(name) : '"$_ec_file"']
+  const usesEnv = environment.words.length > 0
+  const command = usesEnv
+    ? ["/usr/bin/env", ...environment.words, '$_ec "$_ec_file"']
+    : [goesByName ? literal(name) : '"$_ec_file"']
   return [
     'fail() { say "$@" >&2; exit 1; }',
     ...enter(cwd),
@@ -81,8 +86,8 @@ export const programScript = (program: Program, placeOf: Places, waits: boolean)
     ...(umask === undefined ? [] : [`umask ${umask.toString(8)}`]),
     'say ready "$_ec_file" >&2',
     ...(waits ? ["read -r _ec || exit"] : []),
+    ...(usesEnv ? [PAST_ENV] : []),
     ...environment.steps,
-    REPORT_FAILED_EXEC,
-    ["exec", ...command, ...args.map(literal), ...redirects].join(" ")
+    execOrReport([...command, ...args.map(literal), ...redirects])
   ].join("; ")
 }

@@ -51,12 +51,22 @@ export class Session {
     return this.#exit !== undefined
   }
 
+  /** When a client is killed, the connection's ssh ends its stdout, but keeps its stderr open. */
+  get #lostStdout(): boolean {
+    return this.channel.stdout.hasEnded && this.channel.stdout.messages.length < 2
+  }
+
   /** The channel closed with no status: the connection or this client is gone, or else SIGKILL took the wrapper too. */
   get #cutShort(): Effect.Effect<Ending, Failure> {
     return Effect.gen(this, function* () {
-      yield* this.connection.ask("reply")
-      const { signal } = yield* this.channel.client.child.exit
-      if (signal) return yield* Effect.fail(new Failure("Connection", `its ssh was killed by ${signal}`))
+      const { client, stderr, changes } = this.channel
+      const { signal } = yield* client.child.exit
+      // ssh catches SIGTERM, and then exits just as it does when the wrapper is killed.
+      const runsOn = yield* this.connection.ask(`reply "$(kill -s 0 ${this.tree.leader} && echo yes)"`)
+      if (signal || runsOn) {
+        return yield* Effect.fail(new Failure("Connection", `its ssh was killed${signal ? ` by ${signal}` : ""}`))
+      }
+      yield* changes.until(() => (stderr.hasEnded || this.hasExited ? Effect.void : undefined))
       return { status: { code: null, signal: "SIGKILL" }, neverRan: false }
     })
   }
@@ -66,7 +76,7 @@ export class Session {
     return changes.until(() => {
       const exit = this.#exit
       if (exit !== undefined && stdout.messages.length > 1) return Effect.succeed(parseEnding(exit, this.sent))
-      return (exit !== undefined || stderr.hasEnded) && stdout.hasEnded ? this.#cutShort : undefined
+      return this.#lostStdout || (stderr.hasEnded && stdout.hasEnded) ? this.#cutShort : undefined
     })
   }
 
@@ -75,7 +85,7 @@ export class Session {
     const { stderr, changes } = this.channel
     return changes.until<string | undefined, Failure>(() => {
       if (stderr.messages.length > (this.hasExited ? 2 : 1)) return Effect.succeed(stderr.messages.splice(1, 1)[0])
-      return this.hasExited || stderr.hasEnded ? Effect.as(this.ending, undefined) : undefined
+      return this.hasExited || stderr.hasEnded || this.#lostStdout ? Effect.as(this.ending, undefined) : undefined
     })
   }
 

@@ -5,7 +5,8 @@ import { defineSay } from "./wire.js"
  * ends, however this program or the connection died, it stops the trees that are still listed in `child_*`.
  *
  * `tree leader hasEnded known` lists as `pid:pgid` the leader's group, the known processes, and their descendants. Once
- * the leader has ended, a process with its id is a stranger.
+ * the leader has ended, a process with its id is a stranger. A process's name may be cut within a character, which
+ * `.` matches only in the C locale.
  */
 export const stewardScript = (token: string): string => `
 ${defineSay(token)}
@@ -13,7 +14,7 @@ trap : HUP PIPE
 exec 2>/dev/null
 scratch=\${TMPDIR:-/tmp}/effect-cmd-${token}
 table() {
-  if [ -r /proc/self/stat ]; then cat /proc/[0-9]*/stat | sed 's/ (.*) \\(.\\) \\([0-9]* [0-9]*\\) .*/ \\2 \\1/'
+  if [ -r /proc/self/stat ]; then cat /proc/[0-9]*/stat | LC_ALL=C sed -n 's/ (.*) \\(.\\) \\([0-9]* [0-9]*\\) .*/ \\2 \\1/p'
   else ps -A -o pid= -o ppid= -o pgid= -o state=; fi
 }
 tree() {
