@@ -1,7 +1,8 @@
 import { readdirSync } from "node:fs"
+import { PassThrough } from "node:stream"
 import { assert } from "@effect/vitest"
 import { Effect, Stream } from "effect"
-import { $, Exec, NodeSpawner, Redirect } from "effect-cmd"
+import { $, Exec, NodeSpawner, Program, Redirect, sh } from "effect-cmd"
 import { refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { tempDir } from "../support/system.js"
@@ -28,6 +29,18 @@ const mistakes: Array<[name: string, mentions: RegExp, use: Use]> = [
   ["an unknown encoding", /klingon/, Exec.encoding("klingon")],
   ["a negative limit", /maxOutput/, Exec.maxOutput(-1)],
   ["a limit of NaN", /maxOutput/, Exec.maxOutput(Number.NaN)],
+  ["a bare overflow", /{ overflow: "truncate" }/, Exec.maxOutput(1, "truncate" as never)],
+  ["a bare separator", /in an object/, (exec) => Stream.runDrain(Exec.streamLines(exec, "\0" as never))],
+  ["a number as a variable", /PORT; write String/, Exec.env({ PORT: 80 as never })],
+  ["a stream of Node's as input", /NodeStream.fromReadable/, Exec.stdin(new PassThrough() as never)],
+  ["a stream of Node's as output", /NodeSink.fromWritable/, Exec.stdout(new PassThrough() as never)],
+  ["a program that was not called", /call it first/, Exec.pipeTo(sh.cat as never)],
+  ["a pipe after a runner", /runners .* last/, (exec) => Exec.pipeTo(Exec.text(exec) as never, $`cat`)],
+  ["an array of stages", /spread the array/, (exec) => Exec.pipeline([exec, exec] as never)],
+  ["a third command to pipeTo", /Exec.pipeline/, (exec) => Reflect.apply(Exec.pipeTo, null, [exec, exec, exec])],
+  ["a third command to concat", /apply it again/, (exec) => Reflect.apply(Exec.concat, null, [exec, exec, exec])],
+  ["sh as a template tag", /write \$`/, (exec) => Exec.concat(exec, (sh as unknown as Exec.Template)`ls -l`)],
+  ["an object of options", /no object/, (exec) => Exec.concat(exec, Program.configure(sh.ls, { cwd: "/" } as never)())],
   ["an empty separator", /separator/, (exec) => Stream.runDrain(Exec.streamLines(exec, { separator: "" }))],
   ["an open stdin that nothing can write to", /Exec\.start/, (exec) => Exec.stdin(exec, Redirect.pipe)]
 ]

@@ -17,7 +17,7 @@ const root = fixturePath("../..")
 row("git shows no colour and starts no pager, even on a terminal and when configured to", function* () {
   const dir = yield* tempDir
   const colours = ["ui", "diff", "status", "branch", "grep"].map((key) => `${key} = always\n`).join("")
-  const config = `[color]\n${colours}[core]\npager = echo paged\n[user]\nname = A\nemail = a@example.com\n`
+  const config = `[color]\n${colours}[core]\npager = cat >/dev/null && echo paged\n[user]\nname = A\nemail = a@example.com\n`
   writeFileSync(join(dir, "config"), config)
   const here = [Exec.cwd(dir), Exec.env({ GIT_CONFIG_GLOBAL: join(dir, "config"), GIT_PAGER: undefined })]
   const [git, plain] = [Program.configure(Tools.git, ...here), Program.configure(sh.git, ...here)]

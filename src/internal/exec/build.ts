@@ -15,13 +15,13 @@ import type { FlagStyle } from "../plan/flags.js"
 import { toGroup } from "../plan/group.js"
 import { Marker } from "../plan/marker.js"
 import { type Part, partsOf, type Substitution, snapshot, toParts, toStyledFlags } from "../plan/parts.js"
-import { fromBody, mergeSettings, type Plan, withProblem, withSettings } from "../plan/plan.js"
+import { mergeSettings, type Plan, withProblem, withSettings } from "../plan/plan.js"
 import { parseScript } from "../plan/script.js"
 import type { Parsed } from "../plan/source.js"
 import { readStyle } from "../plan/style.js"
 import { parseTemplate } from "../plan/template.js"
 import { invalid } from "../plan/values.js"
-import { type Exec, fromPlan, isExec, planOf } from "./exec.js"
+import { adviceFor, type Exec, fromPlan, isExec, planOf, programPlan } from "./exec.js"
 
 export type {
   Arg,
@@ -50,7 +50,7 @@ export interface Template {
 }
 
 const fromParsed = ({ parts, problem }: Parsed): Exec => {
-  const plan = fromBody({ _tag: "Program", parts })
+  const plan = programPlan(parts)
   return fromPlan(problem === undefined ? plan : withProblem(plan, problem))
 }
 
@@ -66,7 +66,7 @@ export const make: {
     ...args: A
   ): Exec<ArgError<A[number]>, ArgContext<A[number]>>
 } = (program: unknown, ...args: ReadonlyArray<unknown>): Exec =>
-  fromPlan(fromBody({ _tag: "Program", parts: [...partsOf(snapshot(program, "the program")), ...toParts(args)] }))
+  fromPlan(programPlan([...partsOf(snapshot(program, "the program")), ...toParts(args)]))
 
 /**
  * A command from a template, with no shell. The text is split and unquoted as in `sh`, and whatever else `sh` would
@@ -147,7 +147,7 @@ export const flags: {
 }
 
 const fromCommand = (exec: unknown, caller: string, toPart: (plan: Plan) => Part): Part =>
-  isExec(exec) ? toPart(planOf(exec)) : invalid(`${caller} takes an Exec; build one with $ or Exec.make`)
+  isExec(exec) ? toPart(planOf(exec)) : invalid(`${caller} takes an Exec; ${adviceFor(exec)}`)
 
 /**
  * A command's words, as arguments of another. A pipeline is invalid, as is a command whose options would be lost.

@@ -1,6 +1,6 @@
 import { dual } from "effect/Function"
 import { fromBody, type Plan, withProblem } from "../plan/plan.js"
-import { type Exec, fromPlan, isExec, planOf } from "./exec.js"
+import { adviceFor, type Exec, fromPlan, isExec, planOf, refused } from "./exec.js"
 
 /** Joins two commands, taking the first one first or through `pipe`. */
 export interface Combinator {
@@ -19,18 +19,30 @@ export type ContextOf<T> = T extends Exec<unknown, infer R> ? R : never
 const isBare = ({ settings, redirections, problem }: Plan): boolean =>
   Object.keys(settings).length === 0 && redirections.length === 0 && problem === undefined
 
+const problemWith = (execs: ReadonlyArray<unknown>): string | undefined => {
+  if (execs.length === 0) return "a pipeline needs at least one command"
+  if (execs.every(isExec)) return undefined
+  const other = execs.find((exec) => !isExec(exec))
+  return `only commands can be joined; ${Array.isArray(other) ? "spread the array: ...stages" : adviceFor(other)}`
+}
+
 const join = <E, R>(_tag: "Pipeline" | "Sequence", execs: ReadonlyArray<unknown>): Exec<E, R> => {
   // Flat, so that joining a thousand commands one by one nests no deeper than joining two.
   const partsOf = (plan: Plan) => (plan.body._tag === _tag && isBare(plan) ? plan.body.plans : [plan])
   const plan = fromBody({ _tag, plans: execs.filter(isExec).map(planOf).flatMap(partsOf) })
-  const isValid = execs.length > 0 && execs.every(isExec)
-  return fromPlan(
-    isValid ? plan : withProblem(plan, "only commands can be joined; apply runners and retries to the whole")
-  )
+  const problem = problemWith(execs)
+  return fromPlan(problem === undefined ? plan : withProblem(plan, problem))
 }
 
+/** `dual(2, …)` would drop a third command, and say nothing. */
+const combinator = (_tag: "Pipeline" | "Sequence", tooMany: string): Combinator =>
+  dual(
+    (given) => given.length > 1,
+    (...execs: ReadonlyArray<unknown>) => (execs.length > 2 ? fromPlan(refused(tooMany)) : join(_tag, execs))
+  )
+
 /** `a | b`, through a pipe of the operating system. It fails as under `pipefail`. */
-export const pipeTo: Combinator = dual(2, (self: AnyExec, next: AnyExec) => join("Pipeline", [self, next]))
+export const pipeTo: Combinator = combinator("Pipeline", "Exec.pipeTo joins two commands; for more, use Exec.pipeline")
 
 /** `a | b | c`. */
 export const pipeline = <const Stages extends ReadonlyArray<AnyExec>>(
@@ -38,4 +50,4 @@ export const pipeline = <const Stages extends ReadonlyArray<AnyExec>>(
 ): Exec<ErrorOf<Stages[number]>, ContextOf<Stages[number]>> => join("Pipeline", stages)
 
 /** `{ a && b; }`: one after the other, on one input and one output. */
-export const concat: Combinator = dual(2, (self: AnyExec, next: AnyExec) => join("Sequence", [self, next]))
+export const concat: Combinator = combinator("Sequence", "Exec.concat joins two commands; for more, apply it again")

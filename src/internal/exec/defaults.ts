@@ -1,10 +1,9 @@
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Layer from "effect/Layer"
-import { fromBody } from "../plan/plan.js"
 import type { Preset, Presets } from "../plan/region.js"
 import { RegionPresets } from "../run/region.js"
-import { fromPlan, planOf } from "./exec.js"
+import { fromPlan, planOf, programPlan } from "./exec.js"
 import type { Modifier } from "./modifier.js"
 
 const NO_OPTION = "Defaults takes options such as Exec.timeout(d) or Exec.echo, and no runner, pipe or Effect operator"
@@ -14,7 +13,7 @@ const BLANK = "<any program>"
 /** What some options do to a command, found by applying them to a blank one. */
 export const presetOf = (options: ReadonlyArray<Modifier>): Preset => {
   try {
-    const blank = fromPlan(fromBody({ _tag: "Program", parts: [BLANK] }))
+    const blank = fromPlan(programPlan([BLANK]))
     const { body, settings, redirections, problem } = planOf(options.reduce((exec, option) => option(exec), blank))
     if (body._tag === "Program" && body.parts[0] === BLANK) {
       return { settings, redirections, problem, lastArgs: body.parts.slice(1) }

@@ -1,9 +1,11 @@
+import { Stream as NodeStream } from "node:stream"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { hasProperty } from "effect/Predicate"
 import * as Redacted from "effect/Redacted"
 import * as Stream from "effect/Stream"
 import type { Mode, Place } from "../plan/redirect.js"
+import { batched } from "./batch.js"
 import { type Exec, isExec } from "./exec.js"
 import { change, expect } from "./modifier.js"
 import { isRedirect, MAX_FD, placeOf, type Source, type Target } from "./redirect.js"
@@ -23,16 +25,23 @@ export interface SetsOutput<Before extends ReadonlyArray<unknown>> {
   <E, R, E2 = never, R2 = never>(self: Exec<E, R>, ...args: [...Before, target: Target<E2, R2>]): Exec<E | E2, R | R2>
 }
 
+const NODE_STREAM: Readonly<Record<Mode, string>> = {
+  read: "cannot take a stream of Node's; use Redirect.inherit, Redirect.file(path) or NodeStream.fromReadable",
+  write:
+    "cannot take a stream of Node's; use Redirect.inherit, Redirect.file(path), or Redirect.sink with NodeSink.fromWritable"
+}
+
 const toPlace = (given: unknown, mode: Mode): Place => {
   if (isRedirect(given)) return placeOf(given, mode)
   expect(!isExec(given), "cannot take a command; join the two with Exec.pipeTo")
-  expect(mode === "read", "needs a Redirect, such as Redirect.file(path) or Redirect.sink(sink)")
+  expect(!(given instanceof NodeStream), NODE_STREAM[mode])
+  expect(mode === "read", "needs a Redirect, such as Redirect.file(path), Redirect.inherit or Redirect.sink(sink)")
   const isSecret = Redacted.isRedacted(given)
   const data = isSecret ? Redacted.value(given) : given
   if (typeof data === "string") return { _tag: "Data", data, isSecret }
   if (given instanceof Uint8Array) return { _tag: "Data", data: new Uint8Array(given), isSecret }
   expect(Effect.isEffect(given) || hasProperty(given, Stream.StreamTypeId), "needs text, bytes, a Stream or a Redirect")
-  return { _tag: "Stream", stream: given as Stream.Stream<unknown, unknown, unknown> }
+  return { _tag: "Stream", stream: batched(given as Stream.Stream<unknown, unknown, unknown>) }
 }
 
 const redirect =

@@ -1,10 +1,10 @@
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import * as Effectable from "effect/Effectable"
 import { NodeInspectSymbol } from "effect/Inspectable"
 import { hasProperty } from "effect/Predicate"
 import type { Covariant } from "effect/Types"
 import { PlanKey } from "../plan/key.js"
-import { toParts } from "../plan/parts.js"
+import type { Part } from "../plan/parts.js"
 import { fromBody, type Plan, withProblem } from "../plan/plan.js"
 import { showPlan } from "../plan/show.js"
 import { collect } from "../run/collect.js"
@@ -53,12 +53,21 @@ class ExecValue<E, R> extends Effectable.Class<Output, ExecError | E, Spawner | 
 
 export const fromPlan = <E = never, R = never>(plan: Plan): Exec<E, R> => new ExecValue<E, R>(plan)
 
-const NO_COMMAND =
-  "that is no command; build one with $ or Exec.make, and apply Effect's operators after its options and runner"
+export const programPlan = (parts: ReadonlyArray<Part>): Plan => fromBody({ _tag: "Program", parts })
+
+/** A plan that is refused when it runs. */
+export const refused = (problem: string): Plan => withProblem(programPlan(["<invalid>"]), problem)
+
+/** What to do about a value that was given in place of an `Exec`. */
+export const adviceFor = (value: unknown): string => {
+  if (typeof value === "function") return "call it first, as in sh.ls()"
+  if (Effect.isEffect(value)) return "apply runners and Effect's operators last, after options and pipes"
+  return "build one with $ or Exec.make"
+}
 
 /** Anything but an `Exec` gives a plan that is refused when it runs. */
 export const planOf = (exec: Exec<unknown, unknown>): Plan =>
-  isExec(exec) ? exec[PlanKey] : withProblem(fromBody({ _tag: "Program", parts: toParts(["<invalid>"]) }), NO_COMMAND)
+  isExec(exec) ? exec[PlanKey] : refused(`that is no command; ${adviceFor(exec)}`)
 
 /** Whether a value is an `Exec`. */
 export const isExec = (value: unknown): value is Exec<unknown, unknown> => hasProperty(value, PlanKey)

@@ -67,7 +67,10 @@ export const okCodes: Option<[codes: ReadonlyArray<number> | ((code: number) => 
   "okCodes",
   (codes) => {
     if (typeof codes === "function") return { isOk: codes }
-    expect(Array.isArray(codes) && codes.every((code) => isWhole(code, 2 ** 32)), "needs exit codes, or a predicate")
+    expect(
+      Array.isArray(codes) && codes.every((code) => isWhole(code, 2 ** 32)),
+      "needs exit codes, as in [0, 1], or a predicate"
+    )
     const accepted = new Set(codes)
     return { isOk: (code) => accepted.has(code) }
   }
@@ -103,7 +106,9 @@ export interface MaxOutputOptions {
 /** Bounds each output that is held in memory, and each line of a stream; 256 MiB by default. */
 export const maxOutput: Option<[bytes: number, options?: MaxOutputOptions]> = option(
   "maxOutput",
-  (bytes, { overflow = "fail" } = {}) => {
+  (bytes, options = {}) => {
+    expect(typeof options === "object", 'needs options such as { overflow: "truncate" }')
+    const { overflow = "fail" } = options
     expect(bytes === Number.POSITIVE_INFINITY || isWhole(bytes, Number.MAX_SAFE_INTEGER), "needs a number of bytes")
     expect(overflow === "fail" || overflow === "truncate", 'needs "fail" or "truncate" for `overflow`')
     return { maxOutput: { bytes, overflow } }

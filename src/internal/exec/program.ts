@@ -1,9 +1,9 @@
 import { NodeInspectSymbol } from "effect/Inspectable"
 import { hasProperty } from "effect/Predicate"
 import { type Part, partsOf, snapshot, toParts } from "../plan/parts.js"
-import { fromBody } from "../plan/plan.js"
+import { withProblem } from "../plan/plan.js"
 import { invalid } from "../plan/values.js"
-import { type Exec, fromPlan, planOf } from "./exec.js"
+import { type Exec, fromPlan, planOf, programPlan, refused } from "./exec.js"
 
 export const ProgramKey: unique symbol = Symbol.for("effect-cmd/Program")
 
@@ -40,15 +40,22 @@ const withAnyName = <T>(
 
 const AS_TAG = 'a Program is no template tag; call it with one argument for each word, as in git("log", "-n", 1)'
 
-export const withArgs = (recipe: Recipe, args: ReadonlyArray<unknown>): Recipe => {
-  const isTemplate = Array.isArray(args[0]) && hasProperty(args[0], "raw")
-  return { ...recipe, parts: [...recipe.parts, ...(isTemplate ? [invalid(AS_TAG)] : toParts(args))] }
-}
+const SH_AS_TAG = 'sh is no template tag; write $`git log`, or sh.git("log")'
+
+const NO_OPTION = "Program.configure takes options such as Exec.cwd(dir), and no object of them"
+
+const isTemplate = (value: unknown): boolean => Array.isArray(value) && hasProperty(value, "raw")
+
+export const withArgs = (recipe: Recipe, args: ReadonlyArray<unknown>): Recipe => ({
+  ...recipe,
+  parts: [...recipe.parts, ...(isTemplate(args[0]) ? [invalid(AS_TAG)] : toParts(args))]
+})
 
 const toExec = ({ parts, options }: Recipe): AnyExec =>
   options.reduce<AnyExec>(
-    (exec, option) => fromPlan(planOf(option(exec))),
-    fromPlan(fromBody({ _tag: "Program", parts }))
+    (exec, option) =>
+      fromPlan(typeof option === "function" ? planOf(option(exec)) : withProblem(planOf(exec), NO_OPTION)),
+    fromPlan(programPlan(parts))
   )
 
 export const fromRecipe = <T>(recipe: Recipe): T =>
@@ -70,7 +77,7 @@ export const recipeOf = (program: unknown, caller: string): Recipe =>
 export const everyProgram = <T>(): T => {
   const byName = (name: unknown): unknown => fromRecipe(named(name))
   return withAnyName(
-    (name, ...args) => fromRecipe(withArgs(named(name), args)),
+    (name, ...args) => (isTemplate(name) ? fromPlan(refused(SH_AS_TAG)) : fromRecipe(withArgs(named(name), args))),
     byName,
     () => "sh"
   )

@@ -30,7 +30,7 @@ export const isRedirect = (value: unknown): value is Redirect => hasProperty(val
 
 export const placeOf = (redirect: Redirect, mode: Mode): Place => redirect[TypeId].placeFor(mode)
 
-export const makeRedirect = (placeFor: (mode: Mode) => Place): Redirect => ({ [TypeId]: { placeFor } })
+const makeRedirect = (placeFor: (mode: Mode) => Place): Redirect => ({ [TypeId]: { placeFor } })
 
 const only = (allowed: Mode, name: string, place: () => Place): Redirect =>
   makeRedirect((mode) => {

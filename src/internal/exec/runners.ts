@@ -6,14 +6,14 @@ import * as Redacted from "effect/Redacted"
 import type * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
 import { toParts } from "../plan/parts.js"
-import { fromBody, withSettings } from "../plan/plan.js"
+import { withSettings } from "../plan/plan.js"
 import { collectBytes, collectStatus, collectText, type Runs, runDetached, runForeground } from "../run/collect.js"
 import { decodeJson } from "../run/json.js"
 import { LineSplitter } from "../run/lines.js"
 import type { Output } from "../run/output.js"
 import { type Process, startProcess } from "../run/process.js"
 import { lookUp } from "../run/which.js"
-import { type Exec, fromPlan, planOf } from "./exec.js"
+import { type Exec, fromPlan, planOf, programPlan } from "./exec.js"
 import { change } from "./modifier.js"
 import { type PathLike, toPaths } from "./values.js"
 
@@ -69,7 +69,7 @@ export interface WhichOptions {
 
 /** The path of the program that this name would run. */
 export const which = (name: string, options?: WhichOptions): Runs<Option.Option<string>, never, never> => {
-  const program = fromPlan(fromBody({ _tag: "Program", parts: toParts([name]) }))
+  const program = fromPlan(programPlan(toParts([name])))
   const configured = change(program, "Exec.which", (plan) =>
     options?.searchPath ? withSettings(plan, { searchPath: toPaths(options.searchPath) }) : plan
   )

@@ -1,8 +1,8 @@
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Stream from "effect/Stream"
 import { fromBody, type Settings, type Task, type TaskIo, withProblem } from "../plan/plan.js"
+import { batched } from "./batch.js"
 import { pipeTo } from "./combine.js"
 import { type Exec, fromPlan } from "./exec.js"
 
@@ -18,7 +18,7 @@ const mapping = <E, R>(
 ): Exec<E, R> => {
   const task: Task = (io) =>
     Effect.as(
-      Stream.runForEach(output(io), (data) => io.write(1, data)),
+      Stream.runForEach(batched(output(io)), (data) => io.write(1, data)),
       0
     )
   const plan = { ...fromBody({ _tag: "Task", words: [`Exec.${name}`], task }), settings }
@@ -40,11 +40,8 @@ export const through: {
   <E, R, E2 = never, R2 = never>(self: Exec<E, R>, f: Transform<E2, R2>): Exec<E | E2, R | R2>
 } = dual(2, (self: Exec, f: Transform<never, never>) => pipeTo(self, stage(f)))
 
-/** One write for each chunk of lines. What is no text is passed on as it is, for the run to refuse. */
-const joined = (lines: Chunk.Chunk<string>): Chunk.Chunk<string> =>
-  Chunk.isEmpty(lines) || Chunk.some(lines, (line) => typeof line !== "string")
-    ? Chunk.filter(lines, (line) => typeof line !== "string")
-    : Chunk.of(`${Chunk.toReadonlyArray(lines).join("\n")}\n`)
+/** What is no text is passed on as it is, for the run to refuse. */
+const ended = (line: string): string => (typeof line === "string" ? `${line}\n` : line)
 
 /**
  * Pipes a command into a stage that maps its lines. They are decoded by the command's encoding, and each line that
@@ -56,6 +53,6 @@ export const throughLines: {
 } = dual(2, (self: Exec, f: LineTransform<never, never>) =>
   pipeTo(
     self,
-    mapping("throughLines", f, (io) => Stream.mapChunks(f(io.lines), joined), { encoding: "utf-8" })
+    mapping("throughLines", f, (io) => Stream.map(f(io.lines), ended), { encoding: "utf-8" })
   )
 )

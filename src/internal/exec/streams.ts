@@ -40,6 +40,7 @@ const streamer = <A>(
   dual(takesExecFirst, (self: Exec<unknown, unknown>, options?: AllOptions) => {
     const { from = "stdout", separator } = options ?? {}
     const checked = change(self, `Exec.${name}`, (plan) => {
+      expect(typeof (options ?? {}) === "object", "needs its options in an object, as in { from, separator }")
       expect(from === "stdout" || from === "stderr", 'needs "stdout" or "stderr" for `from`')
       expect(
         separator === undefined || (typeof separator === "string" && separator !== ""),

@@ -51,6 +51,7 @@ export const toEnvironment = (variables: Variables): Pick<Settings, "env" | "sec
       `cannot use the name "${name.split(/[=\0]/)[0]}…": it is empty, or has = or NUL in it`
     )
     const value: unknown = Redacted.isRedacted(given) ? Redacted.value(given) : given
+    expect(typeof value !== "number" && typeof value !== "boolean", `needs text for ${name}; write String(value)`)
     expect(
       value === undefined || (typeof value === "string" && !value.includes("\0")),
       `needs text with no NUL for ${name}`

@@ -16,8 +16,11 @@ export interface Entry {
   readonly dir: string
 }
 
+/** Effect prints the path before the message, which says where already. */
+export const PATH = ["Defaults.layerConfig"]
+
 export const invalid = (where: string, problem: string): ConfigError.ConfigError =>
-  ConfigError.InvalidData([where], `${where}: ${problem}`)
+  ConfigError.InvalidData(PATH, `${where}: ${problem}`)
 
 /** Turns what `expect` throws into an error that says where. */
 export const checkedAt = <A>(where: string, read: () => A): Effect.Effect<A, ConfigError.ConfigError> =>

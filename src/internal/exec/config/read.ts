@@ -7,6 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
 import * as Stream from "effect/Stream"
+import { PATH } from "./entry.js"
 
 const LIMIT = 2 ** 20
 const TOO_LARGE = "is over 1 MiB, too large for a configuration file; check the path"
@@ -40,10 +41,10 @@ export const readBytes = (path: string): Effect.Effect<Uint8Array, ConfigError.C
       if (code === "ENOENT" || code === "ENOTDIR") return Effect.succeed(new Uint8Array())
       const reason = hasProperty(error, "message") ? error.message : error
       const problem = code === "EISDIR" ? DIRECTORY : `cannot be read (${reason})`
-      return Effect.fail(ConfigError.SourceUnavailable([path], `${path} ${problem}`, Cause.fail(error)))
+      return Effect.fail(ConfigError.SourceUnavailable(PATH, `${path} ${problem}`, Cause.fail(error)))
     }),
     Effect.filterOrFail(
       (bytes) => bytes.length <= LIMIT,
-      () => ConfigError.InvalidData([path], `${path} ${TOO_LARGE}`)
+      () => ConfigError.InvalidData(PATH, `${path} ${TOO_LARGE}`)
     )
   )

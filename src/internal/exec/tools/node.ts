@@ -1,11 +1,11 @@
 import type { ArgContext, ArgError, Args, ArgsLike } from "../../plan/args.js"
 import { type Part, partsOf, snapshot, toParts } from "../../plan/parts.js"
-import { fromBody, type Plan, withSettings } from "../../plan/plan.js"
-import { type Exec, fromPlan } from "../exec.js"
+import { type Plan, withSettings } from "../../plan/plan.js"
+import { type Exec, fromPlan, programPlan } from "../exec.js"
 import { childFlags, childOptions } from "./nodeFlags.js"
 
 export const nodePlan = (args: ReadonlyArray<Part>): Plan => {
-  const plan = fromBody({ _tag: "Program", parts: [process.execPath, ...childFlags(process.execArgv), ...args] })
+  const plan = programPlan([process.execPath, ...childFlags(process.execArgv), ...args])
   const options = childOptions(process.env.NODE_OPTIONS ?? "")
   return options === undefined ? plan : withSettings(plan, { env: { NODE_OPTIONS: options || undefined } })
 }

@@ -1,0 +1,40 @@
+import * as Chunk from "effect/Chunk"
+import * as Stream from "effect/Stream"
+
+/** What a pipe holds. Joining more would only copy it. */
+const BATCH = 64 * 1024
+
+const joinBatches = <A>(pieces: Chunk.Chunk<A>): Chunk.Chunk<A | string | Uint8Array> => {
+  const batches: Array<A | string | Uint8Array> = []
+  let text = ""
+  let bytes: Array<Uint8Array> = []
+  let size = 0
+  const flush = (): void => {
+    if (size > 0) batches.push(text || Buffer.concat(bytes))
+    text = ""
+    bytes = []
+    size = 0
+  }
+  for (const piece of pieces) {
+    if (typeof piece === "string" && piece.length < BATCH) {
+      if (bytes.length > 0) flush()
+      text += piece
+      size += piece.length
+    } else if (piece instanceof Uint8Array && piece.length < BATCH) {
+      if (text !== "") flush()
+      bytes.push(piece)
+      size += piece.length
+    } else {
+      // What is neither text nor bytes is passed on too, for the run to refuse.
+      flush()
+      batches.push(piece)
+    }
+    if (size >= BATCH) flush()
+  }
+  flush()
+  return Chunk.unsafeFromArray(batches)
+}
+
+/** Joins the small pieces that arrive together, since each piece costs a write. It never waits for more. */
+export const batched = <A, E, R>(stream: Stream.Stream<A, E, R>): Stream.Stream<A | string | Uint8Array, E, R> =>
+  Stream.mapChunks(stream, (pieces) => (pieces.length > 1 ? joinBatches(pieces) : pieces))
