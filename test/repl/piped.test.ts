@@ -4,6 +4,7 @@ import { PassThrough, Readable } from "node:stream"
 import { text } from "node:stream/consumers"
 import { assert, it } from "@effect/vitest"
 import { Effect } from "effect"
+import * as Library from "effect-cmd"
 import { Exec, NodeSpawner } from "effect-cmd"
 import * as Repl from "effect-cmd/Repl"
 import { rowsOn } from "../support/rows.js"
@@ -28,6 +29,20 @@ row("it has help and a version, and refuses other arguments", function* () {
 row("lines run in order, show their output once, and the end of input waits for them", function* () {
   const { stdout, stderr } = yield* piped('sh.sh("-c", "sleep 0.2; echo a; echo b >&2")', "_.stderr", "$`printf c`")
   assert.deepStrictEqual([stdout, stderr], ["a\n'b\\n'\nc\n", "b\n"])
+})
+
+row("every module of the library is in scope, and so is the Schema that Exec.json takes", function* () {
+  const names = JSON.stringify(Object.keys(Library).filter((name) => name !== "Repl"))
+  const { stdout } = yield* piped(
+    `${names}.filter((name) => !globalThis[name])`,
+    "Exec.json(sh.echo(1), Schema.Number)"
+  )
+  assert.strictEqual(stdout, "[]\n1\n")
+})
+
+row("an import statement and a yield say what to write instead", function* () {
+  const { stderr } = yield* piped('import fs from "node:fs"', "yield* sh.ls()")
+  assert.match(stderr, /await import\(.*await run\(/s)
 })
 
 row("a declaration or an assignment runs nothing", function* () {

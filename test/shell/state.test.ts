@@ -29,6 +29,12 @@ inShell("two shells cd at once, each on its own, and this program stays where it
   same([process.cwd(), yield* pwd], [before, dir])
 })
 
+inShell("cd says what to write for ~ and -", function* (dir) {
+  assert.include((yield* Effect.flip(Shell.cd("~/src"))).message, "os.homedir()")
+  assert.include((yield* Effect.flip(Shell.cd("-"))).message, "Shell.popd")
+  assert.include((yield* Effect.flip(Shell.cd("nope"))).message, `cd (${dir}/nope): there is no such directory`)
+})
+
 inShell("cd .. twice goes two levels up, and back through a link", function* (dir) {
   made(dir, "a/b")
   yield* Effect.all([Shell.cd("a/b"), Shell.cd(".."), Shell.cd("..")])

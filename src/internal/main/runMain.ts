@@ -67,7 +67,7 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: L
   const signals = new Signals()
   const main = accounted("program", effect).pipe(
     Effect.provide(layerWith(options)),
-    Effect.provideService(LendInterrupt, signals.lend),
+    Effect.provideService(LendInterrupt, signals.loans.lend),
     Effect.onError(report)
   )
   const start = makeRunMain(({ fiber }) => {

@@ -1,13 +1,12 @@
 import { constants } from "node:os"
-import * as Effect from "effect/Effect"
-import type * as Scope from "effect/Scope"
+import { Loans } from "./loans.js"
 
 /** One Ctrl-C can arrive several times: from the terminal, and again from each wrapper such as `npm run`. */
 const ECHO_MILLIS = 1000
 
 /** SIGINT and SIGTERM, for the length of one program. */
 export class Signals {
-  #borrowers = 0
+  readonly loans: Loans = new Loans()
   #first: { readonly code: number; readonly at: number } | undefined
 
   /** The exit status that a signal has decided. */
@@ -15,16 +14,10 @@ export class Signals {
     return this.#first?.code
   }
 
-  /** Leaves Ctrl-C to a foreground child. */
-  readonly lend: Effect.Effect<void, never, Scope.Scope> = Effect.acquireRelease(
-    Effect.sync(() => void this.#borrowers++),
-    () => Effect.sync(() => this.#borrowers--)
-  )
-
   /** The first signal calls `interrupt`; a later one exits without waiting. Gives the way to stop listening. */
   listen(interrupt: () => void): () => void {
     const onSignal = (signal: "SIGINT" | "SIGTERM"): void => {
-      if (signal === "SIGINT" && this.#borrowers > 0) return
+      if (signal === "SIGINT" && this.loans.isLent) return
       if (this.#first) {
         if (performance.now() - this.#first.at > ECHO_MILLIS) process.exit(this.#first.code)
         return

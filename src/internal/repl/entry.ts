@@ -37,6 +37,15 @@ const isCtrlC = (error: unknown): boolean =>
   (isExecError(error) && error._tag === "KilledBySignal" && error.signal === "SIGINT") ||
   (hasProperty(error, "code") && error.code === "ERR_SCRIPT_EXECUTION_INTERRUPTED")
 
+/** What to write instead of a line that belongs in a module or a generator. */
+const adviceFor = (error: unknown): string | undefined => {
+  const message = hasProperty(error, "message") ? error.message : undefined
+  if (message === "yield is not defined")
+    return "Enter the Effect by itself, or write await run(effect) for its result."
+  if (message !== "Cannot use import statement outside a module") return undefined
+  return 'Write const { name } = await import("module"); the library is in scope already.'
+}
+
 /** Evaluates one entry, runs it if it is an Effect or a Stream, and shows the result. */
 export const enter = async (code: string, parts: Parts, signal: AbortSignal): Promise<"ended" | "interrupted"> => {
   const { evaluator, session, screen, remember } = parts
@@ -62,7 +71,7 @@ export const enter = async (code: string, parts: Parts, signal: AbortSignal): Pr
   } catch (error) {
     if (signal.aborted || isCtrlC(error)) return "interrupted"
     remember("_error", error)
-    screen.error(error, isExecError(error) ? "" : prefix)
+    screen.error(error, isExecError(error) ? "" : prefix, adviceFor(error))
   }
   return "ended"
 }

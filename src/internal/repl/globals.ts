@@ -1,4 +1,13 @@
-import { Duration, Effect, Option, pipe, Redacted, Schedule, Stream } from "effect"
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import { pipe } from "effect/Function"
+import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
+import * as Redacted from "effect/Redacted"
+import * as Schedule from "effect/Schedule"
+import * as Schema from "effect/Schema"
+import * as Sink from "effect/Sink"
+import * as Stream from "effect/Stream"
 import * as Cassette from "../../Cassette.js"
 import * as CmdResult from "../../CmdResult.js"
 import * as Command from "../../Command.js"
@@ -14,13 +23,14 @@ import * as Redirect from "../../Redirect.js"
 import * as Reporter from "../../Reporter.js"
 import * as Shell from "../../Shell.js"
 import * as Spawner from "../../Spawner.js"
+import * as SshSpawner from "../../SshSpawner.js"
 import * as TestSpawner from "../../TestSpawner.js"
 import * as Tools from "../../Tools.js"
 
 export const modules: Readonly<Record<string, unknown>> = {
-  ...{ Duration, Effect, Option, pipe, Redacted, Schedule, Stream },
+  ...{ Duration, Effect, Layer, Option, pipe, Redacted, Schedule, Schema, Sink, Stream },
   ...{ $: Exec.$, sh: Program.sh, Cassette, CmdResult, Command, Defaults, Exec, ExecError, NodeExec, NodeSpawner },
-  ...{ PlatformSpawner, Process, Program, Redirect, Reporter, Shell, Spawner, TestSpawner, Tools }
+  ...{ PlatformSpawner, Process, Program, Redirect, Reporter, Shell, Spawner, SshSpawner, TestSpawner, Tools }
 }
 
 /** Sets a global, even over one of Node's accessors. */

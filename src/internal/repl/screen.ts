@@ -61,8 +61,9 @@ export class Screen {
     this.#line("stdout", this.#inspect(value))
   }
 
-  error(error: unknown, prefix = ""): void {
+  error(error: unknown, prefix: string, advice: string | undefined): void {
     this.#line("stderr", prefix + this.#describe(error))
+    if (advice !== undefined) this.#line("stderr", advice)
   }
 
   #describe(error: unknown): string {

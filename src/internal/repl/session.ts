@@ -7,6 +7,7 @@ import * as Layer from "effect/Layer"
 import * as ManagedRuntime from "effect/ManagedRuntime"
 import * as Scope from "effect/Scope"
 import { layer, type Services } from "../main/layer.js"
+import { Loans } from "../main/loans.js"
 import { type Enclosing, EnclosingCommand, LendInterrupt } from "../run/enclosing.js"
 
 export type Runnable<A> = Effect.Effect<A, unknown, Services | Scope.Scope>
@@ -23,13 +24,12 @@ export interface Session {
 
 /** One shell and one scope, for all that is entered. */
 export const makeSession = (enclosing: Enclosing): Session => {
-  let borrowers = 0
-  const lend = Effect.acquireRelease(
-    Effect.sync(() => void borrowers++),
-    () => Effect.sync(() => borrowers--)
-  )
+  const loans = new Loans()
   const own = Effect.map(Effect.scope, (scope) =>
-    Context.make(Scope.Scope, scope).pipe(Context.add(EnclosingCommand, enclosing), Context.add(LendInterrupt, lend))
+    Context.make(Scope.Scope, scope).pipe(
+      Context.add(EnclosingCommand, enclosing),
+      Context.add(LendInterrupt, loans.lend)
+    )
   )
   const runtime = ManagedRuntime.make(Layer.provideMerge(Layer.scopedContext(own), layer))
   const running = new Set<Fiber.RuntimeFiber<unknown, unknown>>()
@@ -47,7 +47,7 @@ export const makeSession = (enclosing: Enclosing): Session => {
           else reject(Cause.originalError(Cause.squash(exit.cause)))
         })
       }),
-    isLent: () => borrowers > 0,
+    isLent: () => loans.isLent,
     interrupt,
     close: () => interrupt().then(() => runtime.dispose())
   }

@@ -6,12 +6,30 @@ import { type PathLike, toPath } from "../exec/values.js"
 import { badArgument, checked, here, type InShell } from "./here.js"
 import { contextOf, Shell, update } from "./service.js"
 
+const adviceFor = (dir: PathLike): string => {
+  if (dir === "-") return "; to come back, use Shell.pushd and Shell.popd"
+  return String(dir).startsWith("~") ? "; ~ is never expanded, so use os.homedir()" : ""
+}
+
+const explainMissing = (error: PlatformError, method: string, dir: PathLike, target: string): PlatformError =>
+  error._tag === "SystemError" && error.reason === "NotFound"
+    ? new SystemError({
+        module: "FileSystem",
+        reason: "NotFound",
+        method,
+        pathOrDescriptor: target,
+        description: `there is no such directory${adviceFor(dir)}`,
+        cause: error.cause
+      })
+    : error
+
 /** The absolute path of a directory that can be entered. As in `sh`, `..` undoes a step through a link. */
 const enterable = (method: string, dir: PathLike): InShell<string> =>
   Effect.gen(function* () {
     const { fs, path, directory } = yield* here
     const target = yield* checked(method, () => path.resolve(directory, toPath(dir)))
-    if ((yield* fs.stat(target)).type !== "Directory") {
+    const info = yield* Effect.mapError(fs.stat(target), (error) => explainMissing(error, method, dir, target))
+    if (info.type !== "Directory") {
       const about = { method, pathOrDescriptor: target, description: "it is not a directory" }
       return yield* new SystemError({ reason: "BadResource", module: "FileSystem", ...about })
     }

@@ -1,7 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import type { Exec } from "../exec/exec.js"
-import { planOf } from "../exec/exec.js"
+import { type Exec, planOf } from "../exec/exec.js"
 import { change, expect } from "../exec/modifier.js"
 import { fromTask } from "../exec/stage.js"
 import { type PathLike, toPath } from "../exec/values.js"

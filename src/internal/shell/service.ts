@@ -2,10 +2,11 @@ import type { FileSystem } from "@effect/platform/FileSystem"
 import type { Path } from "@effect/platform/Path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import type { Aliases } from "../plan/alias.js"
 import type { Settings } from "../plan/plan.js"
+import type { Process } from "../run/process.js"
 import { EnclosingShell } from "../run/region.js"
-import type { JobTable } from "./jobTable.js"
 
 export interface State {
   /** The options of every command. With no `baseDir`, the shell is in this program's own directory. */
@@ -13,6 +14,13 @@ export interface State {
   /** Below the current directory; the latest first. */
   readonly stack: ReadonlyArray<string>
   readonly aliases: Aliases
+}
+
+export interface JobTable {
+  /** It closes with the shell. */
+  readonly scope: Scope.Scope
+  /** Those that have not been waited for, and whether each was told to end. */
+  readonly started: Map<Process<unknown>, { wasSignalled: boolean }>
 }
 
 /** The services that file functions use. */
