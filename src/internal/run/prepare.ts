@@ -9,11 +9,12 @@ import { Failure } from "../spawner/failure.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
 import { Spawner } from "../spawner/spawner.js"
 import { EnclosingCommand } from "./enclosing.js"
+import { encodingFor } from "./encodings.js"
 import type { ExecError } from "./errors.js"
 import { explainFailure } from "./explain.js"
 import { regionIn } from "./region.js"
 import { type RunMode, RunState } from "./state.js"
-import { defaultEncoding, type Encoding, loadEncoding } from "./text.js"
+import { defaultEncoding, type Encoding } from "./text.js"
 import { Track } from "./track.js"
 
 const drainsOf = (steps: ReadonlyArray<Step>): ReadonlyArray<Drain> =>
@@ -68,8 +69,8 @@ export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, E
     const resolution = resolve(plan, { ...regionIn(context), taken })
     const secrets = [...resolution.secrets]
     if (secrets.length > 0) Context.get(context, EnclosingCommand)?.addSecrets(secrets)
-    const invalid = (problem: string): Effect.Effect<never, ExecError> =>
-      Effect.fail(explainFailure({ spawner, secrets }, resolution.root, new Failure("InvalidArgument", problem)))
+    const refuse = (failure: Failure): Effect.Effect<never, ExecError> =>
+      Effect.fail(explainFailure({ spawner, secrets }, resolution.root, failure))
 
     const wiring = wire(resolution.root, {
       ...mode,
@@ -78,15 +79,12 @@ export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, E
     })
     const steps = descendants(wiring.root)
     const problem = resolution.problem ?? wiring.problem ?? mismatch(steps, mode)
-    if (problem !== undefined) return yield* invalid(problem)
+    if (problem !== undefined) return yield* refuse(new Failure("InvalidArgument", problem))
 
     const encodings = new Map<string | undefined, Encoding>()
     for (const { encoding: label } of steps.map((step) => step.node.settings)) {
       if (label === undefined || encodings.has(label)) continue
-      const encoding = yield* loadEncoding(label)
-      if (!encoding)
-        return yield* invalid(`Exec.encoding does not know "${label}"; use a WHATWG label such as "windows-1252"`)
-      encodings.set(label, encoding)
+      encodings.set(label, yield* Effect.catchAll(encodingFor(label), refuse))
     }
     const encodingOf = (settings: Settings): Encoding => encodings.get(settings.encoding) ?? defaultEncoding
 

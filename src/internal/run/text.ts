@@ -103,6 +103,9 @@ const unicode = (...forms: [Form, ...Array<Form>]): Encoding => {
 /** UTF-8, or UTF-16 after its byte order mark. */
 export const defaultEncoding: Encoding = unicode(utf8, utf16("LE"), utf16("BE"))
 
+/** UTF-8, whatever mark the bytes start with. */
+export const plainUtf8: Encoding = unicode(utf8)
+
 /**
  * The encoding that a WHATWG label names, or `undefined` if there is no decoder for it.
  * Node's own `TextDecoder` will not do: some versions read windows-1252 as ISO 8859-1.
@@ -114,7 +117,7 @@ export const loadEncoding = (label: string): Effect.Effect<Encoding | undefined>
       const name = normalizeEncoding(label)
       // "replacement" stands for encodings that the standard refuses to decode.
       if (!name || name === "replacement") return undefined
-      if (name === "utf-8") return unicode(utf8)
+      if (name === "utf-8") return plainUtf8
       return {
         decode: (bytes) => new TextDecoder(name).decode(bytes),
         decoder: () => {

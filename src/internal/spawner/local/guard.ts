@@ -1,6 +1,7 @@
 import type { Socket } from "node:net"
 import * as Duration from "effect/Duration"
 import type { Program } from "../job.js"
+import { keepSpareDescriptor } from "./processTable.js"
 import { spawnHelper, whenStarted } from "./system.js"
 
 /**
@@ -72,6 +73,7 @@ const start = async (): Promise<void> => {
     const guard = await whenStarted(spawnHelper(script, [], ["pipe", "ignore", "ignore", "pipe"]))
     tell = inBatches(guard.stdio[3] as Socket, guard.stdin as Socket)
     guard.unref()
+    keepSpareDescriptor()
     guard.on("exit", () => {
       tell = undefined
       guard.stdio[3]?.destroy()

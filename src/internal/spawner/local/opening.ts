@@ -1,4 +1,5 @@
-import { closeSync } from "node:fs"
+import { closeSync, openSync } from "node:fs"
+import { devNull } from "node:os"
 
 /** Runs `open`, which passes each descriptor that it opens to `keep`. If it throws, they are all closed again. */
 export const allOrNone = <A>(open: (keep: (fd: number) => number) => A): A => {
@@ -12,4 +13,20 @@ export const allOrNone = <A>(open: (keep: (fd: number) => number) => A): A => {
     for (const fd of opened) closeSync(fd)
     throw error
   }
+}
+
+/** Throws unless `count` more descriptors can be opened. */
+export const checkHeadroom = (count: number): void => {
+  const probes = allOrNone((keep) => Array.from({ length: count }, () => keep(openSync(devNull, "r"))))
+  for (const fd of probes) closeSync(fd)
+}
+
+/**
+ * Throws unless Node's `spawn` will find the descriptors that it needs. When it runs out after it has made a child's
+ * socket pairs, it leaves its ends of them open for good.
+ */
+export const checkRoomToSpawn = (stdio: ReadonlyArray<unknown>): void => {
+  const pairs = stdio.filter((entry) => entry === "pipe").length
+  // Besides the pairs: libuv's own pipe, and what the child opens to arrange each of its descriptors.
+  if (pairs > 0) checkHeadroom(2 * pairs + 2 + stdio.filter((entry, fd) => fd <= 2 || entry !== "ignore").length)
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process"
-import { readdirSync, readFileSync } from "node:fs"
+import { closeSync, openSync, readdirSync, readFileSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import { codeOf } from "../failure.js"
 import type { ProcessIds } from "../job.js"
@@ -63,11 +63,26 @@ export const fromPs = (): Array<Entry> => {
   })
 }
 
+let spare: number | undefined
+
+/** Holds one descriptor for reading /proc with. Running out of them fails commands, which is when others get stopped. */
+export const keepSpareDescriptor = (): void => {
+  try {
+    if (process.platform === "linux") spare ??= openSync("/dev/null", "r")
+  } catch {
+    // The next reading tries again.
+  }
+}
+
 const readTable = (pid?: number): ReadonlyArray<Entry> | undefined => {
   try {
+    if (spare !== undefined) closeSync(spare)
     return process.platform === "linux" ? fromProc(pid ? [String(pid)] : readdirSync("/proc")) : fromPs()
   } catch {
     return undefined
+  } finally {
+    spare = undefined
+    keepSpareDescriptor()
   }
 }
 

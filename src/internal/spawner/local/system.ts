@@ -1,17 +1,24 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
 import { codeOf } from "../failure.js"
+import { checkRoomToSpawn } from "./opening.js"
 
 export const DEFAULT_PATH = "/usr/bin:/bin"
 
 /** A helper of the library's own. It holds no directory, and the terminal's signals do not reach it. */
-export const spawnHelper = (script: string, args: ReadonlyArray<string>, stdio: StdioOptions): ChildProcess =>
-  spawn("/bin/sh", ["-c", script, "effect-cmd", ...args], {
+export const spawnHelper = (
+  script: string,
+  args: ReadonlyArray<string>,
+  stdio: Exclude<StdioOptions, string>
+): ChildProcess => {
+  checkRoomToSpawn(stdio)
+  return spawn("/bin/sh", ["-c", script, "effect-cmd", ...args], {
     stdio,
     cwd: "/",
     detached: true,
     env: { PATH: process.env.PATH ? `${DEFAULT_PATH}:${process.env.PATH}` : DEFAULT_PATH }
   })
+}
 
 /** Node throws some failures to start and emits others. This makes the second kind a rejection. */
 export const whenStarted = (child: ChildProcess): Promise<ChildProcess> =>

@@ -57,12 +57,15 @@ export class Tree {
   }
 
   /**
-   * Ends the tree with `signal`, waking those that are suspended. A group's signal also reaches a process that is
-   * being forked. Without a group, the tree is held still until a search finds nothing new, so that none slips out.
+   * Ends the tree with `signal`, waking those that are suspended. It is held still meanwhile, so that none slips out.
+   * A group's signal also reaches a process that is being forked; without one, searches go on until nothing is new.
    */
   end(signal: Signal): Effect.Effect<void> {
     return Effect.gen(this, function* () {
-      if (this.#hasGroup) yield* this.refresh
+      if (this.#hasGroup) {
+        sendSignal(-this.pid, "SIGSTOP")
+        yield* this.refresh
+      }
       for (let round = 0, seen = -1; !this.#hasGroup && round < 10 && seen !== this.#descendants.length; round++) {
         seen = this.#descendants.length
         this.send("SIGSTOP")

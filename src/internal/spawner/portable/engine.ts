@@ -1,31 +1,14 @@
 import { type ChildProcess, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
 import type { Socket } from "node:net"
-import { devNull } from "node:os"
 import * as Effect from "effect/Effect"
 import type { Failure } from "../failure.js"
 import { diagnose } from "../local/diagnose.js"
 import type { Engine, Launch, Launched } from "../local/engine.js"
 import { invoke } from "../local/invoke.js"
+import { checkRoomToSpawn } from "../local/opening.js"
 import { whenStarted } from "../local/system.js"
 import { realPipes } from "./pipes.js"
-
-/**
- * Throws unless a spawn will find the descriptors that it needs. When Node runs out after it has made a child's
- * socket pairs, it leaves its ends of them open for good.
- */
-const checkHeadroom = ({ stdio }: Launch): void => {
-  const sockets = [...stdio.values()].filter((entry) => entry === "socket").length
-  if (sockets === 0) return
-  // Besides the pairs: libuv's own pipe, and what the child opens to arrange each of its descriptors.
-  const needed = 2 * sockets + 2 + stdio.size
-  const probes: Array<number> = []
-  try {
-    while (probes.length < needed) probes.push(openSync(devNull, "r"))
-  } finally {
-    for (const fd of probes) closeSync(fd)
-  }
-}
 
 const spawnChild = (launch: Launch, file: string, [argv0, ...args]: Launch["program"]["argv"]): ChildProcess => {
   const opened: Array<number> = []
@@ -38,7 +21,7 @@ const spawnChild = (launch: Launch, file: string, [argv0, ...args]: Launch["prog
       opened.push(openSync("/dev/null", "r+"))
       return opened.at(-1)
     })
-    checkHeadroom(launch)
+    checkRoomToSpawn(stdio)
     const { cwd, env, leadsGroup, program } = launch
     return spawn(file, args, { argv0, cwd, env, stdio, detached: leadsGroup, ...program.user })
   } finally {
