@@ -5,6 +5,10 @@ import { build } from "rolldown"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 
+/** With all that they import, these are what it takes to run a command on this machine. */
+const core =
+  /src[\\/]internal[\\/](exec[\\/](build|inspect|options|pty|runners|streams|stage|descriptors)|spawner[\\/]node)\.ts$/
+
 /** Writes the JavaScript of dist/. Node takes a millisecond for each module that it loads, so they are joined. */
 export default async function bundle() {
   const { output } = await build({
@@ -13,7 +17,12 @@ export default async function bundle() {
     external: (name) => !name.startsWith(".") && !name.startsWith("src/") && !isAbsolute(name),
     platform: "node",
     transform: { target: "node20.19" },
-    output: { chunkFileNames: "internal/[name]-[hash].js", comments: { jsdoc: false } },
+    preserveEntrySignatures: "allow-extension",
+    output: {
+      chunkFileNames: "internal/[name]-[hash].js",
+      comments: { jsdoc: false },
+      codeSplitting: { groups: [{ name: "core", test: core }] }
+    },
     write: false
   })
   // A test run may be reading them: each is replaced whole, and the chunks come before what imports them.

@@ -70,12 +70,6 @@ export {
 export type { PathLike, Variables } from "./internal/exec/values.js"
 export type { FlagsLike } from "./internal/plan/args.js"
 export type { Signal, TerminalSize } from "./internal/plan/plan.js"
-export type {
-  /** What a runner gives. */
-  Runs
-} from "./internal/run/collect.js"
+export type { Runs } from "./internal/run/collect.js"
 export type { Output, Stage } from "./internal/run/output.js"
-export type {
-  /** What a runner that streams gives. */
-  Streams
-} from "./internal/run/stream.js"
+export type { Streams } from "./internal/run/stream.js"

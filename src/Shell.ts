@@ -8,6 +8,7 @@ export { commands, resolve, rmdir, unlink } from "./internal/shell/files/paths.j
 export { install, move } from "./internal/shell/files/place.js"
 export { type BinaryTest, test, type UnaryTest } from "./internal/shell/files/test.js"
 export { cat, echo, type TeeOptions, tee } from "./internal/shell/filters.js"
+export type { InShell } from "./internal/shell/here.js"
 export { background, jobs, kill, wait } from "./internal/shell/jobs.js"
 export { layer, type Options } from "./internal/shell/layer.js"
 export { out } from "./internal/shell/out.js"

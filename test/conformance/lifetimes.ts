@@ -84,6 +84,7 @@ export const lifetimes = (backend: Backend) => {
     yield* until(() => readFileSync(log, "utf8") === `${pid}\n`)
     assert.isTrue(isAlive(pid))
     yield* refusal("InvalidArgument", Exec.detach(Exec.stdin($`cat`, "data")))
+    yield* refusal("InvalidArgument", Exec.detach(Exec.timeout($`true`, "1 hour")))
   })
 
   row("runs leave no descriptor open", function* () {

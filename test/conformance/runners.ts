@@ -20,6 +20,7 @@ export const runners = (backend: Backend) => {
       output.stages.map(({ pid, code }) => [pid, code]),
       [[output.pid, 0]]
     )
+    assert.strictEqual(String(output), output.stdout)
     assert.isTrue(Duration.greaterThan(output.duration, 0))
   })
 
@@ -51,6 +52,7 @@ export const runners = (backend: Backend) => {
     assert.deepStrictEqual(yield* json(printf('{"n":"1"}\n')), { n: 1 })
     for (const text of ['{"n":1}', "{", ""])
       assert.strictEqual((yield* Effect.flip(json(printf(text))))._tag, "ParseError")
+    assert.include((yield* Effect.flip(json(printf("a")))).message, "the output of `printf a`")
     yield* failure("NonZeroExit", json(sh("echo oops; exit 1")))
   })
 

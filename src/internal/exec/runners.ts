@@ -40,7 +40,7 @@ export const json: {
   <A, I, R2>(schema: Schema.Schema<A, I, R2>): <E, R>(self: Exec<E, R>) => Runs<A, E | ParseError, R | R2>
   <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>): Runs<A, E | ParseError, R | R2>
 } = dual(2, <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>) =>
-  Effect.flatMap(collectText<E, R>(planOf(self)), ({ text, secrets }) => decodeJson(schema, text, secrets))
+  Effect.flatMap(collectText<E, R>(planOf(self)), (text) => decodeJson(schema, text))
 )
 
 /** Runs it, and gives the status that a shell would report. Failure to start and timeouts still fail. */

@@ -3,7 +3,7 @@ const orScript = "or use Exec.shell to have a shell read it"
 const operator = (what: string, instead: string) => (text: string) =>
   `an unquoted ${text} ${what} in sh, but $ runs no shell; ${instead}, quote it to pass it as text, ${orScript}`
 
-const pattern = operator("starts a file pattern", "pass the file names as an array")
+const pattern = operator("starts a file pattern", "pass the file names as an array, as Shell.glob gives them")
 const subshell = operator("marks a subshell", "run each command on its own")
 
 /** For each character that `sh` interprets wherever it is unquoted, why `$` refuses it. */

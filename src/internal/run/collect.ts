@@ -13,6 +13,7 @@ import { prepareRun } from "./prepare.js"
 import type { RunMode } from "./state.js"
 import { DEFAULT_LIMIT, TAIL } from "./track.js"
 
+/** What a runner gives. */
 export type Runs<A, E, R> = Effect.Effect<A, ExecError | E, Spawner | R>
 
 const whole: RunMode = {
@@ -39,6 +40,7 @@ export interface Text {
   /** Without its final line break. */
   readonly trimmed: string
   readonly separator: string | undefined
+  readonly command: () => string
   /** What must not be shown if it is quoted. */
   readonly secrets: ReadonlyArray<string>
 }
@@ -56,6 +58,7 @@ export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R
         text: track.text,
         trimmed: track.trimmedText,
         separator: run.around.root.node.settings.lineSeparator,
+        command: () => run.commandOf(run.around.root),
         secrets: run.around.secrets
       })
     })

@@ -2,12 +2,13 @@ import * as Effect from "effect/Effect"
 import type { ParseError } from "effect/ParseResult"
 import type * as Schema from "effect/Schema"
 import { mask } from "../plan/secrets.js"
+import type { Text } from "./collect.js"
+import { code } from "./messages.js"
 
 /** Decodes JSON text. A `ParseError` holds its input and quotes pieces of it, so one about a secret is made anew. */
 export const decodeJson = <A, I, R>(
   schema: Schema.Schema<A, I, R>,
-  text: string,
-  secrets: ReadonlyArray<string>
+  { text, secrets, command }: Text
 ): Effect.Effect<A, ParseError, R> =>
   Effect.gen(function* () {
     // Whoever has a schema has loaded these already, and nobody else should pay for them.
@@ -18,10 +19,14 @@ export const decodeJson = <A, I, R>(
     return yield* Effect.mapError(Schema.decode(json)(text), (error) => {
       const forms = secrets.flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1)])
       const masked = mask(text, forms)
-      if (masked === text) return error
+      const named = (issue: ParseError["issue"]): ParseError => {
+        const { ast } = Schema.String.annotations({ identifier: `the output of ${code(command())}` })
+        return ParseResult.parseError(new ParseResult.Composite(ast, masked, issue))
+      }
+      if (masked === text) return named(error.issue)
       const paths = ParseResult.ArrayFormatter.formatErrorSync(error).map(({ path }) => path.map(String).join("."))
       const where = paths[0] ? ` at ${mask(paths[0], forms)}` : ""
       const message = `The output is not the JSON expected${where}; it holds a secret, so it is not quoted`
-      return ParseResult.parseError(new ParseResult.Type(json.ast, masked, message))
+      return named(new ParseResult.Type(json.ast, masked, message))
     })
   })

@@ -44,7 +44,7 @@ export const notFound = (program: string, searchPath: ReadonlyArray<string>, hin
     if (["cd", "export", "source", "alias", "ulimit", "umask", "exit"].includes(program)) {
       return "it is part of the shell, and no program; use an option such as `Exec.cwd`, or `Exec.shell`"
     }
-    return `install it, or add its directory to the ${searchPath.length} that were searched (see \`searchPath\`)`
+    return `install it, add its directory to the ${searchPath.length} that were searched (see \`searchPath\`), or for a package's program use \`Exec.preferLocal\``
   }
   return `${code(program)} ${where}: ${shorten(advice())}`
 }

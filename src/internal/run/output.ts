@@ -43,7 +43,11 @@ function toJSON(this: Output): unknown {
   return { stdout, stderr, code, signal, pid, duration, stages, captures, truncated }
 }
 
-const prototype = { [OutputKey]: true, toJSON, [NodeInspectSymbol]: toJSON }
+function asText(this: Output): string {
+  return this.stdout
+}
+
+const prototype = { [OutputKey]: true, toString: asText, toJSON, [NodeInspectSymbol]: toJSON }
 
 /** Bytes are joined and decoded on first use, so that a caller pays only for the form that it wants. */
 export const makeOutput = (recording: Recording, { code, signal, pid, duration, stages }: Ending): Output => {

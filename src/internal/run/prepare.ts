@@ -31,6 +31,9 @@ const mismatch = (steps: ReadonlyArray<Step>, { taken, lifetime }: RunMode): str
   }
   const keyboards = keyboardsOf(steps)
   if (keyboards > 0 && lifetime !== "started") return "Redirect.pipe needs Exec.start, whose Process writes to it"
+  if (lifetime === "detached" && steps.some((step) => step.node.given.timeout)) {
+    return "a detached command outlives this program, so nothing could time it out; prefix it with `timeout`"
+  }
   if (keyboards > 1) return "only one descriptor can have Redirect.pipe"
   const needsThisProgram = (step: Step): boolean =>
     step.pumps.length > 0 || step.node.body._tag === "Task" || step.leader !== steps[0]

@@ -13,6 +13,7 @@ import type { Overflowed, RunMode, RunState } from "./state.js"
 import { TAIL } from "./track.js"
 import { judge } from "./verdict.js"
 
+/** What a runner that streams gives. */
 export type Streams<A, E, R> = Stream.Stream<A, ExecError | E, Spawner | R>
 
 /** The failure of one reader, whatever becomes of the run. */

@@ -31,8 +31,9 @@ export default {
   title: (size) => `\`echo hi\` over SSH, ${number(size)} in a row`,
   process: "shared",
   size: 20,
-  batches: 5,
-  rounds: 3,
+  // Our spare channel opens during the next turn, so turns are long enough to make that a small part.
+  batches: 1,
+  rounds: 5,
   warmUp: 20,
   baseline: "child_process",
   metrics: [{ of: "each", targets: { native: 1.3 } }],

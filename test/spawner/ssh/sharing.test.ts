@@ -22,7 +22,7 @@ describeSsh("shared connections", () => {
       function* (server) {
         yield* Effect.gen(function* () {
           const cats = yield* Effect.replicateEffect(startCat, 50, { concurrency: "unbounded" })
-          if (most === 10) assert.lengthOf(mastersOf(server), 6)
+          if (most === 10) assert.lengthOf(mastersOf(server), 7)
           for (const [index, cat] of cats.entries()) yield* Effect.zipRight(cat.write(`${index}`), cat.closeStdin)
           for (const [index, cat] of cats.entries()) assert.strictEqual((yield* cat.wait).stdout, `${index}`)
         }).pipe(Effect.scoped)

@@ -59,7 +59,8 @@ const LINES_PER_BATCH = 32
 
 /** Waking the guard for each line would slow every command, so lines wait for it in the system's buffer. */
 const inBatches = (lines: Socket, bell: Socket): ((line: string) => void) => {
-  for (const socket of [lines, bell]) socket.on("error", () => {}).unref()
+  // Bun's stdin of a child has no `unref`, and keeps nothing alive.
+  for (const socket of [lines, bell]) socket.on("error", () => {}).unref?.()
   let count = 0
   return (line) => {
     const endsBatch = ++count % LINES_PER_BATCH === 0

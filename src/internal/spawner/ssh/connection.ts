@@ -4,9 +4,10 @@ import type * as Scope from "effect/Scope"
 import { Failure } from "../failure.js"
 import type { Service } from "../spawner.js"
 import { Changes, waitAtMost } from "../waiting.js"
-import { type Client, readEach, startClient, Tail } from "./client.js"
+import { readEach, startClient, Tail } from "./client.js"
 import { prepareLogin } from "./login.js"
 import { nameOf, type Options } from "./options.js"
+import { type Channels, withSpare } from "./spare.js"
 import { stewardScript } from "./steward.js"
 import { BOOTSTRAP, newToken, Splitter, splitWord, toLine } from "./wire.js"
 
@@ -14,8 +15,7 @@ import { BOOTSTRAP, newToken, Splitter, splitWord, toLine } from "./wire.js"
 export interface Connection {
   /** Why it has ended, if it has. */
   readonly loss: () => Failure | undefined
-  /** Opens one more channel, to a shell that waits for a line. */
-  readonly openChannel: Effect.Effect<Client, Failure, Scope.Scope>
+  readonly channels: Channels
   /** Has the steward run a script. Scripts run in order. */
   readonly tell: (script: string) => Effect.Effect<void>
   /** As `tell`, for a script that calls `reply` once. One that may block is run `aside`. */
@@ -80,7 +80,7 @@ export const connect = (local: Service, options: Options): Effect.Effect<Connect
       })
     return {
       loss: () => loss,
-      openChannel: Effect.suspend(() => startClient(local, [...sessionWords, BOOTSTRAP])),
+      channels: yield* withSpare(Effect.suspend(() => startClient(local, [...sessionWords, BOOTSTRAP]))),
       tell,
       ask
     }

@@ -21,6 +21,10 @@ const needsEnv = (name: string): boolean =>
     name
   )
 
+/** With `env -i`, the variables that stay would have to be its arguments, where `ps` shows them. */
+const listOthers = (kept: ReadonlyArray<string>): string =>
+  `set -f; _ec_others=$(awk 'BEGIN { for (name in ENVIRON) if (!index(" ${kept.join(" ")} ", " " name " ") && name !~ /[ \\t\\n]/) print "-u", name }')`
+
 /** The steps that set the environment, and the words that go before the program's. */
 const environmentOf = ({ env = {}, cleanEnv, preferLocal, cwd }: Program) => {
   const entries = Object.entries(env).filter(([name]) => !preferLocal || name !== "PATH")
@@ -29,14 +33,19 @@ const environmentOf = ({ env = {}, cleanEnv, preferLocal, cwd }: Program) => {
   const unset = (list: typeof entries): Array<string> =>
     list.flatMap(([name, value]) => (value === undefined ? [literal(name)] : []))
   const path = preferLocal ? ['"PATH=$_ec_bins$_ec_path"'] : []
-  if (cleanEnv) return { steps: [], words: ["-i", "--", ...assignments(entries), ...path] }
   const [odd, usual] = [entries.filter(([name]) => needsEnv(name)), entries.filter(([name]) => !needsEnv(name))]
-  const exported = [...(cwd === undefined ? [] : ["PWD"]), ...assignments(usual), ...path]
+  const exported = [...(cwd === undefined || cleanEnv ? [] : ["PWD"]), ...assignments(usual), ...path]
   // bash complains of a locale that the host lacks.
   const exporting = (word: string): string => `export ${word}${word.startsWith("'LC_") ? " 2>/dev/null" : ""}`
+  const kept = [...usual.map(([name]) => name), ...(preferLocal ? ["PATH"] : [])]
+  const dropped = [...(cleanEnv ? ["-u _ $_ec_others"] : []), ...unset(odd).map((name) => `-u ${name}`)]
   return {
-    steps: [...exported.map(exporting), ...unset(usual).map((name) => `unset ${name}`)],
-    words: odd.length === 0 ? [] : [...unset(odd).flatMap((name) => ["-u", name]), "--", ...assignments(odd)]
+    steps: [
+      ...(cleanEnv ? [listOthers(kept)] : []),
+      ...exported.map(exporting),
+      ...unset(usual).map((name) => `unset ${name}`)
+    ],
+    words: odd.length === 0 && !cleanEnv ? [] : [...dropped, "--", ...assignments(odd)]
   }
 }
 

@@ -110,8 +110,9 @@ const attempt = (pool: Pool): Effect.Effect<Session | Failure, Failure, Scope.Sc
   Effect.gen(function* () {
     const { connection, refused } = yield* pool
     const token = newToken()
-    const channel = yield* listen(yield* connection.openChannel, token)
-    const { client, stderr, changes, tail } = channel
+    const { client, hasWaited } = yield* connection.channels.open
+    const channel = yield* listen(client, token)
+    const { stderr, changes, tail } = channel
     yield* Effect.ignore(client.stdin.write(toLine(wrapperScript(token))))
     yield* changes.until(() => (stderr.messages.length > 0 || stderr.hasEnded ? Effect.void : undefined))
     const [hello = ""] = stderr.messages
@@ -125,9 +126,11 @@ const attempt = (pool: Pool): Effect.Effect<Session | Failure, Failure, Scope.Sc
     const loss = yield* Effect.match(connection.ask("reply"), { onSuccess: () => undefined, onFailure: (loss) => loss })
     if (loss) return loss
     if (!/refused by peer|session request failed/.test(tail.text)) {
-      return yield* Effect.fail(new Failure("Connection", `the host gave no shell: ${tail.text}`))
+      const failure = new Failure("Connection", `the host gave no shell: ${tail.text}`)
+      return hasWaited ? failure : yield* Effect.fail(failure)
     }
     refused()
+    yield* connection.channels.economise
     return new Failure(
       "Connection",
       "the server refuses a second channel on a connection; its MaxSessions must be 2 or more"
