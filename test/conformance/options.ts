@@ -86,7 +86,7 @@ export const options = (backend: Backend) => {
   row("echo shows and captures; foreground shows and reads; a plain run shows nothing", function* () {
     const { stdout, stderr } = yield* locally(sh('echo typed | "$@"', fixtureWords(backend, "shows-output")))
     const captured = JSON.stringify(["echo out\n", "echo err\n", "", ""])
-    assert.strictEqual(stdout, `echo out\nforeground out\ntyped\n${captured}\n`)
+    assert.strictEqual(stdout, `echo out\ntyped\nforeground out\n${captured}\n`)
     assert.strictEqual(stderr, "echo err\nforeground err\n")
   })
 
