@@ -1,7 +1,9 @@
-import { spawnSync } from "node:child_process"
+import { spawn } from "node:child_process"
+import { once } from "node:events"
 import { mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
+import { text } from "node:stream/consumers"
 import { fileURLToPath } from "node:url"
 import { rotated } from "./measure.mjs"
 
@@ -31,30 +33,26 @@ import { rotated } from "./measure.mjs"
 
 const worker = fileURLToPath(new URL("worker.mjs", import.meta.url))
 
-const inWorker = (job, patience) => {
-  const { error, signal, status, stdout } = spawnSync(process.execPath, [worker, JSON.stringify(job)], {
-    encoding: "utf8",
-    maxBuffer: Number.POSITIVE_INFINITY,
+/** It does not block, since a row's fixture may be a server whose log this process has to read. */
+const inWorker = async (job, patience) => {
+  const child = spawn(process.execPath, [worker, JSON.stringify(job)], {
     stdio: ["ignore", "pipe", "inherit"],
     timeout: patience
   })
-  if (error?.code === "ETIMEDOUT") {
-    return {
-      samples: {},
-      unavailable: { [job.names[0]]: `it was given up on in the ${job.rowName} row, after ${patience / 1000} s` }
-    }
-  }
+  const [stdout, [status, signal]] = await Promise.all([text(child.stdout), once(child, "exit")])
   if (status === 0) return JSON.parse(stdout)
-  throw new Error(`Row ${job.rowName} (${job.names.join(", ")}) ended with ${error?.message ?? signal ?? status}`)
+  if (!child.killed) throw new Error(`Row ${job.rowName} (${job.names.join(", ")}) ended with ${signal ?? status}`)
+  const reason = `it was given up on in the ${job.rowName} row, after ${patience / 1000} s`
+  return { samples: {}, unavailable: { [job.names[0]]: reason } }
 }
 
-const inFreshWorkers = (job) => {
+const inFreshWorkers = async (job) => {
   const samples = {}
   const unavailable = {}
   for (let round = 0; round < job.rounds; round++) {
     const available = job.names.filter((name) => !(name in unavailable))
     for (const name of rotated(available, round)) {
-      const result = inWorker({ ...job, names: [name] }, job.patience)
+      const result = await inWorker({ ...job, names: [name] }, job.patience)
       Object.assign(unavailable, result.unavailable)
       if (name in result.samples) samples[name] = [...(samples[name] ?? []), ...result.samples[name]]
     }
@@ -75,8 +73,8 @@ export const runRow = async (rowName, { only, rounds, scale }) => {
     const fixture = await row.prepare?.(directory, [row.warmUp, size], (release) => releases.unshift(release))
     const job = { rowName, names, size, fixture, rounds: rounds ?? row.rounds, patience: row.patience }
     // An uncounted round brings the modules into the file cache; other rows warm up inside their process.
-    if (row.process === "cold") inFreshWorkers({ ...job, rounds: 1 })
-    return { ...job, row, ...(row.process === "shared" ? inWorker(job) : inFreshWorkers(job)) }
+    if (row.process === "cold") await inFreshWorkers({ ...job, rounds: 1 })
+    return { ...job, row, ...(await (row.process === "shared" ? inWorker : inFreshWorkers)(job)) }
   } finally {
     for (const release of releases) await release()
   }

@@ -99,7 +99,7 @@ export const lifetimes = (backend: Backend) => {
     rowsGiven(backend, "guard")(`no orphan is left when this program dies by ${way}`, function* () {
       const { seconds, running } = uniqueSleeper()
       const { code } = yield* locally(
-        fixture("dies", way).pipe(Exec.env({ SECONDS_TO_SLEEP: seconds }), Exec.unchecked)
+        fixture("dies", way).pipe(Exec.env({ SECONDS_TO_SLEEP: seconds, TMPDIR: yield* tempDir }), Exec.unchecked)
       )
       assert.strictEqual(code, { exit: 3, throw: 1, SIGTERM: 143, SIGKILL: 137 }[way])
       yield* until(() => running().length === 0)
