@@ -26,6 +26,14 @@ row("it has help and a version, and refuses other arguments", function* () {
   assert.include(stderr, '"--nope"')
 })
 
+row("what an entry writes arrives whole and in order, past a full pipe too, and its callback is called", function* () {
+  const { stdout } = yield* piped(
+    'await new Promise((done) => process.stdout.write("610a", "hex", () => done()))',
+    'for (const letter of "bcd") console.log(letter.repeat(1e6))'
+  )
+  assert.isTrue(stdout === `a\n${[..."bcd"].map((letter) => `${letter.repeat(1e6)}\n`).join("")}`)
+})
+
 row("lines run in order, show their output once, and the end of input waits for them", function* () {
   const { stdout, stderr } = yield* piped('sh.sh("-c", "sleep 0.2; echo a; echo b >&2")', "_.stderr", "$`printf c`")
   assert.deepStrictEqual([stdout, stderr], ["a\n'b\\n'\nc\n", "b\n"])

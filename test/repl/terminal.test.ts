@@ -54,6 +54,19 @@ for (const [name, code] of Object.entries(endless)) {
   })
 }
 
+for (const method of ["log", "error"]) {
+  row(`Ctrl-C in the middle of console.${method} leaves it working`, function* () {
+    const { type } = yield* open
+    for (let round = 0; round < 15; round++) {
+      yield* type(`for (;;) console.${method}(6 * 7)\r`, "42\r")
+      yield* type(CTRL_C, "~> ")
+      yield* type(`console.${method}(7 * 8)\r`, /56\r[\s\S]*~> /)
+    }
+    const [, left] = yield* type("process.stdout.writableLength + process.stderr.writableLength\r", /^(\d+)\r/m)
+    assert.strictEqual(left, "0")
+  })
+}
+
 row("a foreground program gets a cooked terminal, its input and Ctrl-C", function* () {
   const { type } = yield* open
   const script = "trap 'echo caught $?' INT; stty -a; until read -r a; do :; done; echo got $a"

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto"
 import type { Runtime } from "node:inspector"
 import { Session } from "node:inspector/promises"
-import { runInNewContext } from "node:vm"
+import { makeBreakable } from "./breakable.js"
 import { IMPORT } from "./load.js"
 import { asScript, replaceImports } from "./syntax.js"
 
@@ -38,17 +38,19 @@ export const makeEvaluator = async (): Promise<Evaluator> => {
     return { value: inbox.shift() }
   }
 
+  const breakable = makeBreakable()
   return {
     evaluate: async (code) => {
       const request = { expression: replaceImports(asScript(code), IMPORT), replMode: true, awaitPromise: true }
       const post = () => session.post("Runtime.evaluate", request as Runtime.EvaluateParameterType)
-      // No signal handler gets a turn during an endless loop.
-      const posted: ReturnType<typeof post> = runInNewContext("post()", { post }, { breakOnSigint: true })
-      const { result, exceptionDetails } = await posted
+      const { result, exceptionDetails } = await breakable.run(post)
       if (exceptionDetails) throw (await unwrap(exceptionDetails.exception ?? result)).value
       return unwrap(result)
     },
     declared: async () => (await session.post("Runtime.globalLexicalScopeNames", {})).names,
-    close: () => session.disconnect()
+    close: () => {
+      breakable.close()
+      session.disconnect()
+    }
   }
 }

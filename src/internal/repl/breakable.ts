@@ -1,0 +1,65 @@
+import { writeSync } from "node:fs"
+import { runInNewContext } from "node:vm"
+import { patchWrite } from "../command/capture/patch.js"
+
+export interface Breakable {
+  /** Calls `f` so that Ctrl-C ends it with an error: no signal handler gets a turn during an endless loop. */
+  readonly run: <A>(f: () => A) => A
+  readonly close: () => void
+}
+
+/** Gives the number of bytes that the descriptor took. */
+const writeNow = (fd: number, bytes: Uint8Array): number => {
+  let done = 0
+  try {
+    while (done < bytes.length) done += writeSync(fd, bytes, done)
+  } catch {
+    // The stream gets the rest, and waits for room or reports the error.
+  }
+  return done
+}
+
+/**
+ * Ctrl-C ends the code wherever it is, and runs no `finally`. A stream that is left in the middle of a write waits for
+ * the end of it for ever, and shows nothing more. So what the code prints goes round the stream.
+ */
+export const makeBreakable = (): Breakable => {
+  let callbacks: Array<(error: null) => void> | undefined
+
+  const bypass = (name: "stdout" | "stderr") => {
+    const stream = process[name]
+    const { write } = stream
+    return patchWrite(name, ([chunk, ...rest], pass) => {
+      const encoding = rest.find((arg) => typeof arg === "string") as BufferEncoding | undefined
+      const bytes = typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk
+      const isIdle = stream.writable && stream.writableLength + stream.writableCorked === 0
+      if (!callbacks || !isIdle || !(bytes instanceof Uint8Array)) return pass()
+      const callback = rest.find((arg) => typeof arg === "function") as (() => void) | undefined
+      const done = writeNow(stream.fd, bytes)
+      if (done < bytes.length) return Reflect.apply(write, stream, [bytes.subarray(done), callback])
+      if (callback) callbacks.push(callback)
+      return true
+    })
+  }
+  // Whoever has wrapped `write` expects to see all output, and a Windows console takes bytes in its own code page.
+  const names = (["stdout", "stderr"] as const).filter((name) => !Object.hasOwn(process[name], "write"))
+  const undo = process.platform === "win32" ? [] : names.map(bypass)
+
+  return {
+    run: (f) => {
+      const due: typeof callbacks = []
+      callbacks = due
+      try {
+        return runInNewContext("f()", { f }, { breakOnSigint: true })
+      } finally {
+        callbacks = undefined
+        process.nextTick(() => {
+          for (const callback of due) callback(null)
+        })
+      }
+    },
+    close: () => {
+      for (const stop of undo) stop()
+    }
+  }
+}
