@@ -1,6 +1,6 @@
 import { writeSync } from "node:fs"
 import { runInNewContext } from "node:vm"
-import { patchWrite } from "../command/capture/patch.js"
+import { bytesOf, patchWrite } from "../command/capture/patch.js"
 
 export interface Breakable {
   /** Calls `f` so that Ctrl-C ends it with an error: no signal handler gets a turn during an endless loop. */
@@ -30,10 +30,10 @@ export const makeBreakable = (): Breakable => {
     const stream = process[name]
     const { write } = stream
     return patchWrite(name, ([chunk, ...rest], pass) => {
-      const encoding = rest.find((arg) => typeof arg === "string") as BufferEncoding | undefined
-      const bytes = typeof chunk === "string" ? Buffer.from(chunk, encoding) : chunk
       const isIdle = stream.writable && stream.writableLength + stream.writableCorked === 0
-      if (!callbacks || !isIdle || !(bytes instanceof Uint8Array)) return pass()
+      if (!callbacks || !isIdle) return pass()
+      const bytes = bytesOf(chunk, rest[0])
+      if (!bytes) return pass()
       const callback = rest.find((arg) => typeof arg === "function") as (() => void) | undefined
       const done = writeNow(stream.fd, bytes)
       if (done < bytes.length) return Reflect.apply(write, stream, [bytes.subarray(done), callback])

@@ -2,17 +2,9 @@ import * as Effect from "effect/Effect"
 import { flushStdio } from "../../spawner/local/stdio.js"
 import type { StreamName } from "../options.js"
 import { currentFrame } from "./current.js"
-import { patchWrite } from "./patch.js"
+import { bytesOf, patchWrite } from "./patch.js"
 import { isTapped, writePastTaps } from "./taps.js"
 import { announceWrite } from "./watch.js"
-
-/** Nothing for what is the stream's own affair: bad arguments, and an empty write that only waits for the others. */
-const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
-  if (chunk instanceof Uint8Array) return chunk.length === 0 ? undefined : Buffer.from(chunk)
-  if (typeof chunk !== "string" || chunk === "") return undefined
-  if (typeof encoding !== "string") return Buffer.from(chunk)
-  return Buffer.isEncoding(encoding) ? Buffer.from(chunk, encoding) : undefined
-}
 
 /** Sends a command's writes to its frame. Gives the way to undo that. */
 const divert = (name: StreamName): (() => void) =>
@@ -20,7 +12,8 @@ const divert = (name: StreamName): (() => void) =>
     const stream = process[name]
     const frame = currentFrame()
     const bytes = frame || isTapped(name) ? bytesOf(args[0], args[1]) : undefined
-    if (!bytes) return pass()
+    // An empty write only waits for the others, which is the stream's own affair.
+    if (!bytes?.length) return pass()
     if (!frame) {
       announceWrite(name, bytes)
       writePastTaps(name, bytes)

@@ -1,5 +1,13 @@
 import type { StreamName } from "../options.js"
 
+/** A copy of what `write` was given. Nothing for bad arguments, which the stream itself reports. */
+export const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
+  if (chunk instanceof Uint8Array) return Buffer.from(chunk)
+  if (typeof chunk !== "string") return undefined
+  if (typeof encoding !== "string") return Buffer.from(chunk)
+  return Buffer.isEncoding(encoding) ? Buffer.from(chunk, encoding) : undefined
+}
+
 /** Puts `write` in front of one of this program's outputs; `pass` hands the call on. Gives the way to undo that. */
 export const patchWrite = (
   name: StreamName,
