@@ -12,7 +12,7 @@ import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import type { Signal } from "../../plan/plan.js"
 import { isSignal } from "../../plan/signals.js"
-import { codeOf, Failure, failureOf } from "../failure.js"
+import { Failure, failureOf } from "../failure.js"
 import type { ExitStatus } from "../job.js"
 import { ownDirectory } from "../local/system.js"
 import type { ProcessRequest, StartedProcess, StartProcess } from "../pumped/process.js"
@@ -23,6 +23,7 @@ import { commandFor, explainStart, inherits } from "./command.js"
 import { systemErrorOf } from "./errors.js"
 import { openIn } from "./files.js"
 import { findIn } from "./lookup.js"
+import { type Start, startOf } from "./start.js"
 
 /** The executor's release waits for the exit, for ever if need be. By then the stop sequence has done what it can. */
 const RELEASE_MILLIS = 1000
@@ -89,7 +90,7 @@ const adapt = (request: ProcessRequest, process: Process): Effect.Effect<Started
   })
 
 const starting =
-  (executor: CommandExecutor, fs: FileSystem): StartProcess =>
+  (start: Start, fs: FileSystem): StartProcess =>
   (request) =>
     Effect.gen(function* () {
       const lacking = request.user ? "Exec.user" : request.job.lifetime === "detached" ? "Exec.detach" : undefined
@@ -102,12 +103,7 @@ const starting =
           waitAtMost(Fiber.await(fiber), RELEASE_MILLIS)
         )
       )
-      const process = yield* Scope.extend(executor.start(command), scope).pipe(
-        Effect.mapError(systemErrorOf),
-        // Node throws some failures to start, and the platform lets them become defects.
-        Effect.catchSomeDefect((defect) =>
-          /^E[A-Z0-9]+$/.test(codeOf(defect) ?? "") ? Option.some(Effect.fail(defect)) : Option.none()
-        ),
+      const process = yield* Scope.extend(start(command), scope).pipe(
         Effect.catchAll((error) => Effect.flatMap(explainStart(fs, request, error), Effect.fail))
       )
       return yield* adapt(request, process)
@@ -116,8 +112,10 @@ const starting =
 /** Runs commands through `@effect/platform`'s `CommandExecutor` and `FileSystem`, real or mock. */
 export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = Layer.effect(
   Spawner,
-  Effect.zipWith(CommandExecutor, FileSystem, (executor, fs) =>
-    fromProcess(starting(executor, fs), {
+  Effect.gen(function* () {
+    const fs = yield* FileSystem
+    const start = yield* startOf(yield* CommandExecutor, fs)
+    return fromProcess(starting(start, fs), {
       open: (request) => openIn(fs, request),
       directory: ownDirectory,
       which: (name, lookup) =>
@@ -125,5 +123,5 @@ export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = 
           file instanceof Failure ? Option.none() : Option.some(resolve(lookup.cwd ?? ".", file))
         )
     })
-  )
+  })
 )
