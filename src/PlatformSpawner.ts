@@ -1,2 +1,2 @@
-export { layerCommandExecutor } from "./internal/exec/commandExecutor.js"
+export { layerCommandExecutor } from "./internal/platform/commandExecutor.js"
 export { layer } from "./internal/spawner/platform/spawner.js"

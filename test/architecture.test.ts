@@ -8,7 +8,16 @@ import ts from "typescript"
 const root = fileURLToPath(new URL("..", import.meta.url))
 
 /** A folder may import those of the rows before its own. docs/architecture.md draws this. */
-const LAYERS = [["plan"], ["spawner"], ["run"], ["exec"], ["command", "shell", "testing"], ["main"], ["repl"]]
+const LAYERS = [
+  ["plan"],
+  ["spawner"],
+  ["run"],
+  ["exec"],
+  ["platform"],
+  ["command", "shell", "testing"],
+  ["main"],
+  ["repl"]
+]
 
 interface Import {
   readonly from: string
