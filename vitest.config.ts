@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os"
 import { fileURLToPath } from "node:url"
 import { defineConfig } from "vitest/config"
 
@@ -14,6 +15,12 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     // Fixture programs import dist/, as users do: a TypeScript loader would add processes and descriptors to those counted.
     globalSetup: "scripts/bundle.mjs",
+    // Loading Effect and src/ anew for each file took more time than most files' tests.
+    isolate: false,
+    // Tests often wait for a child, so a core is shared.
+    maxWorkers: availableParallelism() + 1,
+    // Node reads these certificates at each start, and no test needs them.
+    env: { NODE_EXTRA_CA_CERTS: "" },
     // Tests wait for events, so only a hang gets near this.
     testTimeout: 120_000,
     hookTimeout: 120_000,

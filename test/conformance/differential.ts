@@ -70,18 +70,25 @@ export const differential = (backend: Backend) => {
     const outputs = backend.lacks.includes("extraDescriptors") ? [1, 2] : [1, 1, 2, 2, 3]
     const arbitrary = shapes(outputs, backend.lacks.includes("sharedInput") ? ["|"] : ["|", "|", "&&"])
     const root = yield* tempDir
-    for (const [index, shape] of fc.sample(arbitrary, { seed: 20261221, numRuns: repeats(backend, 150) }).entries()) {
+    const cases = fc.sample(arbitrary, { seed: 20261221, numRuns: repeats(backend, 150) }).map((shape, index) => {
       const [ours, theirs] = [join(root, `ours${index}`), join(root, `theirs${index}`)]
       for (const dir of [ours, theirs]) {
         mkdirSync(dir)
         writeFileSync(join(dir, "input"), "a\nb\n")
       }
-      const { exec, line } = build(shape)
-      const bash = spawnSync("bash", ["-o", "pipefail", "-c", line], { cwd: theirs, encoding: "utf8" })
+      return { shape, ours, theirs, ...build(shape) }
+    })
+    const script = cases.map(
+      ({ theirs, line }) => `(cd "${theirs}"; ${line}) >>"${theirs}.out" 2>>"${theirs}.err"; echo $?`
+    )
+    writeFileSync(join(root, "script"), script.join("\n"))
+    const codes = spawnSync("bash", ["-o", "pipefail", join(root, "script")], { encoding: "utf8" }).stdout.split("\n")
+    for (const [index, { shape, ours, theirs, exec, line }] of cases.entries()) {
       const run = yield* Exec.unchecked(Exec.cwd(exec, ours))
+      const [stdout = "", stderr = ""] = ["out", "err"].map((end) => readFileSync(`${theirs}.${end}`, "utf8"))
       assert.deepStrictEqual(
         observed(shape, ours, run.stdout, run.stderr, run.code),
-        observed(shape, theirs, bash.stdout, bash.stderr, bash.status),
+        observed(shape, theirs, stdout, stderr, Number(codes[index])),
         line
       )
     }

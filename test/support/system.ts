@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process"
 import { randomInt } from "node:crypto"
-import { mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs"
+import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
@@ -18,10 +18,31 @@ export const tempDir = Effect.acquireRelease(
   (dir) => Effect.sync(() => rmSync(dir, { recursive: true, force: true }))
 )
 
+const hasProc = existsSync("/proc/self/stat")
+
+/** Empty once the process has gone. */
+const fromProc = (pid: number | string, name: string) => {
+  try {
+    return readFileSync(`/proc/${pid}/${name}`, "utf8")
+  } catch {
+    return ""
+  }
+}
+
+const ps = (...args: Array<string>) => spawnSync("ps", args, { encoding: "utf8" }).stdout.trim()
+
+/** Each process's id and arguments. Tests poll this, and to start `ps` from a large process is slow. */
+const processes = () =>
+  hasProc
+    ? readdirSync("/proc").flatMap((pid) =>
+        /^\d/.test(pid) ? `${pid} ${fromProc(pid, "cmdline").replaceAll("\0", " ")}` : []
+      )
+    : ps("-A", "-ww", "-o", "pid=,args=").split("\n")
+
 /** A zombie counts as gone: reaping an orphan is up to init. */
 export const isAlive = (pid: number) => {
   if (!Number.isInteger(pid) || pid <= 0) throw new Error(`not a process id: ${pid}`)
-  const state = spawnSync("ps", ["-o", "stat=", "-p", String(pid)], { encoding: "utf8" }).stdout.trim()
+  const state = hasProc ? fromProc(pid, "stat").replace(/^.*\) /s, "") : ps("-o", "stat=", "-p", String(pid))
   return state !== "" && !state.startsWith("Z")
 }
 
@@ -41,10 +62,7 @@ export const until = (condition: () => boolean) =>
 /** A `sleep` that can be told from all others, for when its pid is never known. `running` lists its processes. */
 export const uniqueSleeper = () => {
   const seconds = `300.${process.pid}${randomInt(1e9)}`
-  const running = () =>
-    spawnSync("ps", ["-A", "-ww", "-o", "pid=,args="], { encoding: "utf8" })
-      .stdout.split("\n")
-      .filter((line) => line.includes(seconds))
+  const running = () => processes().filter((line) => line.includes(seconds))
   return { seconds, sleeper: Exec.make("sleep", seconds), running }
 }
 
