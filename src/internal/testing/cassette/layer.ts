@@ -8,8 +8,8 @@ import type { Spawner } from "../../spawner/spawner.js"
 import { wrap } from "../../spawner/wrap.js"
 import { CassetteError } from "./error.js"
 import { load } from "./file.js"
-import { recording } from "./recording.js"
-import { replaying } from "./replaying.js"
+import { recordingSpawner } from "./recordingSpawner.js"
+import { replayingSpawner } from "./replayingSpawner.js"
 import { Scrubber } from "./scrubber.js"
 
 /** `"auto"` replays if the file exists and records if not, but never records where `CI` is set. */
@@ -50,8 +50,9 @@ export const layer = (file: string | URL, options: Options = {}): Layer.Layer<Sp
         normalize
       )
       const cassette = yield* load(path)
-      if (cassette && mode !== "record") return replaying(below, path, scrubber, cassette)
-      if (mode === "record" || (mode === "auto" && !(yield* isCi))) return yield* recording(below, path, scrubber)
+      if (cassette && mode !== "record") return replayingSpawner(below, path, scrubber, cassette)
+      if (mode === "record" || (mode === "auto" && !(yield* isCi)))
+        return yield* recordingSpawner(below, path, scrubber)
       const why = mode === "auto" ? ", and none is recorded where CI is set" : ""
       return yield* new CassetteError({
         path,

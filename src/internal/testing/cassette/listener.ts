@@ -5,8 +5,8 @@ import type { Descriptor } from "../../spawner/descriptor.js"
 import type { Failure } from "../../spawner/failure.js"
 import { Changes, waitAtMost } from "../../spawner/waiting.js"
 import type { Call } from "./format.js"
+import { compare, expected, explainInput, type Received } from "./recordedCalls.js"
 import type { Scrubber } from "./scrubber.js"
-import { compare, expected, explainInput, type Received } from "./shelf.js"
 
 /** Input that differs may be the first half of a secret or a path. It gets this long, and this far, to come right. */
 const PATIENCE_MILLIS = 1000

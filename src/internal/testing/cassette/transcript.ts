@@ -52,7 +52,7 @@ const scrubbed = (
 }
 
 /** What passes between a job and this program, with no times: only what came before what. */
-export class Tape {
+export class Transcript {
   readonly #turns = [newTurn()]
   readonly #closed = new Set<string>()
 

@@ -9,9 +9,9 @@ import type { Service } from "../../spawner/spawner.js"
 import { save } from "./file.js"
 import { type Call, type Cassette, FORMAT, keyOf, VERSION } from "./format.js"
 import { layoutOf } from "./ports.js"
-import { recordJob } from "./record.js"
+import { recordJob } from "./recordJob.js"
 import type { Scrubber } from "./scrubber.js"
-import { storeFailure, Tape } from "./tape.js"
+import { storeFailure, Transcript } from "./transcript.js"
 
 const sortedBy = <A>(items: ReadonlyArray<A>, key: (item: A) => string): Array<A> =>
   items
@@ -20,7 +20,7 @@ const sortedBy = <A>(items: ReadonlyArray<A>, key: (item: A) => string): Array<A
     .map(({ item }) => item)
 
 /** A spawner that saves what `below` does. Nothing is scrubbed until the end, when every secret is known. */
-export const recording = (
+export const recordingSpawner = (
   below: Service,
   path: string,
   scrubber: Scrubber
@@ -48,18 +48,18 @@ export const recording = (
 
   const start: Service["start"] = (job) =>
     Effect.suspend(() => {
-      const [layout, tape] = [layoutOf(job), new Tape()]
+      const [layout, transcript] = [layoutOf(job), new Transcript()]
       let failure: Failure | undefined
       scrubber.learn(() => job.secrets)
       for (const { name, endpoint } of layout.ports) {
-        if (endpoint._tag === "Pipe" && endpoint.pipe.isSecret) scrubber.learn(() => [tape.textOf(name).trim()])
+        if (endpoint._tag === "Pipe" && endpoint.pipe.isSecret) scrubber.learn(() => [transcript.textOf(name).trim()])
       }
       calls.push(() => ({
         programs: scrubber.programs(job, layout),
         failure: failure && storeFailure(failure, scrubber),
-        turns: failure ? [] : tape.turns(scrubber)
+        turns: failure ? [] : transcript.turns(scrubber)
       }))
-      return Effect.tapError(recordJob(below, job, layout, tape), (error) => Effect.sync(() => (failure = error)))
+      return Effect.tapError(recordJob(below, job, layout, transcript), (error) => Effect.sync(() => (failure = error)))
     })
 
   const isWhole = (exit: Exit.Exit<unknown, unknown>): boolean =>

@@ -10,7 +10,7 @@ import type { Child, Endpoint, Job, JobPipe, RunningJob } from "../../spawner/jo
 import { makePump } from "../../spawner/pumped/pump.js"
 import type { Service } from "../../spawner/spawner.js"
 import { type Layout, type Port, placeOf } from "./ports.js"
-import type { Tape } from "./tape.js"
+import type { Transcript } from "./transcript.js"
 
 const pipeFor = ({ endpoint, mode }: Port): JobPipe =>
   endpoint._tag === "Pipe"
@@ -37,12 +37,12 @@ const piped = (job: Job, pipes: ReadonlyMap<Port, JobPipe>): Job => {
   }
 }
 
-/** Runs a job for real, and notes on `tape` all that passes through its ports. */
+/** Runs a job for real, and notes on `transcript` all that passes through its ports. */
 export const recordJob = (
   below: Service,
   job: Job,
   { ports }: Layout,
-  tape: Tape
+  transcript: Transcript
 ): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
   Effect.gen(function* () {
     const pipes = new Map(ports.map((port) => [port, pipeFor(port)]))
@@ -56,13 +56,13 @@ export const recordJob = (
       // An input that was cut off has not come to its end.
       let isWanted = true
       const note = (event: () => void) => Effect.sync(() => isWanted && !isStopping && isListening(port) && event())
-      const close = note(() => tape.close(port.name))
+      const close = note(() => transcript.close(port.name))
       if (port.mode === "write")
-        return { ...end, read: Effect.tap(end.read, (bytes) => bytes && tape.output(port.name, bytes)) }
+        return { ...end, read: Effect.tap(end.read, (bytes) => bytes && transcript.output(port.name, bytes)) }
       return {
         ...end,
         write: (bytes) =>
-          Effect.all([note(() => tape.input(port.name, bytes)), pipe.isFixed ? close : Effect.void]).pipe(
+          Effect.all([note(() => transcript.input(port.name, bytes)), pipe.isFixed ? close : Effect.void]).pipe(
             Effect.zipRight(end.write(bytes)),
             Effect.tap((accepted) => {
               isWanted = accepted
@@ -99,10 +99,11 @@ export const recordJob = (
           )
         })
         const exit = Effect.tap(Effect.either(Effect.zipLeft(child.exit, delivered)), (ending) =>
-          tape.exit(index, Either.merge(ending))
+          transcript.exit(index, Either.merge(ending))
         )
         if (job.lifetime !== "detached") yield* fork(Effect.intoDeferred(Effect.flatten(exit), ended))
-        const noted = (signal: Signal) => Effect.sync(() => alive.has(index) && !isStopping && tape.signal(signal))
+        const noted = (signal: Signal) =>
+          Effect.sync(() => alive.has(index) && !isStopping && transcript.signal(signal))
         return {
           pid: child.pid,
           ids: child.ids,

@@ -5,12 +5,17 @@ import { memoryPipe } from "../../spawner/memoryPipe.js"
 import type { Service } from "../../spawner/spawner.js"
 import { CassetteError } from "./error.js"
 import type { Cassette } from "./format.js"
-import { type Player, replayJob, restoreFailure } from "./replay.js"
+import { RecordedCalls } from "./recordedCalls.js"
+import { type Player, replayJob, restoreFailure } from "./replayJob.js"
 import type { Scrubber } from "./scrubber.js"
-import { Shelf } from "./shelf.js"
 
 /** A spawner that answers from a cassette. `below` only opens the files of redirects. */
-export const replaying = (below: Service, path: string, scrubber: Scrubber, cassette: Cassette): Partial<Service> => {
+export const replayingSpawner = (
+  below: Service,
+  path: string,
+  scrubber: Scrubber,
+  cassette: Cassette
+): Partial<Service> => {
   const miss = (problem: string): Effect.Effect<never> =>
     Effect.die(
       new CassetteError({
@@ -19,7 +24,7 @@ export const replaying = (below: Service, path: string, scrubber: Scrubber, cass
         message: `${path} ${problem}. Record it again, or use \`normalize\` for what varies`
       })
     )
-  const player: Player = { shelf: new Shelf(cassette.calls), scrubber, standIns: new WeakSet(), miss }
+  const player: Player = { recorded: new RecordedCalls(cassette.calls), scrubber, absentFiles: new WeakSet(), miss }
   const asked = new Map<string, number>()
   return {
     pipe: Effect.sync(memoryPipe),
@@ -33,9 +38,9 @@ export const replaying = (below: Service, path: string, scrubber: Scrubber, cass
       Effect.catchAll(below.open(request), () => {
         const refusal = cassette.refusals.find(({ path }) => path === scrubber.path(request.cwd, request.path))
         if (refusal) return Effect.fail(restoreFailure(refusal.failure, scrubber))
-        const standIn = { ...nullDescriptor }
-        player.standIns.add(standIn)
-        return Effect.succeed(standIn)
+        const absent = { ...nullDescriptor }
+        player.absentFiles.add(absent)
+        return Effect.succeed(absent)
       }),
     which: (given) =>
       Effect.suspend(() => {

@@ -49,7 +49,7 @@ const tokensOf = (programs: ReadonlyArray<Program>): Set<string> =>
 const excerpt = (bytes: Buffer, from: number): string => JSON.stringify(bytes.toString("utf8", from, from + 120))
 
 /** The recorded calls, each to be played once. */
-export class Shelf {
+export class RecordedCalls {
   readonly #unplayed = new Map<string, Array<Call>>()
 
   constructor(private readonly calls: ReadonlyArray<Call>) {

@@ -14,17 +14,17 @@ import { waitAtMost } from "../../spawner/waiting.js"
 import { type Call, fromData, type StoredFailure, type Turn } from "./format.js"
 import { Listener } from "./listener.js"
 import { layoutOf, type Port, placeOf } from "./ports.js"
+import type { RecordedCalls } from "./recordedCalls.js"
 import type { Scrubber } from "./scrubber.js"
-import type { Shelf } from "./shelf.js"
 
 /** How long a stopped job gets to play what it did when it was stopped in the recording. */
 const STOP_MILLIS = 1000
 
 export interface Player {
-  readonly shelf: Shelf
+  readonly recorded: RecordedCalls
   readonly scrubber: Scrubber
   /** Files that are not there to be read in a replay, and so match any input. */
-  readonly standIns: WeakSet<Descriptor>
+  readonly absentFiles: WeakSet<Descriptor>
   readonly miss: (problem: string) => Effect.Effect<never>
 }
 
@@ -51,19 +51,19 @@ const openPorts = (ports: ReadonlyArray<Port>) => {
 /** Plays the first unplayed call that matches a job, turn by turn. Nothing is started. */
 export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
   Effect.gen(function* () {
-    const { shelf, scrubber } = player
+    const { recorded, scrubber } = player
     const layout = layoutOf(job)
     const programs = scrubber.programs(job, layout)
-    const [first] = shelf.equals(programs)
-    if (!first) return yield* player.miss(shelf.explainMiss(programs))
+    const [first] = recorded.equals(programs)
+    if (!first) return yield* player.miss(recorded.explainMiss(programs))
     let call: Call = first
     // Until its input has come, there is no telling which of its equals a job is.
     let isTaken = call.failure !== undefined || layout.ports.every(({ mode }) => mode === "write")
-    if (isTaken) shelf.take(call)
+    if (isTaken) recorded.take(call)
     if (call.failure) return yield* Effect.fail(restoreFailure(call.failure, scrubber, job))
 
     const { ends, sides } = openPorts(layout.ports)
-    const inputs = sides.filter(({ port, descriptor }) => port.mode === "read" && !player.standIns.has(descriptor))
+    const inputs = sides.filter(({ port, descriptor }) => port.mode === "read" && !player.absentFiles.has(descriptor))
     const listener = new Listener(new Map(inputs.map(({ port, descriptor }) => [port.name, descriptor])), scrubber)
     const exits = yield* Effect.forEach(job.programs, () => Deferred.make<ExitStatus, Failure>())
     let index = 0
@@ -73,13 +73,13 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
       const past = (each: Call): string => JSON.stringify(each.turns.slice(0, index))
       return [
         ...(isTaken ? [call] : []),
-        ...shelf.equals(programs).filter((each) => each.turns.length > index && past(each) === past(call))
+        ...recorded.equals(programs).filter((each) => each.turns.length > index && past(each) === past(call))
       ]
     }
 
     const adopt = (chosen: Call): void => {
-      if (isTaken) shelf.putBack(call)
-      shelf.take(chosen)
+      if (isTaken) recorded.putBack(call)
+      recorded.take(chosen)
       call = chosen
       isTaken = true
     }
@@ -117,7 +117,7 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
     const play = Effect.gen(function* () {
       for (; index < call.turns.length; index++) {
         const problem = yield* listener.choose(candidates, index, adopt)
-        if (problem !== undefined) return yield* player.miss(problem || shelf.explainMiss(programs))
+        if (problem !== undefined) return yield* player.miss(problem || recorded.explainMiss(programs))
         const turn = call.turns[index] as Turn
         if (turn.signal) yield* listener.signal
         yield* act(turn)
