@@ -161,6 +161,46 @@ row("a mistake or an ambiguous form fails the layer, with its place and its fix"
   assert.match(yield* refused([yield* saved("[Default]\nexe = a")]), /:2: \[default\] exe: would replace every/)
 })
 
+row("a continued line is refused, even where its rest could pass for a key or a section", function* () {
+  const continued = [
+    "args = -v \\\n  --timeout=5",
+    "args = -v \\\ntimeout=5",
+    "args = -v \\ \n\ntimeout=5",
+    "args = -v\\\ntimeout=5",
+    "args = -v \\",
+    "args = \\\ntimeout=5",
+    "args = C:\\a \\\ncwd=b",
+    "args = C:\\a -v\\\ncwd=b",
+    "args = C:\\a\\\n  --timeout=5",
+    "args = -v\n--timeout=5",
+    "args =\n\ttimeout=5",
+    "args = -v\n  # why\n\n  cwd: b",
+    "  args = -v\n    env.A=1",
+    "args = 'a\ncwd=b'",
+    "cwd = a\\\n  timeout=5",
+    "env.A = a,\\\nenv.B=b",
+    "env.A =\n  [1]",
+    'env.A = "a\nenv.B=b"',
+    'env.A = say "a\nenv.B=b"'
+  ]
+  for (const text of continued) {
+    for (const end of ["\n", "\r\n", "\r"]) {
+      const file = yield* saved(`[a]\n${text}\n`.replaceAll("\n", end))
+      assert.match(yield* refused([file]), /c\.ini:[23]: .*(cannot span lines|never closed|does not close)/, text)
+    }
+  }
+})
+
+row("a Windows path may end in a backslash, and keys may be indented", function* () {
+  const said = Exec.text(sh('printf "%s|%s" "$A" "$B"'))
+  const paths = ["C:\\", "C:\\Program Files\\", "\\\\host\\x\\", "..\\", "a\\b\\", "C:\\a;D:\\", "build\\", "\\"]
+  for (const path of paths) {
+    for (const rest of ["\nenv.B = b", "\r\n\r\nenv.B = b", "\n[default]\n  timeout = 1h\n    env.B = b"])
+      same(yield* under(said, [yield* saved(`[sh]\nenv.A = ${path}${rest}`)]), `${path}|b`)
+  }
+  same(yield* under(said, [yield* saved("[sh]\nenv.A = 'a \\'\nenv.B = 5\" \\b")]), 'a \\|5" \\b')
+})
+
 row("what is no small file is refused, with a FileSystem and without", function* () {
   const dir = yield* tempDir
   symlinkSync("loop", join(dir, "loop"))

@@ -2,6 +2,7 @@ import { dirname } from "node:path"
 import type { ConfigError } from "effect/ConfigError"
 import * as Effect from "effect/Effect"
 import { expect } from "../modifier.js"
+import { expectComplete, type Line } from "./continuation.js"
 import { checkedAt, type Entry } from "./entry.js"
 
 /** Zero-width characters come with pasted text, and Ctrl-Z ends the files of some DOS tools. */
@@ -31,11 +32,23 @@ const readHeader = (line: string): string => {
 
 const readPair = (line: string): { readonly key: string; readonly text: string } => {
   const at = line.search(/[=:]/)
-  expect(at > 0, "expected key = value, a [section] or a comment after # or ;. A value cannot span lines")
+  // Keys ignore dashes, so the option `--timeout=5` would pass for one.
+  expect(
+    at > 0 && !line.startsWith("-"),
+    "expected key = value, a [section] or a comment after # or ;. A value cannot span lines"
+  )
   const rest = line.slice(at + 1)
   expect(!/^[=>]\s+[^\s#;]/.test(rest), "put a single = between the key and its value")
   return { key: nameIn(line.slice(0, at)), text: trim(rest) }
 }
+
+const indentOf = (raw: string): number =>
+  (/^\s*/.exec(raw)?.[0] ?? "").replaceAll("\ufeff", "").replaceAll("\t", "    ").length
+
+const significant = (lines: ReadonlyArray<string>): Array<Line> =>
+  lines
+    .map((raw, index) => ({ number: index + 1, indent: indentOf(raw), text: trim(raw) }))
+    .filter(({ text }) => text !== "" && (!/^[#;]/.test(text) || text.includes("\0")))
 
 const NOT_TEXT = "is not text in UTF-8, UTF-16 or Windows-1252, or holds a control character; save the file as UTF-8"
 
@@ -44,10 +57,10 @@ export const parseIni = (file: string, lines: ReadonlyArray<string>): Effect.Eff
   Effect.gen(function* () {
     const entries: Array<Entry> = []
     let section: string | undefined
-    for (const [index, raw] of lines.entries()) {
-      const line = trim(raw)
-      if (line === "" || (/^[#;]/.test(line) && !line.includes("\0"))) continue
-      const place = `${file}:${index + 1}`
+    const all = significant(lines)
+    for (const [index, each] of all.entries()) {
+      const line = each.text
+      const place = `${file}:${each.number}`
       const isHeader = line.startsWith("[")
       yield* checkedAt(section === undefined || isHeader ? place : `${place}: [${section}]`, () => {
         expect(!/(?!\t)[\p{Cc}\ufffd]/u.test(line), NOT_TEXT)
@@ -61,6 +74,8 @@ export const parseIni = (file: string, lines: ReadonlyArray<string>): Effect.Eff
         const where = `${place}: [${section}] ${shown}`
         entries.push({ where, section, key, text, source: "file", dir: dirname(file) })
       })
+      const entry = isHeader ? undefined : entries.at(-1)
+      if (entry) yield* checkedAt(entry.where, () => expectComplete(entry, each, all[index + 1]))
     }
     return entries
   })
