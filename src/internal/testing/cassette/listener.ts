@@ -3,9 +3,13 @@ import * as Option from "effect/Option"
 import type { Signal } from "../../plan/plan.js"
 import type { Descriptor } from "../../spawner/descriptor.js"
 import type { Failure } from "../../spawner/failure.js"
+import type { Job } from "../../spawner/job.js"
 import { Changes, waitAtMost } from "../../spawner/waiting.js"
-import type { Call } from "./format.js"
-import { compare, expected, explainInput, type Received } from "./recordedCalls.js"
+import { explainInput } from "./explainMiss.js"
+import { byteString } from "./knownSecrets.js"
+import { inputOf, isClosedBy, likeliestFirst } from "./matching.js"
+import { compare, type Input, type Readings } from "./patterns.js"
+import type { RecordedCall, RecordedCalls } from "./recordedCalls.js"
 import type { Scrubber } from "./scrubber.js"
 
 /** Input that differs may be the first half of a secret or a path. It gets this long, and this far, to come right. */
@@ -15,7 +19,7 @@ const SLACK_BYTES = 64 * 1024
 interface Inlet {
   readonly source: Descriptor
   readonly chunks: Array<Uint8Array>
-  received: Received
+  received: Input<Readings>
 }
 
 /** What a replayed job is sent. Input is read only as far as a recorded call needs, so an endless one does no harm. */
@@ -26,9 +30,10 @@ export class Listener {
 
   constructor(
     sources: ReadonlyMap<string, Descriptor>,
-    private readonly scrubber: Scrubber
+    private readonly scrubber: Scrubber,
+    private readonly job: Job
   ) {
-    const received = { bytes: Buffer.alloc(0), isClosed: false }
+    const received: Input<Readings> = { text: [""], isClosed: false }
     this.#inlets = new Map([...sources].map(([port, source]) => [port, { source, chunks: [], received }]))
   }
 
@@ -45,36 +50,75 @@ export class Listener {
   #read(inlet: Inlet): Effect.Effect<void, Failure> {
     return Effect.map(inlet.source.read, (bytes) => {
       if (bytes) inlet.chunks.push(bytes)
-      inlet.received = { bytes: this.scrubber.input(Buffer.concat(inlet.chunks)), isClosed: !bytes }
+      // What was written may have been a new secret.
+      this.scrubber.addStandIns(this.job.secrets)
+      inlet.received = { text: this.scrubber.readings(Buffer.concat(inlet.chunks)), isClosed: !bytes }
     })
   }
 
-  /** Adopts the first of `calls` whose input up to `turn` has come. Or else says what is wrong; `""` if there are none. */
+  /** What keeps a call from playing its turn, if anything does. */
+  #obstacle({ call }: RecordedCall, turn: number) {
+    const all = [...this.#inlets].map(([port, inlet]) => {
+      const wanted = inputOf(call, turn, port)
+      const isClosed = isClosedBy(call, turn, port)
+      const state = compare(inlet.received, { text: byteString(wanted), isClosed }, this.scrubber.secrets)
+      return { call, port, inlet, wanted, state }
+    })
+    return all.find(({ state }) => state === "differs") ?? all.find(({ state }) => state === "waiting")
+  }
+
+  /** The first free call for each recorded input that has come in full. No other can be ready. */
+  #shortlist(others: RecordedCalls, turn: number): Array<RecordedCall> {
+    let lists = [others]
+    for (const [port, { received }] of this.#inlets) {
+      lists = lists.flatMap((list) =>
+        list
+          .by(`input ${port}`, (call) => inputOf(call, turn, port))
+          .find(received.text, this.scrubber.secrets, "start")
+          .flatMap((same) =>
+            ["true", "false"].map((isClosed) =>
+              same.where("closed", (call) => String(isClosedBy(call, turn, port)), isClosed)
+            )
+          )
+      )
+    }
+    return lists.flatMap((list) => list.first ?? []).sort((a, b) => a.order - b.order)
+  }
+
+  /**
+   * Adopts the job's own call, or else the first of the others, whose input up to `turn` has come. Or else says what is
+   * wrong; `""` if there are no calls.
+   */
   choose(
-    calls: () => ReadonlyArray<Call>,
+    own: RecordedCall | undefined,
+    others: RecordedCalls,
     turn: number,
-    adopt: (call: Call) => void
+    adopt: (call: RecordedCall) => void
   ): Effect.Effect<string | undefined, Failure> {
     return Effect.gen(this, function* () {
       for (;;) {
-        const obstacles = calls().map((call) => {
-          const all = [...this.#inlets].map(([port, inlet]) => {
-            const wanted = expected(call, turn, port)
-            return { call, port, inlet, wanted, state: compare(inlet.received, wanted) }
-          })
-          return all.find(({ state }) => state === "differs") ?? all.find(({ state }) => state === "waiting") ?? call
-        })
-        const ready = obstacles.find((each) => "turns" in each)
-        if (ready) return void adopt(ready)
-        const blocked = obstacles.filter((each) => "state" in each)
-        const hopeful = blocked.find(({ state }) => state === "waiting")
-        const next = hopeful ?? blocked[0]
+        const likely = [...(own ? [own] : []), ...this.#shortlist(others, turn)]
+        const obstacles = likely.map((each) => this.#obstacle(each, turn))
+        const ready = likely.filter((_, index) => !obstacles[index])
+        const [best] = likeliestFirst(ready, this.job.secrets.length)
+        if (best) return void adopt(best)
+        let hopeful = obstacles.find((each) => each?.state === "waiting")
+        for (const each of hopeful ? [] : others.free()) {
+          const obstacle = this.#obstacle(each, turn)
+          if (obstacle?.state !== "waiting") continue
+          hopeful = obstacle
+          break
+        }
+        const nearest = own ?? others.first
+        const next = hopeful ?? (nearest && this.#obstacle(nearest, turn))
         if (!next) return ""
         const { call, port, inlet, wanted } = next
-        const isHopeless = inlet.received.isClosed || inlet.received.bytes.length > wanted.bytes.length + SLACK_BYTES
+        const [masked] = inlet.received.text
+        const isHopeless =
+          inlet.received.isClosed || inlet.received.text.every(({ length }) => length > wanted.length + SLACK_BYTES)
         if (hopeful) yield* this.#read(inlet)
         else if (isHopeless || Option.isNone(yield* waitAtMost(this.#read(inlet), PATIENCE_MILLIS))) {
-          return explainInput(call, port, inlet.received, wanted)
+          return explainInput(call, port, Buffer.from(masked, "latin1"), wanted)
         }
       }
     })

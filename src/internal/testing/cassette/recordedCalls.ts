@@ -1,102 +1,86 @@
-import { quoteWords } from "../../plan/quote.js"
-import { type Call, fromData, keyOf, type Program } from "./format.js"
+import type { Call } from "./format.js"
+import { Patterns } from "./patterns.js"
 
-/** What a replayed job has been sent through one port. */
-export interface Received {
-  readonly bytes: Buffer
-  readonly isClosed: boolean
-}
+/** A call of the cassette, which is played once. */
+export class RecordedCall {
+  isTaken = false
+  /** Each list that has passed over it is told when it is free again. */
+  readonly onPutBack: Array<() => void> = []
 
-/** The input that a call had been sent through a port by a turn. */
-export const expected = (call: Call, turn: number, port: string): Received => {
-  const turns = call.turns.slice(0, turn + 1)
-  return {
-    bytes: Buffer.concat(turns.flatMap(({ input }) => (input?.[port] === undefined ? [] : [fromData(input[port])]))),
-    isClosed: turns.some(({ closed }) => closed?.includes(port))
+  constructor(
+    readonly call: Call,
+    readonly order: number
+  ) {}
+
+  putBack(): void {
+    this.isTaken = false
+    for (const tell of this.onPutBack.splice(0)) tell()
   }
 }
 
-/** "waiting" where more input could still make it "ready". */
-export const compare = (got: Received, wanted: Received): "ready" | "waiting" | "differs" => {
-  const shared = Math.min(got.bytes.length, wanted.bytes.length)
-  if (!got.bytes.subarray(0, shared).equals(wanted.bytes.subarray(0, shared))) return "differs"
-  if (got.bytes.length < wanted.bytes.length) return got.isClosed ? "differs" : "waiting"
-  if (!wanted.isClosed) return "ready"
-  return got.bytes.length > wanted.bytes.length ? "differs" : got.isClosed ? "ready" : "waiting"
-}
-
-const describe = (programs: ReadonlyArray<Program>): string =>
-  programs
-    .map(({ argv, cwd, env = {} }) => {
-      const variables = Object.entries(env).map(([name, value]) =>
-        value === null ? `-${name} ` : `${name}=${quoteWords([value])} `
-      )
-      return `${variables.join("")}${quoteWords(argv)}${cwd === undefined ? "" : ` (in ${cwd})`}`
-    })
-    .join(" | ")
-
-const tokensOf = (programs: ReadonlyArray<Program>): Set<string> =>
-  new Set(
-    programs.flatMap(({ argv, cwd, env = {} }) => [
-      ...argv,
-      `${argv[0]} `,
-      `${argv.slice(0, 2)} `,
-      `in ${cwd}`,
-      ...Object.entries(env).map(String)
-    ])
-  )
-
-const excerpt = (bytes: Buffer, from: number): string => JSON.stringify(bytes.toString("utf8", from, from + 120))
-
-/** The recorded calls, each to be played once. */
+/**
+ * Recorded calls, in order. A list is divided when that is first asked for, and keeps its parts under the name that the
+ * caller gives. So no job has to look through the calls of the others.
+ */
 export class RecordedCalls {
-  readonly #unplayed = new Map<string, Array<Call>>()
+  readonly all: Array<RecordedCall> = []
+  /** Those before it are taken. */
+  #head = 0
+  #groups: Map<string, Map<string, RecordedCalls>> | undefined
+  #patterns: Map<string, Patterns<RecordedCalls>> | undefined
 
-  constructor(private readonly calls: ReadonlyArray<Call>) {
-    for (const call of calls) this.equals(call.programs).push(call)
-  }
-
-  /** Those that only input and order tell from these programs, in order. */
-  equals(programs: ReadonlyArray<Program>): Array<Call> {
-    const key = keyOf(programs)
-    const list = this.#unplayed.get(key) ?? []
-    this.#unplayed.set(key, list)
+  static of(calls: ReadonlyArray<Call>): RecordedCalls {
+    const list = new RecordedCalls()
+    for (const [order, call] of calls.entries()) list.all.push(new RecordedCall(call, order))
     return list
   }
 
-  take(call: Call): void {
-    const list = this.equals(call.programs)
-    list.splice(list.indexOf(call), 1)
-  }
-
-  putBack(call: Call): void {
-    const list = this.equals(call.programs)
-    const later = list.findIndex((other) => this.calls.indexOf(other) > this.calls.indexOf(call))
-    list.splice(later === -1 ? list.length : later, 0, call)
-  }
-
-  /** Why there is no call for these programs. */
-  explainMiss(programs: ReadonlyArray<Program>): string {
-    const asked = `has no call of \`${describe(programs)}\``
-    const count = this.calls.filter((call) => keyOf(call.programs) === keyOf(programs)).length
-    if (count > 0) return `${asked} left: it was recorded ${count === 1 ? "once" : `${count} times`}`
-    const tokens = tokensOf(programs)
-    const likeness = (call: Call): number => {
-      const others = tokensOf(call.programs)
-      return [...others].filter((token) => tokens.has(token)).length / Math.max(others.size, tokens.size)
+  /** The first that is not taken. */
+  get first(): RecordedCall | undefined {
+    while (this.all[this.#head]?.isTaken) {
+      const position = this.#head++
+      this.all[position]?.onPutBack.push(() => {
+        this.#head = Math.min(this.#head, position)
+      })
     }
-    const [nearest] = this.calls.toSorted((a, b) => likeness(b) - likeness(a))
-    if (!nearest) return `${asked}, nor any other`
-    const io = (of: ReadonlyArray<Program>): string => of.map(({ io }) => io).join(" | ")
-    if (describe(nearest.programs) !== describe(programs))
-      return `${asked}; the nearest is \`${describe(nearest.programs)}\``
-    return `${asked} with the descriptors "${io(programs)}"; the nearest has "${io(nearest.programs)}"`
+    return this.all[this.#head]
   }
-}
 
-export const explainInput = (call: Call, port: string, got: Received, wanted: Received): string => {
-  const differs = got.bytes.findIndex((byte, at) => byte !== wanted.bytes[at])
-  const from = Math.max(0, (differs === -1 ? got.bytes.length : differs) - 40)
-  const where = from === 0 ? "" : ` from byte ${from}`
-  return `has no call of \`${describe(call.programs)}\` with ${excerpt(got.bytes, from)} on ${port}${where}; the nearest has ${excerpt(wanted.bytes, from)}`
+  /** Those that are not taken. */
+  *free(): Generator<RecordedCall> {
+    if (!this.first) return
+    for (let at = this.#head; at < this.all.length; at++) {
+      const each = this.all[at]
+      if (each && !each.isTaken) yield each
+    }
+  }
+
+  /** Those for which `keyOf` gives `key`. */
+  where(name: string, keyOf: (call: Call) => string, key: string): RecordedCalls {
+    this.#groups ??= new Map()
+    let groups = this.#groups.get(name)
+    if (!groups) {
+      groups = new Map()
+      for (const each of this.all) {
+        const own = keyOf(each.call)
+        const group = groups.get(own) ?? new RecordedCalls()
+        groups.set(own, group)
+        group.all.push(each)
+      }
+      this.#groups.set(name, groups)
+    }
+    return groups.get(key) ?? new RecordedCalls()
+  }
+
+  /** These calls by a stored text, which may hold masks. */
+  by(name: string, textOf: (call: Call) => string | Buffer): Patterns<RecordedCalls> {
+    this.#patterns ??= new Map()
+    let patterns = this.#patterns.get(name)
+    if (!patterns) {
+      patterns = new Patterns()
+      for (const each of this.all) patterns.ensure(textOf(each.call), () => new RecordedCalls()).all.push(each)
+      this.#patterns.set(name, patterns)
+    }
+    return patterns
+  }
 }

@@ -26,6 +26,8 @@ export const recordingSpawner = (
   scrubber: Scrubber
 ): Effect.Effect<Partial<Service>, never, Scope.Scope> => {
   const calls: Array<() => Call> = []
+  /** A job's secrets may still grow, so they are asked for late. */
+  const secrets: Array<() => ReadonlyArray<string>> = []
   const lookups: Array<readonly [string, Option.Option<string>]> = []
   const refusals: Array<readonly [FileRequest, Failure]> = []
   const cassette = (): Cassette => ({
@@ -40,19 +42,21 @@ export const recordingSpawner = (
       name: scrubber.word(name),
       path: Option.getOrNull(Option.map(found, (path) => scrubber.outputText(path)))
     })),
-    refusals: sortedBy(refusals, ([{ cwd, path }]) => scrubber.path(cwd, path)).map(([{ cwd, path }, failure]) => ({
-      path: scrubber.path(cwd, path),
-      failure: storeFailure(failure, scrubber)
-    }))
+    refusals: sortedBy(refusals, ([{ cwd, path }]) => scrubber.word(scrubber.absolute(cwd, path))).map(
+      ([{ cwd, path }, failure]) => ({
+        path: scrubber.word(scrubber.absolute(cwd, path)),
+        failure: storeFailure(failure, scrubber)
+      })
+    )
   })
 
   const start: Service["start"] = (job) =>
     Effect.suspend(() => {
       const [layout, transcript] = [layoutOf(job), new Transcript()]
       let failure: Failure | undefined
-      scrubber.learn(() => job.secrets)
+      secrets.push(() => job.secrets)
       for (const { name, endpoint } of layout.ports) {
-        if (endpoint._tag === "Pipe" && endpoint.pipe.isSecret) scrubber.learn(() => [transcript.textOf(name).trim()])
+        if (endpoint._tag === "Pipe" && endpoint.pipe.isSecret) secrets.push(() => [transcript.textOf(name).trim()])
       }
       calls.push(() => ({
         programs: scrubber.programs(job, layout),
@@ -68,7 +72,7 @@ export const recordingSpawner = (
     Effect.addFinalizer((exit) =>
       isWhole(exit)
         ? Effect.zipRight(
-            Effect.sync(() => scrubber.settle()),
+            Effect.sync(() => scrubber.secrets.add(secrets.flatMap((source) => source()))),
             save(path, cassette)
           )
         : Effect.void

@@ -11,10 +11,12 @@ import { searchPathOf } from "../../spawner/local/lookup.js"
 import { memoryPipe } from "../../spawner/memoryPipe.js"
 import { isFatal, pretendChild } from "../../spawner/pretend.js"
 import { waitAtMost } from "../../spawner/waiting.js"
+import { explainMiss } from "./explainMiss.js"
 import { type Call, fromData, type StoredFailure, type Turn } from "./format.js"
 import { Listener } from "./listener.js"
+import { likeliestFirst, matchPrograms } from "./matching.js"
 import { layoutOf, type Port, placeOf } from "./ports.js"
-import type { RecordedCalls } from "./recordedCalls.js"
+import type { RecordedCall, RecordedCalls } from "./recordedCalls.js"
 import type { Scrubber } from "./scrubber.js"
 
 /** How long a stopped job gets to play what it did when it was stopped in the recording. */
@@ -53,36 +55,38 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
   Effect.gen(function* () {
     const { recorded, scrubber } = player
     const layout = layoutOf(job)
-    const programs = scrubber.programs(job, layout)
-    const [first] = recorded.equals(programs)
-    if (!first) return yield* player.miss(recorded.explainMiss(programs))
-    let call: Call = first
+    const matches = matchPrograms(recorded, scrubber.unscrubbed(job, layout), scrubber)
+    const whyNone = (): string =>
+      explainMiss(
+        recorded.all.map(({ call }) => call),
+        scrubber.programs(job, layout),
+        matches.reduce((count, { all }) => count + all.length, 0)
+      )
+    const free = matches.flatMap((equals) =>
+      equals.first ? [{ equals, first: equals.first, call: equals.first.call }] : []
+    )
+    const [match] = likeliestFirst(free, job.secrets.length)
+    if (!match) return yield* player.miss(whyNone())
+    let call: Call = match.call
+    let own: RecordedCall | undefined
+    const adopt = (chosen: RecordedCall): void => {
+      if (chosen !== own) own?.putBack()
+      chosen.isTaken = true
+      own = chosen
+      call = chosen.call
+    }
     // Until its input has come, there is no telling which of its equals a job is.
-    let isTaken = call.failure !== undefined || layout.ports.every(({ mode }) => mode === "write")
-    if (isTaken) recorded.take(call)
+    if (call.failure || layout.ports.every(({ mode }) => mode === "write")) adopt(match.first)
     if (call.failure) return yield* Effect.fail(restoreFailure(call.failure, scrubber, job))
 
     const { ends, sides } = openPorts(layout.ports)
     const inputs = sides.filter(({ port, descriptor }) => port.mode === "read" && !player.absentFiles.has(descriptor))
-    const listener = new Listener(new Map(inputs.map(({ port, descriptor }) => [port.name, descriptor])), scrubber)
+    const listener = new Listener(new Map(inputs.map(({ port, descriptor }) => [port.name, descriptor])), scrubber, job)
     const exits = yield* Effect.forEach(job.programs, () => Deferred.make<ExitStatus, Failure>())
     let index = 0
 
     /** Calls that have gone as this one so far. It is exchanged for another if the next input is that one's. */
-    const candidates = (): ReadonlyArray<Call> => {
-      const past = (each: Call): string => JSON.stringify(each.turns.slice(0, index))
-      return [
-        ...(isTaken ? [call] : []),
-        ...recorded.equals(programs).filter((each) => each.turns.length > index && past(each) === past(call))
-      ]
-    }
-
-    const adopt = (chosen: Call): void => {
-      if (isTaken) recorded.putBack(call)
-      recorded.take(chosen)
-      call = chosen
-      isTaken = true
-    }
+    let others = match.equals
 
     const act = (turn: Turn): Effect.Effect<void, Failure> =>
       Effect.gen(function* () {
@@ -95,7 +99,8 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
           )
           const write = data === undefined ? Effect.void : descriptor.write(scrubber.restore(fromData(data)))
           // A stage in this process may be waiting for the end, to give the next input.
-          return Effect.zipRight(write, (haveExited ? [call] : candidates()).every(isOver) ? close : Effect.void)
+          const mayGoOn = () => others.where(`over ${port.name}`, (each) => String(isOver(each)), "false").first
+          return Effect.zipRight(write, isOver(call) && (haveExited || !mayGoOn()) ? close : Effect.void)
         }
         yield* Effect.forEach(
           sides.filter(({ port }) => port.mode === "write"),
@@ -116,11 +121,14 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
 
     const play = Effect.gen(function* () {
       for (; index < call.turns.length; index++) {
-        const problem = yield* listener.choose(candidates, index, adopt)
-        if (problem !== undefined) return yield* player.miss(problem || recorded.explainMiss(programs))
+        others = others.where("goes on", (each) => String(each.turns.length > index), "true")
+        const problem = yield* listener.choose(own, others, index, adopt)
+        if (problem !== undefined) return yield* player.miss(problem || whyNone())
         const turn = call.turns[index] as Turn
         if (turn.signal) yield* listener.signal
         yield* act(turn)
+        if (index + 1 < call.turns.length)
+          others = others.where("turn", (each) => JSON.stringify(each.turns[index]), JSON.stringify(turn))
       }
     })
 

@@ -4,7 +4,8 @@ import { nullDescriptor } from "../../spawner/descriptor.js"
 import { memoryPipe } from "../../spawner/memoryPipe.js"
 import type { Service } from "../../spawner/spawner.js"
 import { CassetteError } from "./error.js"
-import type { Cassette } from "./format.js"
+import type { Cassette, StoredFailure } from "./format.js"
+import { Patterns } from "./patterns.js"
 import { RecordedCalls } from "./recordedCalls.js"
 import { type Player, replayJob, restoreFailure } from "./replayJob.js"
 import type { Scrubber } from "./scrubber.js"
@@ -24,33 +25,39 @@ export const replayingSpawner = (
         message: `${path} ${problem}. Record it again, or use \`normalize\` for what varies`
       })
     )
-  const player: Player = { recorded: new RecordedCalls(cassette.calls), scrubber, absentFiles: new WeakSet(), miss }
-  const asked = new Map<string, number>()
+  const player: Player = { recorded: RecordedCalls.of(cassette.calls), scrubber, absentFiles: new WeakSet(), miss }
+  const refusals = new Patterns<StoredFailure>()
+  for (const { path, failure } of cassette.refusals) refusals.ensure(path, () => failure)
+  const lookups = new Patterns<{ readonly paths: Array<string | null>; asked: number }>()
+  for (const { name, path } of cassette.lookups) lookups.ensure(name, () => ({ paths: [], asked: 0 })).paths.push(path)
+  // A name or a path has no secrets of its own, so the reading without masks goes first.
+  const find = <V>(patterns: Patterns<V>, text: string): V | undefined =>
+    scrubber
+      .readings(text)
+      .toReversed()
+      .flatMap((reading) => patterns.find([reading], scrubber.secrets))[0]
   return {
     pipe: Effect.sync(memoryPipe),
     start: (job) =>
       Effect.suspend(() => {
-        scrubber.learn(() => job.secrets)
+        scrubber.addStandIns(job.secrets)
         return job.programs.length === 0 ? Effect.succeed({ children: [], ends: new Map() }) : replayJob(player, job)
       }),
     // A file or its folder may have been the work of a command, which does not run now.
     open: (request) =>
       Effect.catchAll(below.open(request), () => {
-        const refusal = cassette.refusals.find(({ path }) => path === scrubber.path(request.cwd, request.path))
-        if (refusal) return Effect.fail(restoreFailure(refusal.failure, scrubber))
+        const refusal = find(refusals, scrubber.absolute(request.cwd, request.path))
+        if (refusal) return Effect.fail(restoreFailure(refusal, scrubber))
         const absent = { ...nullDescriptor }
         player.absentFiles.add(absent)
         return Effect.succeed(absent)
       }),
     which: (given) =>
       Effect.suspend(() => {
-        const name = scrubber.word(given)
-        const recorded = cassette.lookups.filter((lookup) => lookup.name === name)
-        const count = asked.get(name) ?? 0
-        asked.set(name, count + 1)
-        const lookup = recorded[count] ?? recorded.at(-1)
-        if (!lookup) return miss(`has no lookup of \`${name}\``)
-        return Effect.succeed(Option.map(Option.fromNullable(lookup.path), (path) => scrubber.restoreText(path)))
+        const lookup = find(lookups, given)
+        if (!lookup) return miss(`has no lookup of \`${scrubber.word(given)}\``)
+        const found = lookup.paths[Math.min(lookup.asked++, lookup.paths.length - 1)]
+        return Effect.succeed(Option.map(Option.fromNullable(found), (path) => scrubber.restoreText(path)))
       })
   }
 }

@@ -1,21 +1,20 @@
 import { isUtf8 } from "node:buffer"
 import { isAbsolute } from "node:path"
 import { within } from "../../plan/resolve.js"
-import { mask, StreamMask } from "../../plan/secrets.js"
 import type { Job } from "../../spawner/job.js"
 import type { Program } from "./format.js"
+import { byteString, KnownSecrets } from "./knownSecrets.js"
+import type { Readings } from "./patterns.js"
 import type { Layout } from "./ports.js"
 
-const PROJECT = "<project>"
+export const PROJECT = "<project>"
 
 const asText = (bytes: Buffer, f: (text: string) => string): Buffer =>
   isUtf8(bytes) ? Buffer.from(f(bytes.toString())) : bytes
 
 /** Takes out of a call what is secret, or differs from one machine or run to the next. */
 export class Scrubber {
-  /** A job's secrets may still grow, so they are asked for late. */
-  readonly #sources: Array<() => ReadonlyArray<string>> = []
-  #settled: Array<string> | undefined
+  readonly secrets = new KnownSecrets()
   readonly #rootPattern: RegExp | undefined
 
   constructor(
@@ -28,46 +27,44 @@ export class Scrubber {
       isAbsolute(root) && root !== "/" ? new RegExp(`(?<![\\w.-])${escaped}(?![\\w-]|\\.\\w)`, "g") : undefined
   }
 
-  learn(secrets: () => ReadonlyArray<string>): void {
-    this.#sources.push(secrets)
-  }
-
-  get #secrets(): Array<string> {
-    return this.#settled ?? [...new Set(this.#sources.flatMap((source) => source()))]
-  }
-
-  /** No more secrets will come. */
-  settle(): void {
-    this.#settled = this.#secrets
-  }
-
-  #masked(bytes: Buffer): Buffer {
-    const streamMask = new StreamMask()
-    streamMask.add(this.#secrets)
-    return Buffer.concat([streamMask.push(bytes), streamMask.flush()])
-  }
-
   /** Text that was `<project>` already gets a backslash, so that `restore` is exact. */
   #portable(text: string): string {
     const escaped = text.replace(/<project(\\*)>/g, "<project\\$1>")
     return this.#rootPattern ? escaped.replace(this.#rootPattern, PROJECT) : escaped
   }
 
-  /** What a program is given: a word, a variable or a path. */
-  word(text: string): string {
-    return this.#portable(this.normalize(mask(text, this.#secrets)))
+  #comparable(text: string): string {
+    return this.#portable(this.normalize(text))
   }
 
-  path(cwd: string | undefined, path: string): string {
-    return this.word(within(this.directory(), within(cwd, path)))
+  /** A replay's secrets, each of which matches any that was recorded. */
+  addStandIns(secrets: Iterable<string>): void {
+    this.secrets.add(secrets, (text) => this.#comparable(text))
+  }
+
+  /** What a program is given: a word, a variable or a path. */
+  word(text: string): string {
+    return this.input(Buffer.from(text)).toString()
+  }
+
+  absolute(cwd: string | undefined, path: string): string {
+    return within(this.directory(), within(cwd, path))
   }
 
   input(bytes: Buffer): Buffer {
-    return asText(this.#masked(bytes), (text) => this.#portable(this.normalize(text)))
+    return asText(this.secrets.mask(bytes), (text) => this.#comparable(text))
+  }
+
+  /** A word or an input of a replay, to be looked for among the stored ones. */
+  readings(given: string | Buffer): Readings {
+    const bytes = typeof given === "string" ? Buffer.from(given) : given
+    const read = (each: Buffer): string => byteString(asText(each, (text) => this.#comparable(text)))
+    const masked = this.secrets.mask(bytes)
+    return masked.equals(bytes) ? [read(bytes)] : [read(masked), read(bytes)]
   }
 
   output(bytes: Buffer): Buffer {
-    return asText(this.#masked(bytes), (text) => this.#portable(text))
+    return asText(this.secrets.mask(bytes), (text) => this.#portable(text))
   }
 
   outputText(text: string): string {
@@ -84,17 +81,27 @@ export class Scrubber {
     )
   }
 
-  programs({ programs }: Job, { io }: Layout): Array<Program> {
-    return programs.map(({ argv, cwd, env = {} }, index) => {
-      const dir = cwd === undefined ? this.word(this.directory()) : this.path(undefined, cwd)
+  /** A job's programs in the form of the file, with nothing taken out. */
+  unscrubbed({ programs }: Job, { io }: Layout): Array<Program> {
+    return programs.map(({ argv, cwd, env = {} }, index) => ({
+      argv,
+      cwd: cwd === undefined ? undefined : this.absolute(undefined, cwd),
+      env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, value ?? null])),
+      io: io[index] ?? ""
+    }))
+  }
+
+  programs(job: Job, layout: Layout): Array<Program> {
+    return this.unscrubbed(job, layout).map(({ argv, cwd, env = {}, io }) => {
+      const dir = cwd === undefined ? PROJECT : this.word(cwd)
       const variables = Object.keys(env)
         .sort()
-        .map((name) => [name, env[name] === undefined ? null : this.word(env[name])])
+        .map((name) => [name, typeof env[name] === "string" ? this.word(env[name]) : null])
       return {
         argv: argv.map((word) => this.word(word)),
-        ...(cwd !== undefined && dir !== PROJECT && { cwd: dir }),
+        ...(dir !== PROJECT && { cwd: dir }),
         ...(variables.length > 0 && { env: Object.fromEntries(variables) }),
-        io: io[index] ?? ""
+        io
       }
     })
   }
