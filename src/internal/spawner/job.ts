@@ -102,6 +102,8 @@ export interface Child {
   readonly stop: (signal: Signal) => Effect.Effect<void>
   /** Leaves it, and all that it started, to outlive the scope and this program. */
   readonly disown: Effect.Effect<void>
+  /** Whether it and all its descendants have ended, where the spawner can tell. */
+  readonly isGone?: Effect.Effect<boolean> | undefined
   /** Resizes its pseudo-terminal, if it has one. */
   readonly resize?: ((size: TerminalSize) => Effect.Effect<void, Failure>) | undefined
 }

@@ -54,6 +54,10 @@ export class LocalChild implements Child {
     return Effect.sync(() => this.#letGo())
   }
 
+  get isGone(): Effect.Effect<boolean> {
+    return Effect.map(this.#tree.refresh, () => this.#tree.isKnownToBeGone)
+  }
+
   get ids(): Effect.Effect<ProcessIds, Failure> {
     return Effect.suspend(() => {
       const entry = this.#status ? undefined : readEntry(this.pid)
