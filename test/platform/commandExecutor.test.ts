@@ -80,6 +80,7 @@ const programs: Record<string, Program> = {
       { concurrency: "unbounded" }
     )
   ),
+  "the keys of a process": Effect.map(Command.start(sh(":")), (child) => Object.keys(child).sort()),
   kill: killed(),
   "kill with a signal": killed("SIGKILL"),
   "a missing program with arguments": Command.string(Command.make("no-such-program", "a b", "c")),
@@ -168,7 +169,7 @@ describe("gives what NodeCommandExecutor gives", () => {
   }
 })
 
-describe("does not have its faults", () => {
+describe.concurrent("does not have its faults", () => {
   it.live("an output that nobody reads blocks nothing", () =>
     Effect.gen(function* () {
       const noisy = sh("head -c 3000000 /dev/zero >&2; echo done")

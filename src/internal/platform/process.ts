@@ -59,10 +59,12 @@ export const startProcess = (
     const [stdout, stderr, last] = [makeSpool(), makeSpool(), lastOf(stages)]
     const running = yield* launch(spawner, stages, stages[0].stdin, { stdout: stdout.input, stderr: stderr.input })
     const { pid } = running.child
-    return {
+    const inherited = {
       ...Inspectable.BaseProto,
       [Executor.ProcessTypeId]: Executor.ProcessTypeId,
-      toJSON: () => ({ _id: "@effect/platform/CommandExecutor/Process", pid }),
+      toJSON: () => ({ _id: "@effect/platform/CommandExecutor/Process", pid })
+    } as const
+    const own: Omit<Executor.Process, keyof typeof inherited> = {
       pid: Executor.ProcessId(pid),
       exitCode: exitCodeOf(last, running),
       isRunning: Effect.sync(() => !running.hasExited()),
@@ -71,4 +73,5 @@ export const startProcess = (
       stdout: stdoutOf(stages, running, stdout.output),
       stderr: Stream.mapError(stderr.output, (failure) => lostError("fromReadable(stderr)", last, failure))
     }
+    return Object.assign(Object.create(inherited) as typeof inherited, own)
   })
