@@ -219,7 +219,7 @@ describe.concurrent("does not have its faults", () => {
 
   it.live("an endless output whose reader has left is closed at the limit", () =>
     Effect.gen(function* () {
-      const child = yield* Command.start(Command.make("yes"))
+      const child = yield* Command.start(Command.make("cat", "/dev/zero"))
       yield* Effect.zipRight(Stream.runHead(child.stdout), Effect.ignore(child.exitCode))
       assert.include((yield* Effect.flip(Stream.runHead(child.stdout))).message, "outgrew 256 MiB")
     }).pipe(Effect.scoped, Effect.provide(ours))
