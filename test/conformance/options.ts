@@ -1,4 +1,4 @@
-import { statSync } from "node:fs"
+import { statSync, symlinkSync } from "node:fs"
 import { join } from "node:path"
 import { assert } from "@effect/vitest"
 import { Effect } from "effect"
@@ -49,6 +49,15 @@ export const options = (backend: Backend) => {
   rowNeeding(backend, "umask", "umask leaves the environment as it is", function* () {
     const exec = Exec.make("env").pipe(Exec.cleanEnv, Exec.env({ "a.b": "1" }), Exec.umask(0o077))
     assert.strictEqual(yield* Exec.text(exec), "a.b=1")
+  })
+
+  rowNeeding(backend, "umask", "a path that holds = is the program, whatever the variables are called", function* () {
+    const tool = join(yield* tempDir, "os=linux")
+    symlinkSync("/bin/sh", tool)
+    const exec = Exec.make(tool, "-c", "echo ran").pipe(Exec.env({ "-a": "1", "b.c": "2" }))
+    for (const variant of [exec, Exec.umask(exec, 0o022), Exec.cleanEnv(exec)]) {
+      assert.strictEqual(yield* Exec.text(variant), "ran")
+    }
   })
 
   rowNeeding(backend, "user", "user sets the child's ids", function* () {

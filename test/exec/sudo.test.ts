@@ -24,6 +24,13 @@ describe.each([
     same(yield* Exec.text(Tools.sudo($`id -u`, { ...options, user: 1 })), "1")
   })
 
+  row("takes a path that holds = for the program", function* () {
+    const dir = yield* tempDir
+    writeFileSync(join(dir, "os=linux"), "#!/bin/sh\necho ran\n", { mode: 0o755 })
+    const exec = Exec.make("./os=linux", "echo", "the argument ran").pipe(Exec.cwd(dir), Exec.env({ A: "1" }))
+    same(yield* Exec.text(Tools.sudo(exec, options)), "ran")
+  })
+
   row("keeps stdin, the directory, redirects and the exit code", function* () {
     const dir = yield* tempDir
     const script = Exec.shell`pwd; cat; exit 7`.pipe(Exec.cwd(dir), Exec.stdin("in"), Exec.stdout(Redirect.file("out")))

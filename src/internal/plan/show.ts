@@ -72,7 +72,9 @@ export const show = (root: Resolved, { secrets, complete, firstStepOnly }: ShowO
     const words = quoteWords(secrets.length === 0 ? body.words : body.words.map((text) => mask(text, secrets)))
     if (body._tag === "Task") return { form: "simple", text: words }
     const environment = complete ? environmentOf(settings, word) : ""
-    return { form: "simple", text: environment + substituted(words, body.substitutions, around) }
+    // `env` would take a program with `=` in its path for a variable.
+    const pastEnv = environment.startsWith("env ") && body.words[0]?.includes("=") ? "nice -n 0 " : ""
+    return { form: "simple", text: environment + pastEnv + substituted(words, body.substitutions, around) }
   }
 
   /** A `cd` or `umask` is written once, at the highest node whose stages all agree with it. */

@@ -1,9 +1,14 @@
+import { existsSync } from "node:fs"
 import { codeOf } from "../failure.js"
 import { checkInterpreter, firstLineOf } from "./diagnose.js"
 import type { Prepared } from "./prepare.js"
 
 /** Variables that a shell sets or exports by itself. */
 const SHELL_VARIABLES = ["PWD", "OLDPWD", "SHLVL", "_", "IFS", "OPTIND", "PS1", "PS2", "PS4"]
+
+/** `env` would take a path with `=` in it for a variable, and run the first argument. `nice` passes all on as it is. */
+const pastEnv = (file: string): Array<string> =>
+  file.includes("=") ? [["/usr/bin/nice", "/bin/nice"].find((path) => existsSync(path)) ?? "nice", "-n", "0"] : []
 
 /** Arguments for `sh` to set what an engine cannot, a umask or redirects, and then become the program with its environment. */
 export const throughShell = (
@@ -18,7 +23,13 @@ export const throughShell = (
   const umask = program.umask === undefined ? "" : `umask ${program.umask.toString(8)}; `
   const script = `${umask}unset ${unset.join(" ")} 2>/dev/null; exec "$@" ${redirects}`
   const target = [file.startsWith("-") ? `./${file}` : file, ...program.argv.slice(1)]
-  return ["-c", script, "sh", ...(restore.length > 0 ? ["/usr/bin/env", ...restore] : []), ...target]
+  return [
+    "-c",
+    script,
+    "sh",
+    ...(restore.length > 0 ? ["/usr/bin/env", "--", ...restore, ...pastEnv(file)] : []),
+    ...target
+  ]
 }
 
 /** Has `spawn` start the program: by itself where that will do, or else through `sh`. It throws what `spawn` throws. */
