@@ -55,6 +55,9 @@ describe("Exec.shell", () => {
     ["does so with no values too", Exec.args(Exec.shell`echo $# $1`, "b"), "1 b"],
     ["unescapes what JavaScript needs escaped", Exec.shell`a=1; printf '%s\n' \${a} \`echo b\``, "1\nb"],
     ["never takes a script for an option", Exec.shell`-x 2>/dev/null || echo $?`, "127"],
+    ["allows a number in an integer variable", bash`declare -i n=${2}; n+=${"3"}; RANDOM=${1}; echo $n`, "5"],
+    ["allows a plain name after -v", bash`[[ -v ${"PATH"} ]] && echo set`, "set"],
+    ["allows a key of an associative array", bash`declare -A m; m=([a]=1 [${"$b"}]=2); echo "\${m['$b']}"`, "2"],
     ["keeps line numbers", bash`echo ${"a"} $LINENO`, "a 1"],
     ["allows a value in a string test", bash`[[ 1 -eq 1 && ${"a"} == a ]] && cat <<< ${"b"}`, "b"]
   ]
@@ -77,6 +80,7 @@ describe("Exec.shell", () => {
 
 describe("Exec.shell refuses a value in", () => {
   const rows: Array<[string, string, Exec.Arg?]> = [
+    ["$(".repeat(50_000).concat("§"), "cannot be read with certainty"],
     ["echo $((1 + (2) + §))", "arithmetic"],
     ['echo "$(( $(echo §) ))"', "arithmetic"],
     ["((§))", "arithmetic"],
@@ -86,6 +90,19 @@ describe("Exec.shell refuses a value in", () => {
     ["a[§]=1", "arithmetic"],
     ["[[ § -eq 1 ]]", "arithmetic"],
     ['if [[ 1 -lt "§" ]]; then :; fi', "arithmetic"],
+    ["[[ -n x && ! ( § -gt 1 ) ]]", "compare with [ … ]"],
+    ["function f { [[ 1 -eq § ]]; }", "arithmetic"],
+    ["a=([0]=x [§]=1)", "array index"],
+    ["false && declare -A a; a=([§]=1)", "array index"],
+    ["declare -A a; unset a; a=([§]=1)", "array index"],
+    [": {a[§]}>f", "array index"],
+    ["[[ -v § ]]", "only letters, digits and _", "a[0]"],
+    ["RANDOM=§", "a whole number", () => "a"],
+    ["f() { n=§; }; declare -i n", "a whole number", "a"],
+    ["PS4=§", "expanded twice", "$a"],
+    ["echo {$,}[§]", "brace expansion"],
+    ['echo "§', "cannot be read with certainty"],
+    ["alias t='[['\nt § -gt 1 ]]", "cannot be read with certainty"],
     ["echo ${§}", "the name of a variable"],
     ["echo \\`echo §\\`", "backticks"],
     ["echo $'§'", "$'…'"],
@@ -99,7 +116,7 @@ describe("Exec.shell refuses a value in", () => {
     ["echo §", "value 1 of the template is null", untyped(null)]
   ]
   for (const [source, expected, value = "1"] of rows) {
-    it.live(JSON.stringify(source), () =>
+    it.live(JSON.stringify(source.slice(0, 60)), () =>
       Effect.map(refusal(script(Exec.shell, source, value)), (message) => assert.include(message, expected))
     )
   }

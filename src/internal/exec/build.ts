@@ -16,7 +16,7 @@ import { toGroup } from "../plan/group.js"
 import { Marker } from "../plan/marker.js"
 import { type Part, partsOf, type Substitution, snapshot, toParts, toStyledFlags } from "../plan/parts.js"
 import { mergeSettings, type Plan, withProblem, withSettings } from "../plan/plan.js"
-import { parseScript } from "../plan/script.js"
+import { parseScript } from "../plan/script/script.js"
 import type { Parsed } from "../plan/source.js"
 import { readStyle } from "../plan/style.js"
 import { parseTemplate } from "../plan/template.js"
@@ -84,8 +84,8 @@ export const shellWith =
     fromParsed(parseScript(shellWords, template, values))
 
 /**
- * A script for `/bin/sh`. A value stays text, bare or inside either kind of quotes, and is refused in arithmetic,
- * backticks and here-documents. What the script itself evaluates again, as `eval` does, is not protected.
+ * A script for `/bin/sh`. A value stays text, bare or inside either kind of quotes, and is refused wherever
+ * that is not certain, as in arithmetic. What the script itself evaluates again, as `eval` does, is not protected.
  *
  * @example Exec.shell`ls ${dir} | wc -l`
  */

@@ -2,7 +2,7 @@ import type { Redacted } from "effect/Redacted"
 import type { FlagStyle } from "./flags.js"
 import { isMarker, partOf } from "./marker.js"
 import type { Plan } from "./plan.js"
-import type { Script } from "./script.js"
+import type { Script } from "./script/script.js"
 import { flawIn, invalid, isPlainObject, toWord } from "./values.js"
 
 /** Arguments as they were when the command was built. Appending arguments is concatenating parts. */

@@ -1,7 +1,7 @@
 import * as Redacted from "effect/Redacted"
 import { type Flag, type FlagStyle, mergeFlags, renderFlag } from "./flags.js"
 import type { Part, Substitution, Thunk, WordPart } from "./parts.js"
-import { renderScript } from "./script.js"
+import { renderScript } from "./script/script.js"
 import { readStyle } from "./style.js"
 import { invalid, textToWord, toWord } from "./values.js"
 

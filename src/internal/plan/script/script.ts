@@ -1,7 +1,9 @@
-import { type Part, partsOf, type Snapshot } from "./parts.js"
-import { findPlaces, type Place } from "./places.js"
-import { HOLE, mustStandAlone, type Parsed, readSource, unparsed, valueName } from "./source.js"
-import { invalid } from "./values.js"
+import { type Part, partsOf, type Snapshot } from "../parts.js"
+import { HOLE, mustStandAlone, type Parsed, readSource, unparsed, valueName } from "../source.js"
+import { invalid } from "../values.js"
+import { findPlaces } from "./commands.js"
+import { hazardsAt, type Place } from "./cursor.js"
+import type { Hazard } from "./hazards.js"
 
 /** A shell script and its values. Its text is settled for each run, as flags may give any number of words. */
 export interface Script {
@@ -17,26 +19,23 @@ interface Slot {
   readonly textBefore: string
   readonly quoting: Place["quoting"]
   readonly parts: ReadonlyArray<Part>
+  /** These are checked for each run, as a function may give the value. */
+  readonly hazards: ReadonlyArray<Hazard>
+  /** Of its first value, in the template. */
+  readonly index: number
 }
 
 /** JavaScript needs these two escaped, so their backslash is not meant for the shell. */
 const unescapeTemplate = (raw: string): string =>
   raw.replace(/\\(`|\$\{)|\\./gs, (whole, escaped: string | undefined) => escaped ?? whole)
 
-const partsAt = (place: Place, value: Snapshot, index: number): ReadonlyArray<Part> => {
-  if (place.unsafeIn === undefined) {
-    return "list" in value && !place.isAlone ? [invalid(mustStandAlone(index))] : partsOf(value)
-  }
-  const instead = remedies[place.unsafeIn] ?? "move it out of there"
-  return [invalid(`${valueName(index)} is in ${place.unsafeIn}, where a shell would not keep it as text; ${instead}`)]
-}
+const refusal = ({ construct, remedy }: Hazard, index: number): Part =>
+  invalid(`${valueName(index)} is in ${construct}, where a shell might not keep it as text; ${remedy}`)
 
-const remedies: Readonly<Record<string, string>> = {
-  arithmetic: "do the calculation in JavaScript",
-  backticks: "write $(…) instead",
-  "a here-document": "send it with Exec.stdin, or assign it to a variable first",
-  "$'…'": "close the quotes before it",
-  "the target of >&": "write the descriptor's number in the script, or use > for a file"
+const partsAt = (place: Place, value: Snapshot, index: number): ReadonlyArray<Part> => {
+  const hazard = hazardsAt(place).find(({ admits }) => admits === undefined)
+  if (hazard) return [refusal(hazard, index)]
+  return "list" in value && !place.isAlone ? [invalid(mustStandAlone(index))] : partsOf(value)
 }
 
 /** The arguments that make `shell`, whose last word is its `-c`, run a template as a script. */
@@ -50,7 +49,7 @@ export const parseScript = (
   const text = unescapeTemplate(source.text)
   const texts = text.split(HOLE)
   const slots: Array<Slot> = []
-  const places = values.length > 0 ? findPlaces(text) : []
+  const places = values.length > 0 ? findPlaces(text, shell[0] === "bash") : []
   places.forEach((place, index) => {
     const written = texts[index] ?? ""
     const textBefore = place.afterDollar ? written.replace(/\$(?:\\\n)*$/, () => "\\$") : written
@@ -58,8 +57,12 @@ export const parseScript = (
     const last = slots.at(-1)
     // Neighbouring values share a slot, so that their flags merge as in any other command.
     if (last && place.isAlone && places[index - 1]?.isAlone && /^(?:[ \t]|\\\n)+$/.test(written)) {
-      slots[slots.length - 1] = { ...last, parts: [...last.parts, ...parts] }
-    } else slots.push({ textBefore, quoting: place.quoting, parts })
+      slots[slots.length - 1] = {
+        ...last,
+        parts: [...last.parts, ...parts],
+        hazards: [...new Set([...last.hazards, ...place.hazards])]
+      }
+    } else slots.push({ textBefore, quoting: place.quoting, parts, hazards: place.hazards, index })
   })
   const script: Script = { _tag: "Script", name: shell[0] ?? "sh", slots, tail: texts.at(-1) ?? "" }
   return { parts: [...shell, script], problem: undefined }
@@ -83,8 +86,12 @@ export const renderScript = (
 ): ReadonlyArray<string> => {
   const values: Array<string> = []
   let text = ""
-  for (const { textBefore, quoting, parts } of script.slots) {
-    const references = resolve(parts).map((word) => reference(`__v${values.push(word)}`, quoting))
+  for (const { textBefore, quoting, parts, hazards, index } of script.slots) {
+    const words = resolve(parts)
+    const hazard = hazards.find(({ admits }) => admits && !words.every((word) => admits.test(word)))
+    const references = (hazard ? resolve([refusal(hazard, index)]) : words).map((word) =>
+      reference(`__v${values.push(word)}`, quoting)
+    )
     text += textBefore + (references.join(" ") || NOTHING)
   }
   text += script.tail
