@@ -3,14 +3,8 @@ import { assert } from "@effect/vitest"
 import { Deferred, Effect, Fiber } from "effect"
 import { Exec, Shell } from "effect-cmd"
 import { sh } from "../support/system.js"
-import { callUnprivileged, unprivileged } from "./filesSupport.js"
+import { callUnprivileged, otherDevice, unprivileged } from "./filesSupport.js"
 import { inShell } from "./support.js"
-
-const otherDevice = Effect.gen(function* () {
-  const dir = yield* (yield* Shell.fs).makeTempDirectoryScoped({ directory: "/dev/shm" })
-  assert.notStrictEqual((yield* Shell.stat(dir)).dev, (yield* Shell.stat(".")).dev)
-  return dir
-})
 
 /** Names, kinds, modes, owners, times, links and content. */
 const snapshot = (dir: string) =>

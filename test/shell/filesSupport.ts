@@ -1,6 +1,13 @@
+import { assert } from "@effect/vitest"
 import { Effect } from "effect"
-import { Exec } from "effect-cmd"
+import { Exec, Shell } from "effect-cmd"
 import { fixturePath } from "../support/system.js"
+
+export const otherDevice = Effect.gen(function* () {
+  const dir = yield* (yield* Shell.fs).makeTempDirectoryScoped({ directory: "/dev/shm" })
+  assert.notStrictEqual((yield* Shell.stat(dir)).dev, (yield* Shell.stat(".")).dev)
+  return dir
+})
 
 export const isRoot = process.getuid?.() === 0
 

@@ -2,6 +2,7 @@ import { assert, it } from "@effect/vitest"
 import { Effect, FastCheck as fc } from "effect"
 import { $, Exec, NodeSpawner, Shell } from "effect-cmd"
 import { sh, tempDir } from "../support/system.js"
+import { callUnprivileged, unprivileged } from "./filesSupport.js"
 import { inShell } from "./support.js"
 
 const tree = sh(`mkdir -p src/deep/er .git empty 'we[i]rd\\dir'
@@ -60,3 +61,29 @@ it.scopedLive("list works with no shell", () =>
     assert.deepStrictEqual(yield* Exec.lines(Exec.cwd(Shell.list("-*"), dir)), ["./-rf"])
   }).pipe(Effect.provide(NodeSpawner.layer))
 )
+
+inShell("a name that is not UTF-8 is an error only where it could match", function* () {
+  yield* sh(String.raw`mkdir -p ok "dirs/$(printf 'd\351')"; touch "ok/$(printf 'b\351').bin" ok/a.txt 'ok/�.txt'`)
+  assert.deepStrictEqual(yield* Shell.glob("ok/**/*.txt"), ["ok/a.txt", "ok/\ufffd.txt"])
+  assert.deepStrictEqual(yield* Shell.glob("ok/*/x"), [])
+  const calls = [...["ok/*", "ok/**", "dirs/*/x", "**/*.txt"].map(Shell.glob), Shell.entries("ok")]
+  for (const call of calls) assert.include((yield* Effect.flip(call)).message, "not UTF-8")
+})
+
+inShell("a closed directory is an error only where it could hold a match", function* () {
+  yield* sh("chmod 777 .")
+  yield* unprivileged(
+    sh("mkdir -p closed blind/sub open; touch open/f; ln -s ../closed/f open/l; chmod 0 closed; chmod 444 blind")
+  )
+  const patterns = ["closed/*", "*/f", "closed/f", "blind/**/f", "**", "*", "open/**", "open/l", "a".repeat(300)]
+  const outcomes = yield* callUnprivileged(patterns.map((pattern) => ["glob", pattern]))
+  yield* sh("chmod 755 closed blind")
+  const found = [["blind", "closed", "open"], ["open/", "open/f", "open/l"], ["open/l"], []]
+  assert.deepStrictEqual(outcomes, [...Array(5).fill("PermissionDenied"), ...found])
+})
+
+inShell("list does not write one path as two lines", function* () {
+  yield* sh("touch 'a\nb'")
+  const { code, stdout } = yield* Exec.unchecked(Shell.list("*"))
+  assert.deepStrictEqual([code, stdout], [1, ""])
+})

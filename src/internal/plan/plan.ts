@@ -25,10 +25,15 @@ export type Body =
   | { readonly _tag: "Pipeline" | "Sequence"; readonly plans: ReadonlyArray<Plan> }
 
 /** A stage that runs in this process, and gives its exit code. The `Exec` that holds it knows its real `E` and `R`. */
-export type Task = (io: TaskIo) => Effect.Effect<number, unknown, unknown>
+export type Task = ((io: TaskIo) => Effect.Effect<number, unknown, unknown>) & {
+  /** The files that it will read, which its own redirects must not empty first. */
+  readonly reads?: ReadonlyArray<string>
+}
 
 export interface TaskIo {
   readonly stdin: Stream.Stream<Uint8Array>
+  /** As `TaskFile.isStdout`, for its stdin. */
+  readonly isStdinStdout: Effect.Effect<boolean>
   /** The same input as lines, under the encoding and limit of the stage that writes it. */
   readonly lines: Stream.Stream<string>
   /** Once the reader has gone, a write ends the task as SIGPIPE ends a program. */
@@ -43,7 +48,7 @@ export interface TaskFile {
   readonly read: Stream.Stream<Uint8Array, string>
   readonly write: (bytes: Uint8Array) => Effect.Effect<void, string>
   /** Whether it has content, and is the very file that the task's stdout leads to. */
-  readonly isStdout: boolean
+  readonly isStdout: Effect.Effect<boolean>
 }
 
 export interface OutputLimit {

@@ -1,4 +1,4 @@
-import { posix } from "node:path"
+import { posix, win32 } from "node:path"
 import type { Aliases } from "./alias.js"
 import { aroundSubstitution, noSubstitutions, type Outer, unalias } from "./outer.js"
 import type { Part, Substitution } from "./parts.js"
@@ -158,11 +158,13 @@ export const leavesOf = (node: Resolved): ReadonlyArray<Resolved> =>
 export const firstWords = ({ body }: Resolved): ReadonlyArray<string> =>
   "nodes" in body ? (body.nodes[0] ? firstWords(body.nodes[0]) : []) : body.words
 
+/** As `within`, on a POSIX system, where `c:/x` is a relative path. */
+export const withinPosix = (dir: string | undefined, path: string): string =>
+  dir === undefined || posix.isAbsolute(path) ? path : `${dir.endsWith("/") ? dir : `${dir}/`}${path}`
+
 /** `path` as seen from `dir`. Nothing is normalised, since `link/..` is not `.`. */
 export const within = (dir: string | undefined, path: string): string =>
-  dir === undefined || posix.isAbsolute(path) || /^[A-Za-z]:[\\/]/.test(path)
-    ? path
-    : `${dir.endsWith("/") ? dir : `${dir}/`}${path}`
+  process.platform === "win32" && win32.isAbsolute(path) ? path : withinPosix(dir, path)
 
 /** Where a command runs; `undefined` for the spawner's own directory. */
 export const directoryOf = ({ baseDir, cwd }: Settings): string | undefined =>

@@ -7,6 +7,7 @@ import { show } from "../plan/show.js"
 import { type Channel, capturesTo, channelsOf, isProgram, leaderOf, type Pipe, type Step } from "../plan/step.js"
 import type { Endpoint, Job, JobPipe, Lookup, Program } from "../spawner/job.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
+import { inputsBeside } from "./inputs.js"
 import type { RunState } from "./state.js"
 
 const DEFAULT_GRACE = Duration.seconds(5)
@@ -80,7 +81,9 @@ export const startJob = (run: RunState, leader: Step, steps: ReadonlyArray<Step>
       for (const file of step.files) {
         const { path, options } = file
         const request = { path, options, mode: file.mode, cwd: directoryOf(settings), umask: settings.umask }
-        yield* run.channels.add(file, yield* run.orGiveUp(spawner.open(request), step))
+        const inputs = file.mode === "write" && !options.append ? inputsBeside(leader) : []
+        const opening = spawner.open(inputs.length > 0 ? { ...request, inputs } : request)
+        yield* run.channels.add(file, yield* run.orGiveUp(opening, step))
       }
     }
 

@@ -1,4 +1,3 @@
-import { fstatSync } from "node:fs"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -10,8 +9,10 @@ import { type Step, settingsFrom } from "../plan/step.js"
 import { type Descriptor, streamOf } from "../spawner/descriptor.js"
 import type { Failure } from "../spawner/failure.js"
 import type { ExitStatus, FileRequest } from "../spawner/job.js"
+import { isSameFile, statOf } from "../spawner/local/file.js"
 import { sharingTurns } from "../spawner/waiting.js"
 import { checkedBytes } from "./feed.js"
+import { inputsBeside } from "./inputs.js"
 import { inChunks, lineReader } from "./reading.js"
 import type { RunState } from "./state.js"
 
@@ -34,11 +35,12 @@ const linesOf = (run: RunState, step: Step, read: Effect.Effect<Uint8Array | und
     return Stream.flattenChunks(Stream.flattenIterables(streamOf(next)))
   })
 
-const isSameFile = ({ fd: a }: Descriptor, { fd: b }: Descriptor): boolean => {
-  if (a === undefined || b === undefined) return false
-  const [first, second] = [fstatSync(a), fstatSync(b)]
-  return first.isFile() && first.size > 0 && first.dev === second.dev && first.ino === second.ino
-}
+const isStdout = (run: RunState, step: Step, input: Descriptor): Effect.Effect<boolean> =>
+  Effect.suspend(() => {
+    const output = run.channels.get(step.descriptors.get(1))
+    if (input.isSameFile) return run.orGiveUp(input.isSameFile(output), step)
+    return Effect.succeed(isSameFile(statOf(input.fd), statOf(output.fd)))
+  })
 
 const openFile = (
   run: RunState,
@@ -51,11 +53,17 @@ const openFile = (
     Effect.catchAll(effect, (failure) =>
       failure.reason === "Redirect" ? Effect.fail(failure.detail) : run.giveUp({ _tag: "Failure", step, failure })
     )
-  const opening = run.around.spawner.open({ ...request, cwd: directoryOf(settings), umask: settings.umask })
+  const inputs = request.mode === "write" ? inputsBeside(step) : []
+  const opening = run.around.spawner.open({
+    ...request,
+    ...(inputs.length > 0 && { inputs }),
+    cwd: directoryOf(settings),
+    umask: settings.umask
+  })
   return Effect.map(explained(opening), (file) => ({
     read: streamOf(explained(file.read)),
     write: (bytes) => Effect.asVoid(explained(file.write(bytes))),
-    isStdout: isSameFile(file, run.channels.get(step.descriptors.get(1)))
+    isStdout: isStdout(run, step, file)
   }))
 }
 
@@ -65,6 +73,7 @@ export const runTask = (run: RunState, step: Step, task: Task): Effect.Effect<Ex
   const read = run.orGiveUp(descriptor(0).read, step)
   const io: TaskIo = {
     stdin: streamOf(read),
+    isStdinStdout: Effect.suspend(() => isStdout(run, step, descriptor(0))),
     lines: linesOf(run, step, read),
     write: sharingTurns((fd, data) =>
       checkedBytes(run, step, data).pipe(

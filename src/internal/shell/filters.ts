@@ -42,15 +42,13 @@ export const echo = (...lines: ReadonlyArray<string | number>): Exec =>
     return [texts, (io) => writeLines(io, texts.length === 0 ? [""] : texts)]
   })
 
-const copyOut = (io: TaskIo, path: string): Effect.Effect<unknown, unknown> => {
-  const toStdout = Stream.runForEach((bytes: Uint8Array) => io.write(1, bytes))
-  if (path === "-") return toStdout(io.stdin)
-  return Effect.scoped(
-    Effect.flatMap(io.open(path, "read"), ({ read, isStdout }) =>
-      isStdout ? Effect.fail(`${path} is also the output, and would grow without end`) : toStdout(read)
-    )
-  )
-}
+const copyOut = (io: TaskIo, path: string): Effect.Effect<unknown, unknown> =>
+  Effect.gen(function* () {
+    const { read, isStdout } =
+      path === "-" ? { read: io.stdin, isStdout: io.isStdinStdout } : yield* io.open(path, "read")
+    if (yield* isStdout) return yield* Effect.fail(`${path} is also the output, and would grow without end`)
+    yield* Stream.runForEach(read, (bytes) => io.write(1, bytes))
+  }).pipe(Effect.scoped)
 
 /** Copies files to stdout, or stdin for `-` and with no file. It exits with 1 if one could not be read. */
 export const cat = (...files: ReadonlyArray<PathLike>): Exec =>
@@ -60,7 +58,7 @@ export const cat = (...files: ReadonlyArray<PathLike>): Exec =>
       Effect.reduce(paths.length === 0 ? ["-"] : paths, 0, (code, path) =>
         Effect.map(complaining(io, "cat", copyOut(io, path)), (next) => code || next)
       )
-    return [paths, task]
+    return [paths, Object.assign(task, { reads: paths.filter((path) => path !== "-") })]
   })
 
 /** How `Shell.tee` opens its file. */

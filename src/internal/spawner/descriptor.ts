@@ -17,6 +17,8 @@ export interface Descriptor {
   readonly handOff: Effect.Effect<void>
   /** Its number in this process, if it has one that a child can be given. */
   readonly fd?: number | undefined
+  /** For a file with no `fd`: whether it is a regular one with content, and the very one that `other` leads to. */
+  readonly isSameFile?: ((other: Descriptor) => Effect.Effect<boolean, Failure>) | undefined
 }
 
 /** A descriptor from the operations that it supports. */

@@ -68,3 +68,6 @@ export const failureOf = (reason: Reason, what: string, error: unknown): Failure
   const detail = `${what}: ${describeError(error)}`
   return advice ? new Failure("OutOfResources", `${detail}; ${advice}`) : new Failure(reason, detail)
 }
+
+/** Why a file is not opened for writing. */
+export const ALSO_AN_INPUT = "it is also an input; write to another file, and then move that"

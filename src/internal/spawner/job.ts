@@ -115,4 +115,6 @@ export interface FileRequest {
   readonly mode: Mode
   readonly options: FileOptions
   readonly umask: number | undefined
+  /** Paths that are being read, from the spawner's own directory. A regular file with content that is one of them is refused. */
+  readonly inputs?: ReadonlyArray<string> | undefined
 }

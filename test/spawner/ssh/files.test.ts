@@ -30,6 +30,26 @@ for (const [shell, setup] of shells) {
       assert.match(stderr, /missing.*No such file.*\n.*directory/)
     })
 
+    test("a file that is read is not also written, under any of its names there", function* (at) {
+      yield* sh("mkdir -p d/e; echo data > d/f; ln -s d/e link; echo other > f")
+      const [input, alias] = [Redirect.file("d/f"), "link/../f"]
+      for (const cat of [Shell.cat("d/f"), Exec.stdin(Shell.cat(), input)]) {
+        const error = yield* failure("NonZeroExit", Exec.stdout(cat, Redirect.file(alias, { append: true })))
+        assert.include(error.stderr, "also the output")
+      }
+      const sort = Exec.stdin($`sort`, input)
+      const error = yield* refusal(
+        "Redirect",
+        Exec.pipeTo(sort, Exec.cwd(Exec.stdout($`cat`, Redirect.file("f")), "d"))
+      )
+      assert.include(error.message, "also an input")
+      yield* Exec.stdout(Shell.cat("d/f"), Redirect.file("f", { append: true }))
+      assert.deepStrictEqual(
+        [readFileSync(at("d/f"), "utf8"), readFileSync(at("f"), "utf8")],
+        ["data\n", "other\ndata\n"]
+      )
+    })
+
     test("Redirect.tee empties and writes each file", function* (at) {
       writeFileSync(at("a"), "older and longer")
       const target = Redirect.tee(Redirect.file("a"), Redirect.file("b"), Redirect.capture())

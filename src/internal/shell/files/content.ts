@@ -7,6 +7,7 @@ import { LineSplitter } from "../../run/lines.js"
 import { defaultEncoding } from "../../run/text.js"
 import { here, type InShell, locate } from "../here.js"
 import { naming, refusal } from "./errors.js"
+import { namesIn } from "./names.js"
 
 const BLOCK = 256 * 1024
 
@@ -15,7 +16,8 @@ export const entries = (path: PathLike): InShell<Array<string>> =>
   Effect.gen(function* () {
     const shell = yield* here
     const file = yield* locate(shell, "entries", path)
-    if ((yield* shell.fs.stat(file)).type === "Directory") return [...(yield* shell.fs.readDirectory(file))].sort()
+    if ((yield* shell.fs.stat(file)).type === "Directory")
+      return [...(yield* namesIn(shell.fs, "entries", file))].sort()
     const bytes = yield* shell.fs.readFile(file)
     const splitter = new LineSplitter(shell.settings.lineSeparator)
     return yield* Effect.try({

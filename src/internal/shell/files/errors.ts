@@ -57,3 +57,13 @@ const isOutOfReach = (error: PlatformError): boolean =>
 /** `undefined` for a path that is missing or closed. A failing disk or a shortage is still an error. */
 export const ifThere = <A>(effect: Effect.Effect<A, PlatformError>): Effect.Effect<A | undefined, PlatformError> =>
   Effect.catchIf(effect, isOutOfReach, () => Effect.succeed(undefined))
+
+/** A name too long for any directory names nothing. A path that is only too long as a whole may well. */
+const isAbsent = (error: PlatformError): boolean =>
+  error._tag === "SystemError" &&
+  (["NotFound", "BadResource"].includes(error.reason) ||
+    (hasErrno(error, "ENAMETOOLONG") && /[^/]{256}/.test(Buffer.from(`${error.pathOrDescriptor}`).toString("latin1"))))
+
+/** `undefined` only for a path that is known to lead nowhere. One that is closed is an error. */
+export const unlessAbsent = <A>(effect: Effect.Effect<A, PlatformError>): Effect.Effect<A | undefined, PlatformError> =>
+  Effect.catchIf(effect, isAbsent, () => Effect.succeed(undefined))

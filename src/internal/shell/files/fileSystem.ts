@@ -6,7 +6,10 @@ import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { type Here, here, locate } from "../here.js"
 import { Shell } from "../service.js"
-import { copying, creatingFile, makeDirectory } from "./umask.js"
+import { copy, copyFile } from "./copy.js"
+import { realPath } from "./real.js"
+import { remove } from "./remove.js"
+import { creatingFile, makeDirectory } from "./umask.js"
 
 type Call<A, R> = Effect.Effect<A, PlatformError, R>
 
@@ -45,10 +48,8 @@ const resolvingIn = (base: FileSystem, now: Effect.Effect<Here>): FileSystem => 
     access: (path, options) => at("access", path, (file) => base.access(file, options)),
     chmod: (path, mode) => at("chmod", path, (file) => base.chmod(file, mode)),
     chown: (path, uid, gid) => at("chown", path, (file) => base.chown(file, uid, gid)),
-    copy: (from, to, options) =>
-      between("copy", from, to, (a, b, shell) => copying(shell, a, b, true, base.copy(a, b, options))),
-    copyFile: (from, to) =>
-      between("copyFile", from, to, (a, b, shell) => copying(shell, a, b, false, base.copyFile(a, b))),
+    copy: (from, to, options) => between("copy", from, to, (a, b, shell) => copy(shell, a, b, options)),
+    copyFile: (from, to) => between("copyFile", from, to, (a, b, shell) => copyFile(shell, a, b)),
     exists: (path) => (path === "" ? Effect.succeed(false) : at("exists", path, (file) => base.exists(file))),
     link: (from, to) => between("link", from, to, (a, b) => base.link(a, b)),
     makeDirectory: (path, options) => at("makeDirectory", path, (dir, shell) => makeDirectory(shell, dir, options)),
@@ -61,8 +62,8 @@ const resolvingIn = (base: FileSystem, now: Effect.Effect<Here>): FileSystem => 
     readFile: (path) => at("readFile", path, (file) => base.readFile(file)),
     readFileString: (path, encoding) => at("readFileString", path, (file) => base.readFileString(file, encoding)),
     readLink: (path) => at("readLink", path, (file) => base.readLink(file)),
-    realPath: (path) => at("realPath", path, (file) => base.realPath(file)),
-    remove: (path, options) => at("remove", path, (file) => base.remove(file, options)),
+    realPath: (path) => at("realPath", path, (file) => realPath(base, file)),
+    remove: (path, options) => at("remove", path, (file, shell) => remove(shell, file, options)),
     rename: (from, to) => between("rename", from, to, (a, b) => base.rename(a, b)),
     sink: (path, options) =>
       Sink.unwrapScoped(

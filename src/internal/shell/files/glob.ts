@@ -1,18 +1,19 @@
 import type { PlatformError } from "@effect/platform/Error"
-import { FileSystem } from "@effect/platform/FileSystem"
+import { type File, FileSystem } from "@effect/platform/FileSystem"
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Exec } from "../../exec/exec.js"
 import { expect } from "../../exec/modifier.js"
-import type { Task } from "../../plan/plan.js"
+import type { Task, TaskIo } from "../../plan/plan.js"
 import { directoryOf, within } from "../../plan/resolve.js"
 import { filter, writeLines } from "../filters.js"
 import { checked, here, type InShell } from "../here.js"
 import { Shell } from "../service.js"
-import { ifThere } from "./errors.js"
+import { unlessAbsent } from "./errors.js"
 import { isLink } from "./info.js"
+import { type BadName, usableNames } from "./names.js"
 import { expandBraces, parseSegment } from "./pattern.js"
 
 type Paths = Effect.Effect<Array<string>, PlatformError>
@@ -23,23 +24,33 @@ const flatMapAll = (items: ReadonlyArray<string>, f: (item: string) => Paths): P
 /** Globbing libraries skip dangling links, normalise `link/..` and cannot read through a `FileSystem`. */
 const search = (fs: FileSystem, directory: string | undefined, pattern: string): Paths => {
   const at = (path: string): string => within(directory, path) || "."
-  const namesIn = (prefix: string): Paths => Effect.map(ifThere(fs.readDirectory(at(prefix))), (names) => names ?? [])
+  const namesAt = (prefix: string, matters: (bad: BadName) => boolean): Paths =>
+    Effect.flatMap(unlessAbsent(fs.readDirectory(at(prefix))), (names = []) =>
+      usableNames(fs, "glob", at(prefix), names, matters)
+    )
+
+  /** Of the path itself. What a link leads to may be closed or missing. */
+  const typeOf = (path: string): Effect.Effect<File.Type | undefined, PlatformError> =>
+    Effect.gen(function* () {
+      const info = yield* Effect.either(fs.stat(at(path)))
+      const mayBeLink = !path.endsWith("/") && (info._tag === "Left" || info.right.type === "Directory")
+      if (mayBeLink && (yield* isLink(fs, at(path)))) return "SymbolicLink"
+      return info._tag === "Right" ? info.right.type : yield* Effect.as(unlessAbsent(Effect.fail(info.left)), undefined)
+    })
 
   const ifExists = (path: string): Paths =>
-    Effect.gen(function* () {
-      if (path === "") return []
-      const info = yield* ifThere(fs.stat(at(path)))
-      const exists = path.endsWith("/") ? info?.type === "Directory" : info || (yield* isLink(fs, at(path)))
-      return exists ? [path] : []
-    })
+    path === ""
+      ? Effect.succeed([])
+      : Effect.map(typeOf(path), (type) => ((path.endsWith("/") ? type === "Directory" : type) ? [path] : []))
 
   /** Everything under a prefix. Links are not entered, so that a cycle ends. */
   const below = (prefix: string, onlyDirectories: boolean): Paths =>
     Effect.gen(function* () {
-      const paths = (yield* namesIn(prefix)).filter((name) => !name.startsWith(".")).map((name) => prefix + name)
-      const isDirectory = (path: string) => Effect.map(ifThere(fs.stat(at(path))), (info) => info?.type === "Directory")
-      const directories = yield* Effect.filter(paths, isDirectory, { concurrency: 16 })
-      const real = yield* Effect.filter(directories, (path) => isLink(fs, at(path)), { negate: true })
+      const isShown = (name: string): boolean => !name.startsWith(".")
+      const names = yield* namesAt(prefix, (bad) => isShown(bad.name) && (bad.isDirectory || !onlyDirectories))
+      const paths = names.filter(isShown).map((name) => prefix + name)
+      const isDirectory = (path: string) => Effect.map(typeOf(path), (type) => type === "Directory")
+      const real = yield* Effect.filter(paths, isDirectory, { concurrency: 16 })
       const deeper = yield* flatMapAll(real, (path) => below(`${path}/`, onlyDirectories))
       return (onlyDirectories ? real : paths).concat(deeper)
     })
@@ -58,7 +69,8 @@ const search = (fs: FileSystem, directory: string | undefined, pattern: string):
     }
     const wanted = parseSegment(segment)
     if (typeof wanted === "string") return isLast ? ifExists(prefix + wanted) : walk(`${prefix}${wanted}/`, rest)
-    return Effect.flatMap(namesIn(prefix), (names) => {
+    const matters = (bad: BadName): boolean => wanted(bad.name) && (isLast || bad.isDirectory || bad.isLink)
+    return Effect.flatMap(namesAt(prefix, matters), (names) => {
       const paths = names.filter(wanted).map((name) => prefix + name)
       return isLast ? Effect.succeed(paths) : flatMapAll(paths, (path) => walk(`${path}/`, rest))
     })
@@ -87,6 +99,16 @@ const anyFileSystem: Effect.Effect<FileSystem> = Effect.contextWithEffect((conte
   )
 )
 
+/** A path that holds the separator would be read as two, and those may be other files. */
+const writePaths = (io: TaskIo, paths: ReadonlyArray<string>): Effect.Effect<number, unknown> => {
+  const split = paths.find((path) => path.includes(io.settings.lineSeparator ?? "\n"))
+  if (split === undefined) return writeLines(io, paths)
+  return Effect.as(
+    io.write(2, `list: ${JSON.stringify(split)} is not one line; use Shell.glob, or another separator\n`),
+    1
+  )
+}
+
 /** Writes each path that `Shell.glob` would find as a line. It starts no process. */
 export const list = (pattern: string): Exec =>
   filter("list", () => {
@@ -95,7 +117,7 @@ export const list = (pattern: string): Exec =>
       Effect.matchEffect(
         Effect.flatMap(anyFileSystem, (fs) => search(fs, directoryOf(io.settings), pattern)),
         {
-          onSuccess: (paths) => writeLines(io, paths),
+          onSuccess: (paths) => writePaths(io, paths),
           onFailure: (error) => Effect.as(io.write(2, `list: ${error.message}\n`), 1)
         }
       )

@@ -1,11 +1,12 @@
 import { type BigIntStats, constants } from "node:fs"
 import * as node from "node:fs/promises"
+import type { PlatformError } from "@effect/platform/Error"
 import { type File, type FileSystem, Size } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { PathLike } from "../../exec/values.js"
 import { here, type InShell, locate } from "../here.js"
-import { fromNode } from "./errors.js"
+import { fromNode, ifThere } from "./errors.js"
 
 /** What the platform tells of a file, and when its content or metadata last changed. */
 export interface Info extends File.Info {
@@ -29,6 +30,21 @@ export interface Found {
   readonly path: string
   readonly info: File.Info
 }
+
+/** Follows links. `undefined` for a path that is missing or closed. */
+export const find = (fs: FileSystem, path: string): Effect.Effect<Found | undefined, PlatformError> =>
+  Effect.map(ifThere(fs.stat(path)), (info) => info && { path, info })
+
+/** As `find`, but `undefined` for a link too. */
+export const findOwn = (fs: FileSystem, path: string): Effect.Effect<Found | undefined, PlatformError> =>
+  Effect.flatMap(isLink(fs, path), (isOne) => (isOne ? Effect.succeed(undefined) : find(fs, path)))
+
+/** Whether `path` leads to a file of the system, and not to a mock's or to none. */
+export const isOnDisk = (fs: FileSystem, path: string): Effect.Effect<boolean> =>
+  Effect.matchEffect(fs.stat(path), {
+    onFailure: () => Effect.succeed(false),
+    onSuccess: (info) => Effect.map(exactly(path, info), (stats) => stats !== undefined)
+  })
 
 export const isExecutable = ({ path, info }: Found): Effect.Effect<boolean> =>
   Effect.flatMap(exactly(path, info), (stats) =>

@@ -1,11 +1,9 @@
 import type { PlatformError } from "@effect/platform/Error"
 import type { MakeDirectoryOptions } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
-import { within } from "../../plan/resolve.js"
 import type { Here } from "../here.js"
 import { ownUmask } from "../settings.js"
 import { ifThere } from "./errors.js"
-import { isLink } from "./info.js"
 
 type Done = Effect.Effect<void, PlatformError>
 
@@ -44,29 +42,4 @@ export const makeDirectory = (shell: Here, path: string, options?: MakeDirectory
       yield* makeDirectory(shell, parent, options)
     }
     yield* creating(shell, path, options?.mode ?? 0o777, (mode) => fs.makeDirectory(path, { ...options, mode }))
-  })
-
-/** The platform gives a copy its source's mode. As with `cp`, what is new then loses the umask's bits. */
-export const copying = (shell: Here, from: string, to: string, isTree: boolean, copy: Done): Done =>
-  Effect.gen(function* () {
-    const { fs } = shell
-    const umask = shell.settings.umask ?? ownUmask()
-    const changes: Array<readonly [path: string, mode: number]> = []
-    const plan = (source: string, target: string): Done =>
-      Effect.gen(function* () {
-        const info = isTree && (yield* isLink(fs, source)) ? undefined : yield* ifThere(fs.stat(source))
-        if (!info) return
-        const names = isTree && info.type === "Directory" ? yield* fs.readDirectory(source) : []
-        for (const name of names) yield* plan(within(source, name), within(target, name))
-        if (info.mode & umask && !(yield* ifThere(fs.stat(target)))) changes.push([target, info.mode & 0o7777 & ~umask])
-      })
-    yield* plan(from, to)
-    if (isTree && !(yield* ifThere(fs.stat(shell.path.dirname(to)))) && (yield* ifThere(fs.stat(from)))) {
-      yield* makeDirectory(shell, shell.path.dirname(to), { recursive: true })
-    }
-    // A copy goes on when its fiber is interrupted, and one that fails may have made some of the files.
-    const outcome = Effect.tap(Effect.exit(copy), () =>
-      Effect.forEach(changes, ([path, mode]) => ifThere(fs.chmod(path, mode)))
-    )
-    yield* Effect.flatten(Effect.uninterruptible(outcome))
   })

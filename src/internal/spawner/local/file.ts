@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { within } from "../../plan/resolve.js"
 import { type Descriptor, makeDescriptor } from "../descriptor.js"
-import { codeOf, Failure, failureOf } from "../failure.js"
+import { ALSO_AN_INPUT, codeOf, Failure, failureOf } from "../failure.js"
 import type { FileRequest } from "../job.js"
 import { realSleep } from "../waiting.js"
 import { Inbox } from "./inbox.js"
@@ -91,6 +91,20 @@ export const fromHandle = (fd: number): Descriptor => {
   return makeDescriptor({ fd, write: (bytes) => writeTo(fd === 1 ? process.stdout : process.stderr, bytes) })
 }
 
+/** Of a path or a descriptor. Whatever is wrong with it is reported when it is used. */
+export const statOf = (file: string | number | undefined): Fs.BigIntStats | undefined => {
+  try {
+    if (typeof file === "string") return Fs.statSync(file, { bigint: true })
+    return file === undefined ? undefined : Fs.fstatSync(file, { bigint: true })
+  } catch {
+    return undefined
+  }
+}
+
+/** Whether both are one regular file, with content. */
+export const isSameFile = (a: Fs.BigIntStats | undefined, b: Fs.BigIntStats | undefined): boolean =>
+  a?.isFile() === true && a.size > 0n && a.dev === b?.dev && a.ino === b.ino
+
 const openFd = async (path: string, { mode, options, umask }: FileRequest): Promise<number> => {
   const open = promisify(Fs.open)
   if (mode === "read") return open(path, O_RDONLY | O_NOCTTY)
@@ -122,6 +136,9 @@ export const openFile = (request: FileRequest): Effect.Effect<Descriptor, Failur
       const cwd = request.cwd === undefined ? undefined : checkDirectory(request.cwd)
       if (cwd instanceof Failure) return yield* Effect.fail(cwd)
       const path = within(cwd, request.path)
+      if (request.inputs?.some((input) => isSameFile(statOf(path), statOf(input)))) {
+        return yield* Effect.fail(new Failure("Redirect", `cannot open ${path} to write: ${ALSO_AN_INPUT}`))
+      }
       const opening = openFd(path, request)
       const explain = (error: unknown): Failure => {
         const { reason, detail } = failureOf("Redirect", `cannot open ${path} to ${request.mode}`, error)

@@ -7,7 +7,7 @@ import * as Scope from "effect/Scope"
 import { within } from "../../plan/resolve.js"
 import { READ_SIZE } from "../buffers.js"
 import { concatBytes, type Descriptor, makeDescriptor } from "../descriptor.js"
-import { type Failure, failureOf } from "../failure.js"
+import { ALSO_AN_INPUT, Failure, failureOf } from "../failure.js"
 import type { FileRequest } from "../job.js"
 import { systemErrorOf } from "./errors.js"
 
@@ -16,17 +16,36 @@ type Opening = Effect.Effect<Descriptor, PlatformError, Scope.Scope>
 const flagOf = ({ mode, options }: FileRequest): OpenFlag =>
   mode === "read" ? "r" : `${options.append ? "a" : "w"}${options.exclusive ? "x" : ""}`
 
+type Stat = Effect.Effect<File.Info, PlatformError>
+
+/** Whether both are one regular file, with content. A mock that has no inodes cannot tell. */
+const isSameFile = (first: Stat, second: Stat): Effect.Effect<boolean> =>
+  Effect.zipWith(
+    first,
+    second,
+    (a, b) =>
+      a.type === "File" && a.size > 0 && a.dev === b.dev && Option.exists(a.ino, (ino) => Option.contains(b.ino, ino))
+  ).pipe(Effect.orElseSucceed(() => false))
+
+const openFiles = new WeakMap<Descriptor, File>()
+
 const fromFile = (file: File, close: Effect.Effect<void>, explain: (error: PlatformError) => Failure): Descriptor => {
   // The platform's `File` keeps a position, which two writes at once would share.
   const inTurn = Effect.unsafeMakeSemaphore(1).withPermits(1)
-  return makeDescriptor({
+  const descriptor = makeDescriptor({
     read: Effect.mapBoth(file.readAlloc(READ_SIZE), { onFailure: explain, onSuccess: Option.getOrUndefined }),
     write: (bytes) =>
       bytes.length === 0
         ? Effect.succeed(true)
         : inTurn(Effect.mapBoth(file.writeAll(bytes), { onFailure: explain, onSuccess: () => true })),
-    close
+    close,
+    isSameFile: (other) => {
+      const theirs = openFiles.get(other)
+      return theirs ? isSameFile(file.stat, theirs.stat) : Effect.succeed(false)
+    }
   })
+  openFiles.set(descriptor, file)
+  return descriptor
 }
 
 /** For a mock that has `readFile` and `writeFile`, but no `open`. It gets all of the content in one call. */
@@ -55,6 +74,9 @@ export const openIn = (fs: FileSystem, request: FileRequest): Effect.Effect<Desc
     const mode = (request.options.mode ?? 0o666) & ~(request.umask ?? 0)
     const explain = (verb: string) => (error: PlatformError) =>
       failureOf("Redirect", `cannot ${verb}`, systemErrorOf(error))
+    if (yield* Effect.exists(request.inputs ?? [], (input) => isSameFile(fs.stat(path), fs.stat(input)))) {
+      return yield* Effect.fail(new Failure("Redirect", `cannot open ${path} to write: ${ALSO_AN_INPUT}`))
+    }
     const isNew =
       flag !== "r" && request.umask !== undefined && !(yield* Effect.orElseSucceed(fs.exists(path), () => true))
     const scope = yield* Effect.acquireRelease(Scope.make(), Scope.close)

@@ -2,19 +2,20 @@ import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
-import { within } from "../../plan/resolve.js"
+import { withinPosix } from "../../plan/resolve.js"
 import { type Descriptor, makeDescriptor } from "../descriptor.js"
-import { Failure } from "../failure.js"
+import { ALSO_AN_INPUT, Failure } from "../failure.js"
 import type { FileRequest } from "../job.js"
 import { tildeHint } from "../local/lookup.js"
 import { enter, explain, inquire, reasonIn } from "./lookup.js"
 import type { Pool } from "./pool.js"
 import { openSession, type Session } from "./session.js"
+import type { OpenFiles } from "./start.js"
 import { literal } from "./wire.js"
 
 /** Does what opening would: checks, creates or empties. Opening a named pipe would wait, or end its reader's input. */
 const openSteps = ({ path, mode, options, umask }: FileRequest): Array<string> => {
-  const file = literal(within(".", path))
+  const file = literal(withinPosix(".", path))
   const arrow = mode === "read" ? "<" : options.append && !options.exclusive ? ">>" : ">"
   const open = `[ -p ${file} ] || _ec=$( { true ${arrow}${file}; } 2>&1 ) || fail open "$_ec"`
   if (mode === "read") return [open]
@@ -28,6 +29,15 @@ const openSteps = ({ path, mode, options, umask }: FileRequest): Array<string> =
       : `if ${exists}; then ${open}; else _ec_mask=0$(umask); umask 077; ${open}; chmod ${permissions} ${file}; fi`
   ]
 }
+
+/** Whether both are one regular file, with content. Only the host can tell. */
+const sameFile = (first: string, second: string): string => {
+  const [a, b] = [first, second].map((path) => literal(withinPosix(".", path)))
+  return `[ -f ${a} ] && [ -s ${a} ] && [ ${a} -ef ${b} ]`
+}
+
+const spareInputs = ({ cwd, path, inputs = [] }: FileRequest): Array<string> =>
+  inputs.map((input) => `${sameFile(withinPosix(cwd, path), input)} && fail open ${literal(ALSO_AN_INPUT)}`)
 
 /** Each write is confirmed, since a failure that came to light at the close could no longer be reported. */
 const WRITER = 'while read -r _ec; do [ "$_ec" = 0 ] || head -c "$_ec" >&5 || exit; say done >&2; done'
@@ -78,19 +88,28 @@ const throughChannel = (
     return makeDescriptor(mode === "read" ? { read, close } : { write, close })
   })
 
-/** Opens a file of the host, and gives its absolute path there, for programs to open it by. */
+/** Opens a file of the host, and notes its absolute path there in `files`, for programs to open it by. */
 export const openOn = (
   pool: Pool,
+  files: OpenFiles,
   request: FileRequest
-): Effect.Effect<{ readonly path: string; readonly descriptor: Descriptor }, Failure, Scope.Scope> =>
+): Effect.Effect<Descriptor, Failure, Scope.Scope> =>
   Effect.gen(function* () {
-    const { isOk, text } = yield* inquire(pool, [...enter(request.cwd), ...openSteps(request), 'reply ok "$PWD"'])
+    const steps = [...spareInputs(request), ...enter(request.cwd), ...openSteps(request), 'reply ok "$PWD"']
+    const { isOk, text } = yield* inquire(pool, steps)
     if (!isOk) {
       const failure = explain(text, "", request.cwd)
-      const what = `cannot open ${within(request.cwd, request.path)} to ${request.mode}`
+      const what = `cannot open ${withinPosix(request.cwd, request.path)} to ${request.mode}`
       const detail = `${what}: ${reasonIn(failure.detail)}${tildeHint(request.path)}`
       return yield* Effect.fail(failure.reason === "Redirect" ? new Failure("Redirect", detail) : failure)
     }
-    const path = within(text, request.path)
-    return { path, descriptor: yield* throughChannel(pool, path, request) }
+    const path = withinPosix(text, request.path)
+    const isSameFile = (other: Descriptor): Effect.Effect<boolean, Failure> => {
+      const theirs = files.get(other)
+      if (theirs === undefined) return Effect.succeed(false)
+      return Effect.map(inquire(pool, [`${sameFile(path, theirs)} || fail no`, "reply ok same"]), ({ isOk }) => isOk)
+    }
+    const descriptor = { ...(yield* throughChannel(pool, path, request)), isSameFile }
+    files.set(descriptor, path)
+    return descriptor
   })

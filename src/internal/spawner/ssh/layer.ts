@@ -29,11 +29,7 @@ export const layer = (options: Options): Layer.Layer<Spawner> =>
       const files: OpenFiles = new WeakMap()
       return make({
         start: (job) => startOn(pool, files, job),
-        open: (request) =>
-          Effect.map(openOn(pool, request), ({ path, descriptor }) => {
-            files.set(descriptor, path)
-            return descriptor
-          }),
+        open: (request) => openOn(pool, files, request),
         which: (name, lookup) => whichOn(pool, name, lookup),
         directory: () => (problem === undefined ? `${nameOf(options)}:~` : "~")
       })

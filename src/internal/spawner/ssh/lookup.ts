@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { within } from "../../plan/resolve.js"
+import { withinPosix } from "../../plan/resolve.js"
 import { Failure } from "../failure.js"
 import type { Lookup } from "../job.js"
 import { explainFile, tildeHint } from "../local/lookup.js"
@@ -12,7 +12,7 @@ import { literal, splitWord } from "./wire.js"
 /** `cd` would look a bare name up in CDPATH, and take `-` for an option. */
 export const enter = (cwd: string | undefined): Array<string> => {
   if (cwd === undefined) return []
-  const dir = literal(within(".", cwd))
+  const dir = literal(withinPosix(".", cwd))
   const why = `[ -e ${dir} ] || fail cwd does not exist; [ -d ${dir} ] || fail cwd is not a directory; fail cwd cannot be entered`
   return [`cd ${dir} 2>/dev/null || { ${why}; }`, "unset OLDPWD"]
 }
@@ -31,7 +31,7 @@ export const find = (name: string, { searchPath, preferLocal, env }: Lookup): Ar
   ]
   if (name.includes("/")) {
     const why = '[ -d "$_ec_file" ] && fail directory; [ -e "$_ec_file" ] && fail plain; fail missing'
-    return [...start, `_ec_file=${literal(within(".", name))}`, `${RUNNABLE} || { ${why}; }`]
+    return [...start, `_ec_file=${literal(withinPosix(".", name))}`, `${RUNNABLE} || { ${why}; }`]
   }
   const dirs = searchPath ? searchPath.map(literal).join(" ") : "$_ec_path"
   const listed = searchPath ? literal(searchPath.join(":")) : '"$_ec_path"'

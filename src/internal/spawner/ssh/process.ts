@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { within } from "../../plan/resolve.js"
+import { withinPosix } from "../../plan/resolve.js"
 import { writeAll } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { ExitStatus } from "../job.js"
@@ -23,7 +23,7 @@ const explainExec = (
     const complaint = reasonIn(channel.tail.text)
     const [code] = Object.entries(codes).find(([, pattern]) => pattern.test(complaint)) ?? []
     if (code) return yield* Effect.fail(diagnose(prepared, { code }))
-    const at = (path: string): string => literal(within(".", within(program.cwd, path)))
+    const at = (path: string): string => literal(withinPosix(".", withinPosix(program.cwd, path)))
     const line = yield* connection.ask(`reply "$(dd bs=256 count=1 <${at(file)} | tr -d '\\000' | sed q)"`, "aside")
     const interpreter = at(interpreterOf(line) ?? "/bin/sh")
     const kind = yield* connection.ask(`if [ -x ${interpreter} ]; then reply executable; else reply; fi`, "aside")
