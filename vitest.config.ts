@@ -19,6 +19,8 @@ export default defineConfig({
     isolate: false,
     // Tests often wait for a child, so a core is shared.
     maxWorkers: availableParallelism() + 1,
+    // Retiring an idle worker while another still ran could end the whole run with "Terminating worker thread".
+    minWorkers: availableParallelism() + 1,
     // Node reads these certificates at each start, and no test needs them.
     env: { NODE_EXTRA_CA_CERTS: "" },
     // Tests wait for events, so only a hang gets near this.
