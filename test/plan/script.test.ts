@@ -95,6 +95,7 @@ describe("Exec.shell refuses a value in", () => {
     ["a=([0]=x [§]=1)", "array index"],
     ["false && declare -A a; a=([§]=1)", "array index"],
     ["declare -A a; unset a; a=([§]=1)", "array index"],
+    ["declare -A a=([${b:-<([[ § -gt 1 ]])}]=1)", "arithmetic"],
     [": {a[§]}>f", "array index"],
     ["[[ -v § ]]", "only letters, digits and _", "a[0]"],
     ["RANDOM=§", "a whole number", () => "a"],

@@ -22,7 +22,7 @@ const readRedirection = ({ cursor, layout, words }: Reader): boolean => {
 const readItems = ({ cursor, layout, words, variables }: Reader, name: string, isAssociative: boolean): void => {
   for (layout.lines(); !cursor.take(/\)/y); layout.lines()) {
     const start = cursor.at
-    const key = cursor.take(/\[/y) ? words.subscript() : []
+    const key = cursor.take(/\[/y) ? words.subscript("bare") : []
     if (cursor.peek(/\+?=/y) && !isAssociative) variables.index(name, key, hazards.subscript)
     words.word(start)
   }
@@ -34,7 +34,7 @@ const readWord = (reader: Reader, isLeading: boolean, options: string): Word => 
   const start = cursor.at
   const name = cursor.take(/[A-Za-z_]\w*/y)
   if (name !== "" && isLeading && cursor.take(/\[/y)) {
-    const index = words.subscript()
+    const index = words.subscript("bare")
     if (cursor.peek(/\+?=/y) || /[\s;&|<>()]/.test(cursor.textSince(start))) restrict(index, hazards.subscript)
   }
   if (name !== "" && cursor.take(/\+?=\(/y)) readItems(reader, name, options.includes("A"))

@@ -56,9 +56,9 @@ export class WordReader {
     return word
   }
 
-  /** Reads through the `]` that closes the `[` just read. */
-  subscript(): Places {
-    return this.cursor.placesIn(() => this.balanced("[", "]", "arithmetic"))
+  /** Reads through the `]` that closes the `[` just read. What may be a key, or no index at all, is `bare`. */
+  subscript(mode: "bare" | "arithmetic" = "arithmetic"): Places {
+    return this.cursor.placesIn(() => this.balanced("[", "]", mode))
   }
 
   /** Reads what follows `((`. If that turns out to open two subshells, `readRest` finishes the outer one. */
