@@ -109,10 +109,12 @@ layer(silent)("a failure is never lost", (it) => {
     })
   )
 
-  it.effect("an ignored failure makes the parent Error, unless that returns a result", () =>
+  it.effect("an ignored failure makes the parent Error, unless that makes a result of its own", () =>
     Effect.gen(function* () {
       expect(yield* within(within(ending(4)))).toMatchObject({ status: "Error", code: 4, value: "value" })
       expect(yield* Command.run("own", Effect.as(ending(4), CmdResult.ok()))).toMatchObject({ status: "Ok" })
+      const endsWithAnother = Command.run("ci", Effect.zipRight(ending(4), giving("tested")))
+      expect(yield* endsWithAnother).toMatchObject({ status: "Error", code: 4, value: "tested" })
     })
   )
 

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs"
-import { makeRandom } from "./random.mjs"
+import { makeRandom } from "../support/random.mjs"
 
 const LINES = 60_000
 const WORDS = ["pipe", "naïve", "日本語", "🙂", "a b", "'\"$\\", "x".repeat(90)]

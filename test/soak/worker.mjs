@@ -1,9 +1,9 @@
 import { rmSync } from "node:fs"
 import { Effect, Layer, ManagedRuntime } from "effect"
 import { $, Command, Exec, NodeSpawner } from "effect-cmd"
+import { makeRandom } from "../support/random.mjs"
 import { census, holdings } from "./census.mjs"
 import { makeCorpus } from "./corpus.mjs"
-import { makeRandom } from "./random.mjs"
 import { drawScenario, judge } from "./scenario.mjs"
 import { Spells } from "./spells.mjs"
 

@@ -70,6 +70,9 @@ export const fromData = <A, E>(data: Omit<CmdResult<A, E>, typeof TypeId>): CmdR
 
 const givenFields = new WeakMap<CmdResult, Fields>()
 
+/** Whether it comes from `CmdResult.make` or its kin, and not from a command. */
+export const wasMade = (result: CmdResult): boolean => givenFields.has(result)
+
 /** What a result that a body returned decides. Another command's name and output stay that command's. */
 export const decidedBy = (result: CmdResult): Fields =>
   givenFields.get(result) ?? { value: result.value, code: result.code, status: result.status, color: result.color }

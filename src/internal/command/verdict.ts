@@ -2,7 +2,7 @@ import * as Cause from "effect/Cause"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import { errorsOf, exitCodeOf } from "./explain.js"
-import { type CmdResult, type Codes, decidedBy, type Fields, grade, isCmdResult } from "./result.js"
+import { type CmdResult, type Codes, decidedBy, type Fields, grade, isCmdResult, wasMade } from "./result.js"
 
 /** The part of a result that follows from how the body ended. */
 export type Verdict = Pick<CmdResult, "status" | "code" | "color" | "value" | "error" | "cause"> &
@@ -14,6 +14,11 @@ export const wasInterrupted = <A, E>(exit: Exit.Exit<A, E>): exit is Exit.Failur
   Exit.isFailure(exit) && Cause.isInterruptedOnly(exit.cause)
 
 const ofExit = (exit: Exit.Exit<unknown, unknown>, codes: Codes | undefined): Verdict => {
+  if (Exit.isSuccess(exit) && isCmdResult(exit.value)) {
+    const { error, cause } = exit.value
+    const fields = decidedBy(exit.value)
+    return { ...fields, ...grade(fields, codes), value: fields.value, error, cause }
+  }
   if (Exit.isSuccess(exit)) return { ...grade({}, codes), value: exit.value, error: undefined, cause: undefined }
   const { cause } = exit
   const graded = wasInterrupted(exit)
@@ -28,13 +33,10 @@ export const judge = (
   failures: ReadonlyArray<CmdResult>,
   codes: Codes | undefined
 ): Verdict => {
-  if (Exit.isSuccess(exit) && isCmdResult(exit.value)) {
-    const { error, cause } = exit.value
-    const fields = decidedBy(exit.value)
-    return { ...fields, ...grade(fields, codes), value: fields.value, error, cause }
-  }
   const verdict = ofExit(exit, codes)
   const [failure] = failures
-  if (!failure || verdict.status === "Error") return verdict
+  // Only a result that the body made itself shows that it has looked at its children's.
+  const isExcused = Exit.isSuccess(exit) && isCmdResult(exit.value) && wasMade(exit.value)
+  if (!failure || isExcused || verdict.status === "Error") return verdict
   return { ...grade({ status: "Error", code: failure.code }), value: verdict.value, error: undefined, cause: undefined }
 }
