@@ -191,6 +191,13 @@ row("a continued line is refused, even where its rest could pass for a key or a 
   }
 })
 
+row("a file whose keys are indented unevenly still opens", function* () {
+  for (const text of ["env.A = a\n  env.B = b", "env.A=a\n\tenv.B=b", "env.A = a\n  [sh]\n  env.B = b"]) {
+    const layer = Defaults.layerConfig({ files: [yield* saved(`[default]\n${text}\n`)] })
+    assert.strictEqual(yield* Effect.provide(Exec.text(sh('echo "$A$B"')), layer), "ab")
+  }
+})
+
 row("a Windows path may end in a backslash, and keys may be indented", function* () {
   const said = Exec.text(sh('printf "%s|%s" "$A" "$B"'))
   const paths = ["C:\\", "C:\\Program Files\\", "\\\\host\\x\\", "..\\", "a\\b\\", "C:\\a;D:\\", "build\\", "\\"]

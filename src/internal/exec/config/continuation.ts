@@ -23,6 +23,8 @@ const endsInPath = (text: string): boolean => {
 /** `build\`, which may be a directory or the first half of a word. */
 const endsInName = (text: string): boolean => /^[\p{L}\p{N}_.%$][^,]*\\$/u.test(text.split(/[\s=;]/).at(-1) ?? "")
 
+const hasSpacedEquals = (line: string): boolean => /^[^=]*\s=/.test(line)
+
 const hasLoneQuote = (text: string, quote: string): boolean => text.split(quote).length % 2 === 0
 
 /**
@@ -41,7 +43,12 @@ export const expectComplete = ({ key, text }: Entry, line: Line, next: Line | un
   }
   // Only free text can go on with something that looks like a key.
   if (next === undefined || (name !== "args" && !name.startsWith("env."))) return
-  expect(!isIndented, `line ${next.number} is indented as if it went on, but ${ONE_LINE}; or indent both lines alike`)
+  // Files are indented unevenly, too. What is written as this entry is, or as a header, stands by itself.
+  const standsAlone = text !== "" && (isHeader || hasSpacedEquals(next.text) || !hasSpacedEquals(line.text))
+  expect(
+    !isIndented || standsAlone,
+    `line ${next.number} is indented as if it went on, but ${ONE_LINE}; or indent both lines alike`
+  )
   const quote = /[\s=](["'])[^"']*$/.exec(text)?.[1]
   expect(
     quote === undefined || /^["']/.test(text) || !hasLoneQuote(text, quote) || !hasLoneQuote(next.text, quote),
