@@ -9,6 +9,7 @@ const root = fileURLToPath(new URL("..", import.meta.url))
 
 /** A folder may import those of the rows before its own. docs/architecture.md draws this. */
 const LAYERS = [
+  ["text"],
   ["plan"],
   ["spawner"],
   ["run"],

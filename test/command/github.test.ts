@@ -58,9 +58,49 @@ it.scopedLive("leaves names and output as text, in the log and in the summary", 
     expect(stdout).not.toContain("##[")
     const [earlier, table, ...rest] = readFileSync(file, "utf8").trimEnd().split("\n\n")
     expect([earlier, rest]).toEqual(["# Earlier", []])
-    expect(table).toContain("<code>::error::a,b&#10;&#10;##[error]&#60;b&#62;*c*</code>")
+    expect(table).toContain("<code>::error::a,b&#10;&#10;##[error]&lt;b&gt;*c*</code>")
     expect(table).not.toContain("<b>")
   })
+)
+
+it.each(["masks", "masksPlainly"])(
+  "a child's ::add-mask:: reaches the runner, and is never text: %s",
+  async (scenario) => {
+    const { stdout, stderr } = await play("reports", scenario, { GITHUB_ACTIONS: "true", GITHUB_STEP_SUMMARY: "" })
+    const requests = ["::add-mask::first-50%25", "::add-mask::second-value", "::add-mask::third-value"]
+    expect(commandsIn(stdout).filter((line) => line.includes("add-mask"))).toEqual(requests)
+    const text = (stdout + stderr).split("\n").filter((line) => !requests.includes(line))
+    expect(text.join("\n")).not.toMatch(/first|second|third|add-mask/)
+    expect(text.join("\n")).toContain("got <redacted> <redacted> <redacted>")
+  }
+)
+
+it.scopedLive("the summary and the annotations write the runner's own secrets whole, and as it expects them", () =>
+  Effect.gen(function* () {
+    const file = `${yield* tempDir}/summary.md`
+    const TOKEN = `start<'a'>\t&"b"finish`
+    const forms = [TOKEN, "start&lt;&apos;a&apos;&gt;\t&amp;&quot;b&quot;finish"]
+    const { stdout } = yield* Effect.promise(() =>
+      play("reports", "runnersSecret", { GITHUB_STEP_SUMMARY: file, TOKEN })
+    )
+    const annotations = commandsIn(stdout).filter((line) => line.startsWith("::error"))
+    for (const text of [readFileSync(file, "utf8"), annotations.join("\n")]) {
+      const scrubbed = forms.reduce((text, form) => text.replaceAll(form, "***"), text)
+      expect(scrubbed).toContain("***")
+      expect(scrubbed).not.toMatch(/start|nish/)
+    }
+  })
+)
+
+it.each(["awkwardExec", "awkwardName", "awkwardDefect"])(
+  "the trace and the last message stay text: %s",
+  async (scenario) => {
+    const { stdout, stderr } = await logOf(scenario)
+    expect(stdout + stderr).toContain("injected")
+    expect(commandsIn(stdout + stderr).filter((line) => !/^::(group|endgroup|error title)/.test(line))).toEqual([])
+    // biome-ignore lint/suspicious/noControlCharactersInRegex: that is what it looks for
+    expect(stdout + stderr).not.toMatch(/\x1b\[2J|[\r\x07\x08]/)
+  }
 )
 
 it.scopedLive("keeps the summary within GitHub's limit", () =>

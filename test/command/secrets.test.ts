@@ -1,7 +1,9 @@
+import { randomBytes } from "node:crypto"
 import { expect, it } from "@effect/vitest"
 import { Effect, Redacted } from "effect"
-import { $, Command, Exec, NodeSpawner, Reporter } from "effect-cmd"
-import { silent } from "./support.js"
+import { $, Command, Exec, NodeSpawner, Redirect, Reporter } from "effect-cmd"
+import { sh, until } from "../support/system.js"
+import { silent, watched } from "./support.js"
 
 const secret = Redacted.make("hunter2")
 
@@ -46,5 +48,63 @@ it.live("the summary quotes a failure's muted output only if that was saved", ()
       )
     expect(yield* summary(true)).toContain("line2")
     expect(yield* summary(false)).not.toContain("line2")
+  })
+)
+
+const echoed = Effect.map(Command.run("echo", $`echo hunter2`), ({ stdout }) => stdout)
+
+it.live("layers share one set of secrets, which ends with the outermost", () =>
+  Effect.gen(function* () {
+    const inner = Effect.provide(echoed, Command.layer({ reporters: [] }))
+    const uses = Effect.provide($`true ${secret}`, NodeSpawner.layerPortable)
+    expect(yield* Effect.provide(Effect.zipRight(uses, inner), NodeSpawner.layer)).toBe("<redacted>\n")
+    expect(yield* Effect.provide(echoed, silent)).toBe("hunter2\n")
+
+    const masks: Array<(text: string) => string> = []
+    const reporters = [Reporter.make({ onStart: ({ mask }) => masks.push(mask) })]
+    yield* Effect.provide(Command.run("uses", uses), Command.layer({ reporters }))
+    expect(masks.map((mask) => mask("hunter2"))).toEqual(["hunter2"])
+  })
+)
+
+it.scopedLive("a process that outlives its layer still masks its own secrets", () =>
+  Effect.gen(function* () {
+    const exec = Exec.stdin(sh('read -r _; echo "$1" >&2; exit 1', secret), Redirect.pipe)
+    const child = yield* Effect.provide(Exec.start(exec), NodeSpawner.layer)
+    yield* child.closeStdin
+    expect((yield* Effect.flip(child.wait)).message).not.toContain("hunter2")
+  })
+)
+
+it.live("the stderr of Exec.secret waits for the secret, but a prompt is shown", () =>
+  Effect.gen(function* () {
+    const { shown, layer } = watched()
+    const traced = sh("echo + echo hunter$((2)) >&2; sleep 0.1; echo hunter$((2))")
+    yield* Effect.provide(Command.run("traced", Exec.secret(traced)), layer)
+    expect(shown.stderr).toBe("+ echo <redacted>\n")
+
+    const asks = Command.run("asks", Exec.secret(sh("echo open the page >&2; exec sleep 300")))
+    yield* Effect.raceFirst(
+      Effect.provide(asks, layer),
+      until(() => shown.stderr.includes("open the page"))
+    )
+  })
+)
+
+it.live("a secret that is part of the mask's own word is masked once", () =>
+  Effect.gen(function* () {
+    const result = yield* Effect.provide(Command.run("a", Command.run("b", $`echo ${Redacted.make("act")}`)), silent)
+    expect(result.stdout).toBe("<redacted>\n")
+  })
+)
+
+it.live("a large secret, and many small ones, are masked", () =>
+  Effect.gen(function* () {
+    const large = Redacted.make(randomBytes(500_000).toString("base64"))
+    const many = Array.from({ length: 5000 }, (_, index) => Redacted.make(`token-${index}-end`))
+    const body = Exec.concat(Exec.stdin($`cat`, large), Exec.make("printf", "%s.", many))
+    expect((yield* Effect.provide(Command.run("step", body), silent)).stdout).toBe(
+      `<redacted>${"<redacted>.".repeat(5000)}`
+    )
   })
 )

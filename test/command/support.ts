@@ -19,7 +19,7 @@ export const watched = () => {
   return { shown, layer: Layer.merge(Command.layer({ reporters: [reporter] }), NodeSpawner.layer) }
 }
 
-export const plainEnv = { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined }
+export const plainEnv = { ...process.env, FORCE_COLOR: undefined, NO_COLOR: undefined, GITHUB_ACTIONS: undefined }
 
 export const ended = (child: ChildProcessWithoutNullStreams) =>
   new Promise<{ stdout: string; stderr: string; status: number | null }>((resolve, reject) => {

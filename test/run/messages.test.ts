@@ -1,7 +1,7 @@
 import { inspect } from "node:util"
 import { assert } from "@effect/vitest"
 import { Effect } from "effect"
-import { $, Exec, ExecError, NodeSpawner } from "effect-cmd"
+import { $, Exec, ExecError, NodeSpawner, Redirect } from "effect-cmd"
 import { failure } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { sh } from "../support/system.js"
@@ -52,4 +52,13 @@ test("errors are instances of their classes", function* () {
   assert.instanceOf(error, ExecError.NonZeroExit)
   assert.instanceOf(error, Error)
   assert.deepStrictEqual([error, new Error("x"), null].map(ExecError.isExecError), [true, false, false])
+})
+
+test("control characters in a word, a directory or the output do not reach a message", function* () {
+  const odd = "a\x1b[2J\r\x07\x9b\u202eb"
+  const echoes = sh('printf %s "$1" >&2; exit 1', odd)
+  for (const exec of [echoes, Exec.make(odd), Exec.cwd($`true`, odd), Exec.stdin($`cat`, Redirect.file(odd))]) {
+    assert.notMatch((yield* messageOf(exec)).replaceAll("\n", ""), /[\p{Cc}\u202e]/u)
+  }
+  assert.include(yield* messageOf(echoes), String.raw`a\u{1b}[2J\r\u{7}\u{9b}\u{202e}b`)
 })

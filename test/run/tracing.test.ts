@@ -1,3 +1,4 @@
+import { inspect } from "node:util"
 import { assert } from "@effect/vitest"
 import { Effect, Logger, LogLevel, Stream } from "effect"
 import { $, Exec, NodeSpawner } from "effect-cmd"
@@ -44,4 +45,14 @@ test("a run logs one line, at the debug level", function* () {
   yield* Logger.withMinimumLogLevel(run, LogLevel.Debug)
   assert.lengthOf(logs, 1)
   assert.match(logs.join(), /level=DEBUG.*echo hello/)
+})
+
+test("a failed run's span holds none of its output", function* () {
+  const quoting = Exec.stdin($`cat`, Exec.stream(sh("echo row-$((40 + 2)) >&2; exit 1")))
+  for (const run of [sh("echo row-$((40 + 2)) >&2; exit 1"), sh("echo row-$((40 + 2)); kill $$"), quoting]) {
+    const [error, spans] = yield* recordSpans(Effect.flip(run))
+    assert.include(error.message, "row-42")
+    assert.include(inspect(spans, { depth: null }), error.headline)
+    assert.notInclude(inspect(spans, { depth: null, showHidden: true }), "row-42")
+  }
 })

@@ -3,6 +3,7 @@ import * as Duration from "effect/Duration"
 import * as FiberId from "effect/FiberId"
 import * as Option from "effect/Option"
 import { isRecord } from "effect/Predicate"
+import { censorOf } from "./masked.js"
 import { type CmdResult, type Color, fromData, type Status } from "./result.js"
 import { type Censor, toJson } from "./toJson.js"
 
@@ -67,7 +68,7 @@ const encodeBytes = (bytes: Uint8Array, text: string): string | undefined =>
 const decodeBytes = (base64: string | undefined, text: string): Uint8Array =>
   new Uint8Array(base64 === undefined ? Buffer.from(text) : Buffer.from(base64, "base64"))
 
-/** Encodes all but the result's own value, for which the caller may have a schema. */
+/** Encodes all but the result's own value, for which the caller may have a schema. `censor` is for children's values. */
 export const encodeAround = <I>(result: CmdResult, value: I | undefined, censor: Censor): Encoded<I> => {
   const { status, code, color, cause, stdout, stderr, truncated, startedAt } = result
   const stdoutBytes = encodeBytes(result.stdoutBytes, stdout)
@@ -78,7 +79,7 @@ export const encodeAround = <I>(result: CmdResult, value: I | undefined, censor:
     code,
     color,
     ...(value !== undefined && { value }),
-    ...(cause && { cause: encodeCause(cause, censor) }),
+    ...(cause && { cause: encodeCause(cause, censorOf(result)) }),
     stdout,
     stderr,
     ...(stdoutBytes !== undefined && { stdoutBytes }),

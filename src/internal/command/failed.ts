@@ -1,4 +1,6 @@
 import * as Data from "effect/Data"
+import { printableName } from "../text/printable.js"
+import { censorOf } from "./masked.js"
 import type { CmdResult } from "./result.js"
 
 /** One or more commands ended with status `Error`. */
@@ -13,7 +15,9 @@ export class CommandFailed extends Data.TaggedError("CommandFailed")<{
 const MOST_NAMED = 10
 
 export const commandFailed = (results: ReadonlyArray<CmdResult>): CommandFailed => {
-  const names = results.slice(0, MOST_NAMED).map(({ name, code }) => `${name} (code ${code})`)
+  const names = results
+    .slice(0, MOST_NAMED)
+    .map((result) => `${printableName(censorOf(result)(result.name))} (code ${result.code})`)
   if (results.length > MOST_NAMED) names.push(`and ${results.length - MOST_NAMED} more`)
   const count = results.length === 1 ? "1 command" : `${results.length} commands`
   return new CommandFailed({ message: `${count} failed: ${names.join(", ")}`, code: results[0]?.code || 1, results })

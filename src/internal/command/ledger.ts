@@ -5,8 +5,6 @@ const holders = new WeakMap<CmdResult, Ledger>()
 
 /** The account that a command, a suite or a whole program keeps of the commands directly within it. */
 export class Ledger {
-  /** Shared by all under the outermost command or suite. */
-  readonly secrets: Set<string>
   readonly #parent: Ledger | undefined
   readonly #kind: "command" | "suite" | "program"
   readonly #results = new Map<CmdResult, number>()
@@ -16,7 +14,6 @@ export class Ledger {
   constructor(kind: "command" | "suite" | "program", parent?: Ledger) {
     this.#kind = kind
     this.#parent = parent
-    this.secrets = parent && parent.#kind !== "program" ? parent.secrets : new Set()
   }
 
   /** Lists a result, at its place in the order of starts. A program lists none, so that it does not grow. */

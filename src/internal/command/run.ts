@@ -3,7 +3,7 @@ import * as Clock from "effect/Clock"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import { mask } from "../plan/secrets.js"
+import { currentSecrets } from "../spawner/secrets.js"
 import { type Body, type ErrorOf, fromBody, type ValueOf } from "./body.js"
 import { CurrentFrame, within } from "./capture/current.js"
 import { capturingDescriptors } from "./capture/descriptors.js"
@@ -12,6 +12,7 @@ import { intercepting } from "./capture/intercept.js"
 import { withOutlets } from "./capture/outlet.js"
 import { explain } from "./explain.js"
 import { CurrentLedger, FailureAllowed, Ledger } from "./ledger.js"
+import { keepMasked } from "./masked.js"
 import { mergeOptions, type Options, RegionOptions } from "./options.js"
 import { problemWith, problemWithCall } from "./problems.js"
 import { type CmdResult, fromData } from "./result.js"
@@ -31,9 +32,9 @@ const conduct = <R>(frame: Frame, ledger: Ledger, body: Effect.Effect<unknown, u
     const duration = Duration.nanos((yield* Clock.currentTimeNanos) - start)
     const { results: children, failures } = ledger.close()
     const { name = frame.command.name, stdout, stderr, ...verdict } = judge(exit, failures, frame.options.codes)
-    frame.flush()
+    frame.flush(wasInterrupted(exit))
     if (Exit.isFailure(exit) && verdict.cause && verdict.status === "Error") {
-      frame.complain(explain(verdict.cause, frame.printed()))
+      frame.complain(explain(verdict.cause, frame.printed(), frame.secrets.mask))
     }
     const output = frame.end({ stdout, stderr })
     const result = fromData({
@@ -44,6 +45,7 @@ const conduct = <R>(frame: Frame, ledger: Ledger, body: Effect.Effect<unknown, u
       duration,
       children
     })
+    keepMasked(result, frame.secrets)
     return { exit, failures, result }
   })
 
@@ -56,6 +58,7 @@ const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>,
     const body = problem ? Effect.die(new Cause.IllegalArgumentException(problem)) : effect
     const parent = yield* CurrentFrame
     const outer = yield* CurrentLedger
+    const secrets = yield* currentSecrets
     const allowed = yield* FailureAllowed
 
     return yield* withOutlets(options, parent?.outlets, (outlets) =>
@@ -64,13 +67,13 @@ const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>,
           const ledger = new Ledger("command", outer)
           const startedAt = yield* Clock.currentTimeMillis
           const frame = new Frame({
-            name: mask(String(name), ledger.secrets),
+            name: secrets.mask(String(name)),
             startedAt,
             parent,
             options,
             outlets,
             reporters,
-            secrets: ledger.secrets
+            secrets
           })
           yield* reporters.start(frame.command)
           const { exit, failures, result } = yield* conduct(frame, ledger, restore(capturingDescriptors(body, frame)))

@@ -1,6 +1,7 @@
 import { identity } from "effect/Function"
 import * as Schema from "effect/Schema"
 import { decode, type Encoded, encodeAround } from "./encoded.js"
+import { masked } from "./masked.js"
 import { type CmdResult, isCmdResult } from "./result.js"
 
 const Base64 = Schema.String.pipe(Schema.pattern(/^[A-Za-z0-9+/]*={0,2}$/, { identifier: "Base64" }))
@@ -42,6 +43,6 @@ export const schema = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<Cm
   return Schema.transform(around(value), Schema.declare(isResult, { identifier: "CmdResult" }), {
     strict: true,
     decode: (data) => decode(data),
-    encode: (result) => encodeAround(result, result.value, identity)
+    encode: (result) => encodeAround(masked(result), result.value, identity)
   })
 }

@@ -1,8 +1,10 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { withSecrets } from "../spawner/secrets.js"
 import type { Options } from "./options.js"
 import { type Broadcast, broadcast } from "./reporters/broadcast.js"
+import { passMaskRequestsOn } from "./reporters/githubLog.js"
 import { plain } from "./reporters/plain.js"
 import type { Reporter } from "./reporters/reporter.js"
 import { ServiceKey } from "./serviceKey.js"
@@ -23,5 +25,5 @@ export class Command extends Context.Tag(ServiceKey)<
 export const layer = ({ reporters = [plain], ...options }: LayerOptions = {}): Layer.Layer<Command> =>
   Layer.scoped(
     Command,
-    Effect.map(broadcast(reporters), (reporters) => ({ options, reporters }))
-  )
+    Effect.map(Effect.zipRight(passMaskRequestsOn, broadcast(reporters)), (reporters) => ({ options, reporters }))
+  ).pipe(withSecrets)

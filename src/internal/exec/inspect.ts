@@ -1,7 +1,7 @@
 import { mergeSettings, type Plan } from "../plan/plan.js"
 import { firstWords, resolve } from "../plan/resolve.js"
-import { mask } from "../plan/secrets.js"
 import { showPlan } from "../plan/show.js"
+import { Secrets } from "../text/secrets/secrets.js"
 import { type Exec, fromPlan, planOf } from "./exec.js"
 
 /** A line that can be pasted into `sh`, with secrets masked. Nothing runs. */
@@ -10,7 +10,8 @@ export const show = (self: Exec<unknown, unknown>): string => showPlan(planOf(se
 /** The words of its first program, with secrets masked. Nothing runs. */
 export const argv = (self: Exec<unknown, unknown>): Array<string> => {
   const { root, secrets } = resolve(planOf(self))
-  return firstWords(root).map((word) => mask(word, secrets))
+  const { mask } = new Secrets(secrets)
+  return firstWords(root).map((word) => mask(word))
 }
 
 const stagesOf = (plan: Plan): Array<Plan> =>

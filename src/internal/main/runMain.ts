@@ -8,10 +8,13 @@ import { CommandFailed } from "../command/failed.js"
 import { ReportError } from "../command/reporters/reportFile.js"
 import type { LayerOptions } from "../command/service.js"
 import { accounted } from "../command/suite.js"
+import type { Censor } from "../command/toJson.js"
 import { INTERRUPTED } from "../command/verdict.js"
 import { LendInterrupt } from "../run/enclosing.js"
 import { type ExecError, isExecError } from "../run/errors.js"
 import { flushStdio } from "../spawner/local/stdio.js"
+import { currentSecrets, layerSecrets } from "../spawner/secrets.js"
+import { printableLines } from "../text/printable.js"
 import { layerWith, type Services } from "./layer.js"
 import { Signals } from "./signals.js"
 
@@ -36,17 +39,25 @@ const ownPart = (cause: Cause.Cause<unknown>): Cause.Cause<unknown> =>
     onParallel: (left, right) => Cause.parallel(left, right)
   })
 
-const reportOwn = (cause: Cause.Cause<unknown>): Effect.Effect<void> =>
-  Effect.suspend(() => {
-    const errors = errorsOf(cause)
-    if (!errors.every(isExpected)) return Effect.logError(cause)
-    for (const error of errors) if (!isBrokenPipe(error)) show("stderr", `${describe(error)}\n`)
-    return Effect.void
-  })
+/** What a logger prints of an error, made safe to show. */
+const forLog = (error: Error, mask: Censor): Error => {
+  const safe = (text: string) => printableLines(mask(text))
+  const copy = new Error(safe(error.message), error.cause instanceof Error ? { cause: forLog(error.cause, mask) } : {})
+  return Object.assign(copy, { name: safe(error.name), stack: safe(error.stack ?? "") })
+}
 
-const report = (cause: Cause.Cause<unknown>): Effect.Effect<void> =>
-  Effect.map(reportOwn(ownPart(cause)), () => {
-    for (const defect of Cause.defects(cause)) if (isReportError(defect)) show("stderr", `${describe(defect)}\n`)
+const report = (whole: Cause.Cause<unknown>): Effect.Effect<void> =>
+  Effect.gen(function* () {
+    const { mask } = yield* currentSecrets
+    const tell = (error: unknown) => show("stderr", `${describe(error, mask)}\n`)
+    const cause = ownPart(whole)
+    const errors = errorsOf(cause)
+    if (errors.every(isExpected)) errors.filter((error) => !isBrokenPipe(error)).forEach(tell)
+    else {
+      const parts = Cause.prettyErrors(cause).map((error) => Cause.fail(forLog(error, mask)))
+      yield* Effect.logError(parts.reduce((left, right) => Cause.sequential(left, right)))
+    }
+    Array.from(Cause.defects(whole)).filter(isReportError).forEach(tell)
   })
 
 const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
@@ -68,7 +79,8 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: L
   const main = accounted("program", effect).pipe(
     Effect.provide(layerWith(options)),
     Effect.provideService(LendInterrupt, signals.loans.lend),
-    Effect.onError(report)
+    Effect.onError(report),
+    Effect.provide(layerSecrets)
   )
   const start = makeRunMain(({ fiber }) => {
     const keepAlive = setInterval(() => {}, 2 ** 31 - 1)

@@ -1,11 +1,11 @@
+import { Secrets } from "../text/secrets/secrets.js"
 import type { Plan, Settings } from "./plan.js"
 import { quote, quoteWords } from "./quote.js"
 import type { Place, Redirection } from "./redirect.js"
 import { directoryOf, leavesOf, type Resolved, type ResolvedSubstitution, resolve, within } from "./resolve.js"
-import { mask } from "./secrets.js"
 
 export interface ShowOptions {
-  readonly secrets: ReadonlyArray<string>
+  readonly secrets: Secrets
   /** Also the directory, umask, variables and input, without which the line would not do the same in `sh`. */
   readonly complete: boolean
   /** Of a sequence, only the step that starts now. */
@@ -53,7 +53,7 @@ const textOf = (place: Place | undefined): string | undefined =>
   place?._tag === "Data" && typeof place.data === "string" && !place.data.includes("\0") ? place.data : undefined
 
 export const show = (root: Resolved, { secrets, complete, firstStepOnly }: ShowOptions): string => {
-  const word = (text: string): string => quote(mask(text, secrets))
+  const word = (text: string): string => quote(secrets.mask(text))
 
   const substituted = (line: string, substitutions: ReadonlyArray<ResolvedSubstitution>, around: Around): string =>
     line.replace(/\/dev\/fd\/(\d+)/g, (path, fd) => {
@@ -69,7 +69,7 @@ export const show = (root: Resolved, { secrets, complete, firstStepOnly }: ShowO
       const [form, separator] = body._tag === "Pipeline" ? (["pipeline", " | "] as const) : (["list", " && "] as const)
       return { form, text: lines.map((line) => asPartOf(form, line)).join(separator) }
     }
-    const words = quoteWords(secrets.length === 0 ? body.words : body.words.map((text) => mask(text, secrets)))
+    const words = quoteWords(body.words.map((text) => secrets.mask(text)))
     if (body._tag === "Task") return { form: "simple", text: words }
     const environment = complete ? environmentOf(settings, word) : ""
     // `env` would take a program with `=` in its path for a variable.
@@ -106,5 +106,5 @@ export const show = (root: Resolved, { secrets, complete, firstStepOnly }: ShowO
 
 export const showPlan = (plan: Plan): string => {
   const { root, secrets } = resolve(plan)
-  return show(root, { secrets, complete: true })
+  return show(root, { secrets: new Secrets(secrets), complete: true })
 }

@@ -37,7 +37,6 @@ export class Screen {
         // The caller uses its buffer again, and a stream may keep what it is given.
         this.#outlets[stream].write(Buffer.from(bytes), () => resume(Effect.void))
       }),
-    addSecrets: () => {},
     lendTerminal: (effect) => effect
   }
 

@@ -4,6 +4,7 @@ import * as Either from "effect/Either"
 import * as Scope from "effect/Scope"
 import type { Plan } from "../plan/plan.js"
 import type { Spawner } from "../spawner/spawner.js"
+import type { Secrets } from "../text/secrets/secrets.js"
 import { EnclosingCommand, LendInterrupt } from "./enclosing.js"
 import type { ExecError } from "./errors.js"
 import { execute, type Result } from "./execute.js"
@@ -42,7 +43,7 @@ export interface Text {
   readonly separator: string | undefined
   readonly command: () => string
   /** What must not be shown if it is quoted. */
-  readonly secrets: ReadonlyArray<string>
+  readonly secrets: Secrets
 }
 
 export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R> =>
@@ -59,7 +60,7 @@ export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R
         trimmed: track.trimmedText,
         separator: run.around.root.node.settings.lineSeparator,
         command: () => run.commandOf(run.around.root),
-        secrets: run.around.secrets
+        secrets: run.secrets
       })
     })
   )

@@ -6,8 +6,6 @@ import type * as Scope from "effect/Scope"
 export interface Enclosing {
   /** Adds to the command's output. It waits while the place where that is shown is full. */
   readonly write: (stream: "stdout" | "stderr", bytes: Uint8Array) => Effect.Effect<void>
-  /** Masks these values in whatever the command shows or saves from now on. */
-  readonly addSecrets: (secrets: ReadonlyArray<string>) => void
   /** Keeps reporters off the terminal while a foreground program has it. */
   readonly lendTerminal: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 }

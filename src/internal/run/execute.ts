@@ -50,6 +50,7 @@ const leave = (run: RunState): Effect.Effect<void> =>
       )
 
 const conclude = (run: RunState, raisesExits: boolean): Effect.Effect<Result, unknown> => {
+  run.learnSecretOutput()
   const verdict = judge(run.around.root, run.statuses)
   const output = outputOf(run, verdict)
   const cause = run.aborted && explainAbort(run, run.aborted, output)

@@ -1,11 +1,11 @@
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import { directoryOf, firstWords, type Resolved, within } from "../plan/resolve.js"
-import { MASK, mask, maskTail } from "../plan/secrets.js"
 import { show } from "../plan/show.js"
 import { isProgram, type Step } from "../plan/step.js"
 import type { Failure } from "../spawner/failure.js"
 import type { Service } from "../spawner/spawner.js"
+import { MASK, type Secrets } from "../text/secrets/secrets.js"
 import * as Errors from "./errors.js"
 import * as Messages from "./messages.js"
 import { makeOutput, type Output } from "./output.js"
@@ -16,27 +16,27 @@ import { codeOfStatus, type Ended, type Verdict } from "./verdict.js"
 /** What it takes to describe a command that may never have started. */
 export interface Setting {
   readonly spawner: Service
-  readonly secrets: ReadonlyArray<string>
+  readonly secrets: Secrets
 }
 
 export const cwdOf = ({ spawner, secrets }: Setting, node: Resolved): string => {
   const dir = directoryOf(node.settings)
-  return mask(dir === undefined ? spawner.directory() : within(spawner.directory(), dir), secrets)
+  return secrets.mask(dir === undefined ? spawner.directory() : within(spawner.directory(), dir))
 }
 
 export const explainFailure = (setting: Setting, node: Resolved, failure: Failure): Errors.ExecError => {
   const { secrets } = setting
   const command = show(node, { secrets, complete: false })
   const cwd = cwdOf(setting, node)
-  const detail = mask(failure.detail, secrets)
+  const detail = secrets.mask(failure.detail)
   const { reason } = failure
-  const where = reason === "BadCwd" || reason === "InvalidArgument" ? "" : ` (in ${Messages.shorten(cwd)})`
+  const where = reason === "BadCwd" || reason === "InvalidArgument" ? "" : ` (in ${Messages.brief(cwd)})`
   if (reason !== "NotFound") {
-    const message = `${Messages.code(command)} could not run: ${Messages.shorten(detail, 1000)}${where}`
+    const message = `${Messages.code(command)} could not run: ${Messages.brief(detail, 1000)}${where}`
     return new Errors.SpawnError({ message, command, cwd, code: 126, reason })
   }
-  const program = mask(firstWords(node)[0] ?? "", secrets)
-  const searchPath = (failure.about.searchPath ?? []).map((dir) => mask(dir, secrets))
+  const program = secrets.mask(firstWords(node)[0] ?? "")
+  const searchPath = (failure.about.searchPath ?? []).map((dir) => secrets.mask(dir))
   const message = Messages.notFound(program, searchPath, detail) + where
   return new Errors.CommandNotFound({ message, command, cwd, code: 127, program, searchPath })
 }
@@ -64,19 +64,18 @@ export const outputOf = (run: RunState, { ran, decisive }: Verdict): Output => {
 const ran = (run: RunState, step: Step, output: Output, what: string): Omit<Errors.Ran, "code"> => {
   const { root, mode } = run.around
   const stdoutTrack = run.recording.track("stdout")
-  const secrets = mode.isSecret ? [...run.around.secrets, stdoutTrack.textOrTail] : run.around.secrets
   const masked = (track: Track): string =>
-    (track.hasLostStart || !track.fitsInString ? maskTail : mask)(track.textOrTail, secrets)
+    run.secrets.mask(track.textOrTail, { start: track.hasLostStart || !track.fitsInString, end: run.wasCutShort })
   const stdout = mode.isSecret && stdoutTrack.end.offset > 0 ? MASK : masked(stdoutTrack)
   const stderr = masked(run.stderrOf.get(step) ?? run.recording.track("stderr"))
   const command = run.commandOf(step)
-  const cwd = cwdOf(run.around, step.node)
+  const cwd = cwdOf(run, step.node)
   const [event, advice] = what.split("; ", 2)
   const message = [
-    `${Messages.code(command)} ${event} (in ${Messages.shorten(cwd)}, after ${Messages.formatDuration(output.duration)})`,
+    `${Messages.code(command)} ${event} (in ${Messages.brief(cwd)}, after ${Messages.formatDuration(output.duration)})`,
     advice ? `; ${advice}` : "",
     step === root ? "" : `\n  as part of ${Messages.code(run.commandOf(root))}`,
-    Messages.quoteTail(stderr.trim() === "" ? stdout : stderr, secrets)
+    Messages.quoteTail(stderr.trim() === "" ? stdout : stderr)
   ].join("")
   return { message, command, cwd, pid: run.pidOf(step), stdout, stderr, output }
 }
@@ -106,7 +105,7 @@ export const explainAbort = (run: RunState, abort: Abort, output: Output): Cause
     case "Cause":
       return abort.cause
     case "Failure":
-      return Cause.fail(explainFailure(run.around, abort.step.node, abort.failure))
+      return Cause.fail(explainFailure(run, abort.step.node, abort.failure))
     case "Overflow":
       return Cause.fail(explainOverflow(run, abort, output))
     case "Timeout": {

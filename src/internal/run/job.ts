@@ -45,7 +45,7 @@ const programOf = (step: Step, endpointOf: (channel: Channel) => Endpoint): Prog
 }
 
 const jobOf = (run: RunState, leader: Step, steps: ReadonlyArray<Step>, pipes: ReadonlyMap<Pipe, JobPipe>): Job => {
-  const { mode, secrets } = run.around
+  const { mode, ownSecrets } = run.around
   const endpoints = new Map<Channel, Endpoint>()
   const makeEndpoint = (channel: Channel): Endpoint => {
     const { mode } = channel
@@ -63,12 +63,12 @@ const jobOf = (run: RunState, leader: Step, steps: ReadonlyArray<Step>, pipes: R
   }
   return {
     get command() {
-      return show(leader.node, { secrets, complete: true, firstStepOnly: true })
+      return show(leader.node, { secrets: run.secrets, complete: true, firstStepOnly: true })
     },
     programs: steps.map((step) => programOf(step, endpointOf)),
     pipes: [...pipes.values()],
     lifetime: mode.lifetime,
-    secrets
+    secrets: ownSecrets
   }
 }
 

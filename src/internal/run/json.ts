@@ -1,7 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { ParseError } from "effect/ParseResult"
 import type * as Schema from "effect/Schema"
-import { mask } from "../plan/secrets.js"
 import type { Text } from "./collect.js"
 import { code } from "./messages.js"
 
@@ -17,15 +16,14 @@ export const decodeJson = <A, I, R>(
     )
     const json = Schema.parseJson(schema)
     return yield* Effect.mapError(Schema.decode(json)(text), (error) => {
-      const forms = secrets.flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1)])
-      const masked = mask(text, forms)
+      const masked = secrets.mask(text)
       const named = (issue: ParseError["issue"]): ParseError => {
         const { ast } = Schema.String.annotations({ identifier: `the output of ${code(command())}` })
         return ParseResult.parseError(new ParseResult.Composite(ast, masked, issue))
       }
       if (masked === text) return named(error.issue)
       const paths = ParseResult.ArrayFormatter.formatErrorSync(error).map(({ path }) => path.map(String).join("."))
-      const where = paths[0] ? ` at ${mask(paths[0], forms)}` : ""
+      const where = paths[0] ? ` at ${secrets.mask(paths[0])}` : ""
       const message = `The output is not the JSON expected${where}; it holds a secret, so it is not quoted`
       return named(new ParseResult.Type(json.ast, masked, message))
     })

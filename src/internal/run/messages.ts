@@ -1,6 +1,6 @@
-import { stripVTControlCharacters } from "node:util"
 import * as Duration from "effect/Duration"
-import { mask } from "../plan/secrets.js"
+import { stripAnsi } from "../text/ansi.js"
+import { printable, settled } from "../text/printable.js"
 import { QUOTE } from "./errors.js"
 import type { Overflowed } from "./state.js"
 
@@ -8,10 +8,13 @@ const MAX_LINES = 20
 const MAX_WIDTH = 300
 
 /** Keeps both ends, since a long line's point is often at its end. */
-export const shorten = (text: string, width = MAX_WIDTH): string =>
+const shorten = (text: string, width = MAX_WIDTH): string =>
   text.length <= width ? text : `${text.slice(0, width * 0.7)} … ${text.slice(-width * 0.3)}`
 
-export const code = (text: string): string => `\`${shorten(text).replaceAll("\n", "\\n")}\``
+/** Masked text, made fit for one line of a message. */
+export const brief = (text: string, width?: number): string => printable(shorten(text, width))
+
+export const code = (text: string): string => `\`${brief(text)}\``
 
 export const formatDuration = (duration: Duration.Duration): string => {
   const millis = Duration.toMillis(duration)
@@ -25,13 +28,11 @@ const formatSize = (bytes: number): string => {
   return bytes > 0 && bytes % 2 ** 10 === 0 ? `${bytes / 2 ** 10} KiB` : `${bytes} bytes`
 }
 
-/** The last lines of an output, as a terminal would have left them. */
-export const quoteTail = (text: string, secrets: ReadonlyArray<string>): string => {
-  // Taking colours out may join the halves of a secret.
-  const plain = mask(stripVTControlCharacters(text.slice(-64 * 1024)), secrets).trimEnd()
-  if (plain === "") return ""
-  const lines = plain.split(/\r*\n/).slice(-MAX_LINES)
-  return lines.map((line) => `\n${QUOTE}${shorten(line.slice(line.lastIndexOf("\r") + 1))}`).join("")
+/** The last lines of a masked output, as a terminal would have left them. */
+export const quoteTail = (text: string): string => {
+  const plain = stripAnsi(text.slice(-64 * 1024)).trimEnd()
+  const lines = plain === "" ? [] : plain.split("\n").slice(-MAX_LINES)
+  return lines.map((line) => `\n${QUOTE}${shorten(settled(line))}`).join("")
 }
 
 export const notFound = (program: string, searchPath: ReadonlyArray<string>, hint: string): string => {
@@ -46,7 +47,7 @@ export const notFound = (program: string, searchPath: ReadonlyArray<string>, hin
     }
     return `install it, add its directory to the ${searchPath.length} that were searched (see \`searchPath\`), or for a package's program use \`Exec.preferLocal\``
   }
-  return `${code(program)} ${where}: ${shorten(advice())}`
+  return `${code(program)} ${where}: ${brief(advice())}`
 }
 
 export const overflow = (of: Overflowed, stream: string, limit: number): string => {

@@ -2,12 +2,13 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
 import type { ByteSink } from "../plan/redirect.js"
-import { StreamMask } from "../plan/secrets.js"
 import { capturesTo, type Drain, type Outlet, settingsOf } from "../plan/step.js"
 import { givesAway } from "../spawner/buffers.js"
 import { streamOf, toBytes } from "../spawner/descriptor.js"
 import { writeTo } from "../spawner/local/stdio.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
+import { waitAtMost } from "../spawner/waiting.js"
+import { OutputMask } from "../text/secrets/outputMask.js"
 import type { RunState } from "./state.js"
 
 /** One place that a drain copies to. */
@@ -32,26 +33,37 @@ const toCapture = (run: RunState, drain: Drain, name: string): Writer => {
   }
 }
 
+/** How long the stderr of `Exec.secret` waits for the secret to be known. After that, it may be a prompt. */
+const SECRET_WAIT_MILLIS = 2000
+
 /** What is shown is masked, and in UTF-8. A closed stdout takes nothing away from the run. */
 const toScreen = (run: RunState, drain: Drain, stream: "stdout" | "stderr"): Writer => {
-  const { enclosing, secrets, encodingOf, mode } = run.around
+  const { enclosing, encodingOf, mode } = run.around
   if (mode.isSecret && capturesTo(drain, "stdout")) return { write: () => Effect.succeed(true) }
   const settings = settingsOf(drain)
   const decoder = settings.encoding === undefined ? undefined : encodingOf(settings).decoder()
-  const mask = new StreamMask()
-  let known = 0
-  const masked = (bytes: Uint8Array): Uint8Array => {
-    if (known < secrets.length) mask.add(secrets)
-    known = secrets.length
-    return mask.push(bytes)
-  }
+  const mask = new OutputMask(run.secrets)
   const put = (bytes: Uint8Array): Effect.Effect<unknown> => {
     if (bytes.length === 0) return Effect.void
     return enclosing ? enclosing.write(stream, bytes) : writeTo(process[stream], bytes)
   }
+  const stdoutEnded = run.recording.changes.until(() =>
+    run.recording.track("stdout").writers > 0 ? undefined : Effect.void
+  )
+  let patience = mode.isSecret ? waitAtMost(stdoutEnded, SECRET_WAIT_MILLIS) : Effect.void
   return {
-    write: (bytes) => Effect.as(put(masked(decoder ? toBytes(decoder.push(bytes)) : bytes)), true),
-    end: Effect.suspend(() => Effect.asVoid(put(Buffer.concat([masked(toBytes(decoder?.end() ?? "")), mask.flush()]))))
+    write: (bytes) =>
+      Effect.flatMap(patience as Effect.Effect<unknown>, () => {
+        patience = Effect.void
+        run.learnSecretOutput()
+        return Effect.as(put(mask.push(decoder ? toBytes(decoder.push(bytes)) : bytes)), true)
+      }),
+    // Whether what is held back was cut short depends on how the program ends.
+    end: run.changes.until(() =>
+      mask.isHolding && !run.aborted && !run.endedAt.has(drain.step)
+        ? undefined
+        : Effect.asVoid(put(Buffer.concat([mask.push(toBytes(decoder?.end() ?? "")), mask.flush(run.wasCutShort)])))
+    )
   }
 }
 

@@ -7,6 +7,7 @@ import { capturesTo, type Drain, descendants, isLeaf, type Step, settingsOf } fr
 import { wire } from "../plan/wire.js"
 import { Failure } from "../spawner/failure.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
+import { secretsIn } from "../spawner/secrets.js"
 import { Spawner } from "../spawner/spawner.js"
 import { EnclosingCommand } from "./enclosing.js"
 import { encodingFor } from "./encodings.js"
@@ -70,8 +71,8 @@ export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, E
     const enclosing = mode.standard === "capture" ? Context.get(context, EnclosingCommand) : undefined
     const taken = mode.taken?.map((name) => (name === "stdout" ? 1 : 2))
     const resolution = resolve(plan, { ...regionIn(context), taken })
-    const secrets = [...resolution.secrets]
-    if (secrets.length > 0) Context.get(context, EnclosingCommand)?.addSecrets(secrets)
+    const secrets = secretsIn(context)
+    secrets.add(resolution.secrets)
     const refuse = (failure: Failure): Effect.Effect<never, ExecError> =>
       Effect.fail(explainFailure({ spawner, secrets }, resolution.root, failure))
 
@@ -93,7 +94,17 @@ export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, E
 
     const clock = yield* Effect.clock
     const scope = yield* Scope.make()
-    const run = new RunState({ root: wiring.root, mode, secrets, spawner, enclosing, clock, encodingOf, scope })
+    const run = new RunState({
+      root: wiring.root,
+      mode,
+      programSecrets: secrets,
+      ownSecrets: [...resolution.secrets],
+      spawner,
+      enclosing,
+      clock,
+      encodingOf,
+      scope
+    })
     declareCaptures(run, steps)
     if (keyboardsOf(steps) > 0) run.keyboard = memoryPipe()
     return run

@@ -6,16 +6,17 @@ import type * as Scope from "effect/Scope"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { isTerminalSize, type Plan, type Signal, type TerminalSize } from "../plan/plan.js"
-import { mask } from "../plan/secrets.js"
 import { isSignal } from "../plan/signals.js"
 import { descendants, type Step } from "../plan/step.js"
 import { toBytes } from "../spawner/descriptor.js"
 import { Failure } from "../spawner/failure.js"
 import type { Child, ProcessIds } from "../spawner/job.js"
+import { printable } from "../text/printable.js"
 import type { Runs } from "./collect.js"
 import type { ExecError } from "./errors.js"
 import { type Background, executeScoped } from "./execute.js"
 import { explainFailure } from "./explain.js"
+import { code } from "./messages.js"
 import type { Output } from "./output.js"
 import { makePolling, type Polling } from "./polling.js"
 import { prepareRun } from "./prepare.js"
@@ -74,7 +75,7 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
   const { root } = run.around
   const { recording } = run
   const explained = <A>(effect: Effect.Effect<A, Failure>): Effect.Effect<A, ExecError> =>
-    Effect.mapError(effect, (failure) => explainFailure(run.around, root.node, failure))
+    Effect.mapError(effect, (failure) => explainFailure(run, root.node, failure))
   const invalid = (problem: string) => explained(Effect.fail(new Failure("InvalidArgument", problem)))
   const children = (): ReadonlyArray<Child> => descendants(root).flatMap((step) => run.children.get(step) ?? [])
 
@@ -131,7 +132,7 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
   const nextMatch = makeWaitFor(recording)
   const neverWritten = (pattern: string | RegExp) =>
     new Cause.NoSuchElementException(
-      mask(`\`${run.commandOf(root)}\` ended without writing ${pattern}`, run.around.secrets)
+      `${code(run.commandOf(root))} ended without writing ${printable(run.secrets.mask(String(pattern)))}`
     )
 
   return {

@@ -13,6 +13,7 @@ import type { Child, ExitStatus, Job } from "../spawner/job.js"
 import type { PipeEnds } from "../spawner/memoryPipe.js"
 import type { Service } from "../spawner/spawner.js"
 import { Changes } from "../spawner/waiting.js"
+import type { Secrets } from "../text/secrets/secrets.js"
 import { Channels } from "./channels.js"
 import type { Enclosing } from "./enclosing.js"
 import { Recording } from "./recording.js"
@@ -52,8 +53,9 @@ export type Overflowed = "capture" | "line" | "history" | "string"
 export interface Surroundings {
   readonly root: Step
   readonly mode: RunMode
-  /** It grows when a secret is written to a `Process`. */
-  readonly secrets: Array<string>
+  readonly programSecrets: Secrets
+  /** Those that this run brings. It grows when a secret is written to a `Process`. */
+  readonly ownSecrets: Array<string>
   readonly spawner: Service
   readonly enclosing: Enclosing | undefined
   readonly clock: Clock.Clock
@@ -118,13 +120,35 @@ export class RunState {
     return effect as Effect.Effect<A, E>
   }
 
+  get secrets(): Secrets {
+    const { programSecrets, ownSecrets } = this.around
+    // A `Process` can outlive the layer that it was started under, whose set is then emptied.
+    if (programSecrets.size === 0) programSecrets.add(ownSecrets)
+    return programSecrets
+  }
+
+  get spawner(): Service {
+    return this.around.spawner
+  }
+
   addSecret(secret: string): void {
-    if (!this.around.secrets.includes(secret)) this.around.secrets.push(secret)
-    this.around.enclosing?.addSecrets([secret])
+    if (!this.around.ownSecrets.includes(secret)) this.around.ownSecrets.push(secret)
+    this.secrets.add([secret])
+  }
+
+  /** Under `Exec.secret`, what stdout has given so far becomes a secret. */
+  learnSecretOutput(): void {
+    const { secrets } = this
+    if (this.around.mode.isSecret) secrets.add([this.recording.track("stdout").textOrTail])
+  }
+
+  /** Whether an output may have ended in the middle of what was being written. */
+  get wasCutShort(): boolean {
+    return this.aborted !== undefined || [...this.statuses.values()].some(({ signal }) => signal !== null)
   }
 
   commandOf(step: Step): string {
-    return show(step.node, { secrets: this.around.secrets, complete: false })
+    return show(step.node, { secrets: this.secrets, complete: false })
   }
 
   /** The last program to have started in `step`, or this program where there is none. */

@@ -83,6 +83,7 @@ export const supervise = (run: RunState, step: Step): Effect.Effect<void> =>
     Effect.suspend(() => superviseBody(run, step)),
     () => {
       run.endedAt.set(step, performance.now())
+      run.changes.notify()
       const helpers = run.helpers.get(step)
       if (!helpers) return Effect.void
       const feeds = step.pumps.filter((pump) => pump._tag === "Feed")

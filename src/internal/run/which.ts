@@ -4,6 +4,7 @@ import type * as Option from "effect/Option"
 import type { Plan } from "../plan/plan.js"
 import { firstWords, resolve } from "../plan/resolve.js"
 import { Failure } from "../spawner/failure.js"
+import { secretsIn } from "../spawner/secrets.js"
 import { Spawner } from "../spawner/spawner.js"
 import type { ExecError } from "./errors.js"
 import { explainFailure } from "./explain.js"
@@ -15,7 +16,9 @@ export const lookUp = (plan: Plan): Effect.Effect<Option.Option<string>, ExecErr
   Effect.contextWithEffect((context: Context.Context<Spawner>) => {
     const spawner = Context.get(context, Spawner)
     const { region } = regionIn(context)
-    const { root, secrets, problem } = resolve(plan, { region, isLookup: true })
+    const { root, secrets: own, problem } = resolve(plan, { region, isLookup: true })
+    const secrets = secretsIn(context)
+    secrets.add(own)
     const found =
       problem === undefined
         ? spawner.which(firstWords(root)[0] ?? "", lookupOf(root.settings))

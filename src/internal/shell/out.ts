@@ -19,6 +19,7 @@ import { regionIn } from "../run/region.js"
 import { streamOf } from "../spawner/descriptor.js"
 import { Failure } from "../spawner/failure.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
+import { secretsIn } from "../spawner/secrets.js"
 import { Spawner } from "../spawner/spawner.js"
 
 /** One run of a sink for a whole region. Each command gets a sink that writes to it, and fails if it has. */
@@ -42,7 +43,9 @@ const redirected = <A, E, R>(effect: Effect.Effect<A, E, R>, target: Target<unkn
         target
       )
     )
-    const { root, secrets, problem } = resolve(plan, regionIn(context))
+    const { root, secrets: own, problem } = resolve(plan, regionIn(context))
+    const secrets = secretsIn(context)
+    secrets.add(own)
     const explain = (failure: Failure): ExecError => explainFailure({ spawner, secrets }, root, failure)
     if (problem !== undefined) return yield* explain(new Failure("InvalidArgument", problem))
 

@@ -6,6 +6,7 @@ import { which } from "./local/prepare.js"
 import { ownDirectory } from "./local/system.js"
 import { make } from "./make.js"
 import { pretendChild } from "./pretend.js"
+import { withSecrets } from "./secrets.js"
 import { type Service, Spawner } from "./spawner.js"
 import { printing } from "./wrap.js"
 
@@ -31,4 +32,4 @@ export const layerDryRun: Layer.Layer<Spawner> = Layer.effect(
       start: printing(start)
     })
   )
-)
+).pipe(withSecrets)

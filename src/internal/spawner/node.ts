@@ -6,6 +6,7 @@ import { nativeEngine } from "./native/engine.js"
 import { loadLibc } from "./native/libc.js"
 import { portableEngine } from "./portable/engine.js"
 import { windowsSpawner } from "./portable/windows.js"
+import { withSecrets } from "./secrets.js"
 import { type Service, Spawner } from "./spawner.js"
 
 const portable = (): Service => (process.platform === "win32" ? windowsSpawner() : localSpawner(portableEngine))
@@ -14,10 +15,10 @@ const nativeOr = (otherwise: (why: string) => Service): Layer.Layer<Spawner> =>
   Layer.sync(Spawner, () => {
     const libc = loadLibc()
     return typeof libc === "string" ? otherwise(libc) : localSpawner(nativeEngine(libc))
-  })
+  }).pipe(withSecrets)
 
 /** Runs programs on this machine through `node:child_process`. */
-export const layerPortable: Layer.Layer<Spawner> = Layer.sync(Spawner, portable)
+export const layerPortable: Layer.Layer<Spawner> = withSecrets(Layer.sync(Spawner, portable))
 
 /** Runs programs on this machine through `posix_spawn`. Where that cannot load, each run is `Unsupported` and says why. */
 export const layerNative: Layer.Layer<Spawner> = nativeOr((why) => {

@@ -2,6 +2,8 @@ import * as Console from "effect/Console"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type * as Scope from "effect/Scope"
+import { printable } from "../text/printable.js"
+import { withSecrets } from "./secrets.js"
 import { type Service, Spawner } from "./spawner.js"
 
 /**
@@ -20,13 +22,13 @@ export const wrap = <E = never, R = never>(
         : Effect.succeed(parts as Partial<Service>)
       return Effect.map(made, (parts) => ({ ...below, ...parts }))
     })
-  )
+  ).pipe(withSecrets)
 
 export const printing =
   (start: Service["start"]): Service["start"] =>
   (job) =>
     Effect.zipRight(
-      Console.error(`+ ${job.command}`),
+      Console.error(`+ ${printable(job.command)}`),
       Effect.suspend(() => start(job))
     )
 

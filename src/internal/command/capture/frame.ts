@@ -1,8 +1,9 @@
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
-import { mask, StreamMask } from "../../plan/secrets.js"
 import type { Enclosing } from "../../run/enclosing.js"
 import { flushStdio } from "../../spawner/local/stdio.js"
+import { OutputMask } from "../../text/secrets/outputMask.js"
+import type { Secrets } from "../../text/secrets/secrets.js"
 import type { Printed } from "../explain.js"
 import { type Options, optionsOf, type StreamName } from "../options.js"
 import type { Broadcast } from "../reporters/broadcast.js"
@@ -20,36 +21,32 @@ export interface FrameSetup {
   readonly options: Options
   readonly outlets: Outlets
   readonly reporters: Broadcast
-  readonly secrets: Set<string>
+  readonly secrets: Secrets
 }
 
 type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrBytes" | "truncated">
-
-/** Holds on to the secrets alone, since a reporter may keep it long after its command. */
-const masking =
-  (secrets: ReadonlySet<string>) =>
-  (text: string): string =>
-    mask(text, secrets)
 
 /** A running command's output on its way: masked, saved here and in each ancestor, and then shown. */
 export class Frame implements Enclosing {
   readonly command: RunningCommand
   readonly options: Options
   readonly outlets: Outlets
+  readonly secrets: Secrets
   readonly #setup: FrameSetup
   readonly #hidesChildren: boolean
-  readonly #masks = { stdout: new StreamMask(), stderr: new StreamMask() }
-  #secretsMasked = 0
+  readonly #masks: Record<StreamName, OutputMask>
   /** Gone once the command has ended: a promise or a fiber that it left behind may hold on to the frame. */
   #recordings: Record<StreamName, Recording> | undefined
 
   constructor(setup: FrameSetup) {
-    const { name, startedAt, parent, options, outlets } = setup
+    const { name, startedAt, parent, options, outlets, secrets } = setup
     const hidden = parent ? parent.#hidesChildren : false
     this.#setup = setup
     this.#hidesChildren = hidden || options.stdout?.mute === true
     this.options = options
     this.outlets = outlets
+    this.secrets = secrets
+    this.#masks = { stdout: new OutputMask(secrets), stderr: new OutputMask(secrets) }
     this.command = {
       // From the fibers' own counter, so that it also tells which fibers are older than this command.
       id: FiberId.unsafeMake().id,
@@ -58,7 +55,7 @@ export class Frame implements Enclosing {
       startedAt,
       verbose: !hidden && (options.verbose ?? true),
       color: usesColor(options.color),
-      mask: masking(setup.secrets)
+      mask: secrets.mask
     }
     this.#recordings = {
       stdout: new Recording(optionsOf(options, "stdout")),
@@ -69,11 +66,6 @@ export class Frame implements Enclosing {
   /** Takes output at once, and gives an Effect that waits while the place where it is shown is full. */
   print(stream: StreamName, bytes: Uint8Array): Effect.Effect<void> {
     collectTaps()
-    const { secrets } = this.#setup
-    if (secrets.size > this.#secretsMasked) {
-      for (const mask of Object.values(this.#masks)) mask.add(secrets)
-      this.#secretsMasked = secrets.size
-    }
     const mask = this.#masks[stream]
     const masked = mask.push(bytes)
     // After the end, nothing would come to release what the mask holds back.
@@ -82,11 +74,6 @@ export class Frame implements Enclosing {
 
   readonly write: Enclosing["write"] = (stream, bytes) => Effect.suspend(() => this.print(stream, bytes))
 
-  readonly addSecrets: Enclosing["addSecrets"] = (secrets) => {
-    // With its line break masked too, the next line would join it.
-    for (const secret of secrets) this.#setup.secrets.add(secret.replace(/\r?\n$/, ""))
-  }
-
   readonly lendTerminal: Enclosing["lendTerminal"] = (effect) => this.#setup.reporters.lendTerminal(effect)
 
   progress(done: number, total: number): void {
@@ -94,8 +81,8 @@ export class Frame implements Enclosing {
   }
 
   /** Releases what was held back as the possible start of a secret. */
-  flush(): void {
-    for (const stream of ["stdout", "stderr"] as const) this.#deliver(stream, this.#masks[stream].flush())
+  flush(isCut = false): void {
+    for (const stream of ["stdout", "stderr"] as const) this.#deliver(stream, this.#masks[stream].flush(isCut))
   }
 
   printed(): Printed {
@@ -113,7 +100,7 @@ export class Frame implements Enclosing {
 
   end(given: Pick<Fields, StreamName>): Captured {
     const keep = (stream: StreamName) =>
-      (this.#recordings?.[stream] ?? new Recording({})).keep(this.#setup.secrets, given[stream])
+      (this.#recordings?.[stream] ?? new Recording({})).keep(this.secrets, given[stream])
     const [out, err] = [keep("stdout"), keep("stderr")]
     this.#recordings = undefined
     const truncated = out.truncated || err.truncated

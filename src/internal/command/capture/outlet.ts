@@ -5,8 +5,10 @@ import * as Fiber from "effect/Fiber"
 import * as Mailbox from "effect/Mailbox"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
+import { currentSecrets } from "../../spawner/secrets.js"
 import { describe } from "../explain.js"
 import { type Destination, type Options, optionsOf, type StreamName } from "../options.js"
+import type { Censor } from "../toJson.js"
 import { uncaptured, within } from "./current.js"
 import { onDemise } from "./demise.js"
 
@@ -38,7 +40,8 @@ const send = (stream: Writable, data: Uint8Array | string, done: (error?: unknow
 export const show = (stream: StreamName, data: Uint8Array | string): void => send(process[stream], data, ignore)
 
 /** For trouble in showing a command, which must not change its result. */
-export const warn = (what: string, error: unknown): void => show("stderr", `effect-cmd: ${what}: ${describe(error)}\n`)
+export const warn = (what: string, error: unknown, mask: Censor): void =>
+  show("stderr", `effect-cmd: ${what}: ${describe(error, mask)}\n`)
 
 const TO_FAILED = "a command's `to` failed"
 
@@ -48,14 +51,14 @@ interface Opened extends Outlet {
   readonly abandon: Effect.Effect<void>
 }
 
-const openWritable = (stream: Writable): Opened => {
+const openWritable = (stream: Writable, mask: Censor): Opened => {
   const idle = Effect.unsafeMakeLatch(true)
   const isOwn = stream === process.stdout || stream === process.stderr
   let pending = 0
   let failed = false
   // A stream that threw, or was destroyed during a write, never calls back.
   const fail = (error: unknown) => {
-    if (!failed && !isOwn) warn(TO_FAILED, error)
+    if (!failed && !isOwn) warn(TO_FAILED, error, mask)
     failed = true
     idle.unsafeOpen()
   }
@@ -80,14 +83,14 @@ const openWritable = (stream: Writable): Opened => {
   return { write, finish: idle.await, abandon: Effect.sync(stopWatching) }
 }
 
-const openSink = (sink: Exclude<Destination, Writable>): Effect.Effect<Opened> =>
+const openSink = (sink: Exclude<Destination, Writable>, mask: Censor): Effect.Effect<Opened> =>
   Effect.gen(function* () {
     const mailbox = yield* Mailbox.make<Uint8Array>()
     const taken = Effect.unsafeMakeLatch(true)
     const fiber = yield* Mailbox.toStream(mailbox).pipe(
       Stream.mapChunksEffect((chunks) => Effect.as(taken.open, chunks)),
       Stream.run(sink),
-      Effect.catchAllCause((cause) => Effect.sync(() => warn(TO_FAILED, Cause.squash(cause)))),
+      Effect.catchAllCause((cause) => Effect.sync(() => warn(TO_FAILED, Cause.squash(cause), mask))),
       Effect.ensuring(Effect.zipRight(mailbox.shutdown, taken.open)),
       (pump) => within(pump, undefined),
       Effect.interruptible,
@@ -113,7 +116,9 @@ export const withOutlets = <A, E, R>(
   const to = [optionsOf(options, "stdout").to, optionsOf(options, "stderr").to].find((to) => to && !outlets.has(to))
   if (!to) return use(outlets)
   return Effect.acquireUseRelease(
-    isSink(to) ? openSink(to) : Effect.sync(() => openWritable(to)),
+    Effect.flatMap(currentSecrets, ({ mask }) =>
+      isSink(to) ? openSink(to, mask) : Effect.succeed(openWritable(to, mask))
+    ),
     (outlet) => Effect.zipLeft(withOutlets(options, new Map([...outlets, [to, outlet]]), use), outlet.finish),
     (outlet) => outlet.abandon
   )

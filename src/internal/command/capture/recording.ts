@@ -1,6 +1,6 @@
 import { constants } from "node:buffer"
-import { stripVTControlCharacters } from "node:util"
-import { mask } from "../../plan/secrets.js"
+import { stripAnsi } from "../../text/ansi.js"
+import type { Secrets } from "../../text/secrets/secrets.js"
 import type { StreamOptions } from "../options.js"
 import { Saved } from "./saved.js"
 
@@ -39,15 +39,14 @@ export class Recording {
   }
 
   /** `given` is the text that the body's own result has in place of this output. */
-  keep(secrets: ReadonlySet<string>, given: string | undefined): Kept {
+  keep(secrets: Secrets, given: string | undefined): Kept {
     if (given !== undefined) {
-      const text = mask(given, secrets)
+      const text = secrets.mask(given)
       return { text, bytes: new TextEncoder().encode(text), truncated: false }
     }
-    const bytes = this.#saved?.bytes() ?? new Uint8Array(0)
-    const raw = decode(bytes)
-    // Without its escape sequences, a secret that was partly highlighted is whole again.
-    const text = this.#keepAnsi || !raw.includes("\x1b") ? raw : mask(stripVTControlCharacters(raw), secrets)
+    // A secret may have become known after it was printed.
+    const bytes = secrets.maskBytes(this.#saved?.bytes() ?? new Uint8Array(0))
+    const text = this.#keepAnsi ? decode(bytes) : stripAnsi(decode(bytes))
     return { text, bytes, truncated: this.#saved?.truncated ?? false }
   }
 }

@@ -3,12 +3,15 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import { isPromiseLike } from "effect/Predicate"
 import * as Scope from "effect/Scope"
+import { currentSecrets } from "../../spawner/secrets.js"
 import { fromBody } from "../body.js"
 import { uncaptured, within } from "../capture/current.js"
 import { warn } from "../capture/outlet.js"
 import { errorsOf } from "../explain.js"
+import { masked } from "../masked.js"
 import type { StreamName } from "../options.js"
 import type { CmdResult } from "../result.js"
+import type { Censor } from "../toJson.js"
 import type { SummaryOptions } from "./format.js"
 import type { Handlers, Reporter, RunningCommand } from "./reporter.js"
 import { ReportError } from "./reportFile.js"
@@ -31,10 +34,10 @@ const apart = (returned: unknown): Effect.Effect<unknown, unknown, unknown> =>
     ? Effect.flatMap(Effect.forkDaemon(Effect.interruptible(fromBody(() => returned))), Fiber.join)
     : Effect.void
 
-const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
+const combine = (all: ReadonlyArray<Handlers>, mask: Censor): Broadcast => {
   const failed = new Set<Handlers>()
   const warnOnce = (handlers: Handlers, error: unknown): void => {
-    if (!failed.has(handlers)) warn(FAILED, error)
+    if (!failed.has(handlers)) warn(FAILED, error, mask)
     failed.add(handlers)
   }
 
@@ -67,7 +70,7 @@ const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
     output: (command, stream, bytes) => tell((each) => each.onOutput?.(command, stream, bytes)),
     progress: (command, done, total) => tell((each) => each.onProgress?.(command, done, total)),
     end: (command, result) => tellAndWait((each) => each.onEnd?.(command, result)),
-    summary: (results, options) => tellAndWait((each) => each.onSummary?.(results, options)),
+    summary: (results, options) => tellAndWait((each) => each.onSummary?.(results.map(masked), options)),
     lendTerminal: (effect) =>
       Effect.acquireUseRelease(
         lend,
@@ -81,7 +84,7 @@ const combine = (all: ReadonlyArray<Handlers>): Broadcast => {
 const excuse = (cause: Cause.Cause<never>): Effect.Effect<void> => {
   const errors = errorsOf(cause)
   const isKept = errors.length === 0 || errors.some((error) => error instanceof ReportError)
-  return isKept ? Effect.failCause(cause) : Effect.sync(() => warn(FAILED, errors[0]))
+  return isKept ? Effect.failCause(cause) : Effect.map(currentSecrets, ({ mask }) => warn(FAILED, errors[0], mask))
 }
 
 const open = (reporter: Reporter, index: number): Effect.Effect<Handlers, never, Scope.Scope> =>
@@ -97,4 +100,4 @@ const open = (reporter: Reporter, index: number): Effect.Effect<Handlers, never,
   })
 
 export const broadcast = (reporters: ReadonlyArray<Reporter>): Effect.Effect<Broadcast, never, Scope.Scope> =>
-  Effect.map(Effect.forEach(reporters, open), combine)
+  Effect.zipWith(Effect.forEach(reporters, open), currentSecrets, (all, { mask }) => combine(all, mask))

@@ -1,8 +1,9 @@
 import * as Duration from "effect/Duration"
+import { printableName } from "../../text/printable.js"
 import type { CmdResult } from "../result.js"
 import { paint } from "./color.js"
 import { onlyPassesOn } from "./lastWords.js"
-import { clip, formatMillis, lastLines, padEnd, printable, widthOf } from "./text.js"
+import { clip, formatMillis, lastLines, padEnd, widthOf } from "./text.js"
 
 const SHORTEST_BAR = 10
 const LINES_OF_EACH_OUTPUT = 5
@@ -15,7 +16,7 @@ interface Row {
 
 const rowsOf = (results: ReadonlyArray<CmdResult>, above: ReadonlyArray<string>): Array<Row> =>
   results.flatMap((result) => {
-    const path = [...above, printable(result.name)]
+    const path = [...above, printableName(result.name)]
     return [{ result, path, millis: Duration.toMillis(result.duration) }, ...rowsOf(result.children, path)]
   })
 
@@ -64,11 +65,17 @@ const table = (rows: ReadonlyArray<Row>, width: number, color: boolean): string 
 /** A parent's output holds its children's, so a failure that it only passed on is not shown twice. */
 const failedItself = ({ result }: Row): boolean => result.status === "Error" && !onlyPassesOn(result)
 
+/** A CI runner masks its own secrets only where they are whole. */
+const clipBetweenWords = (line: string, width: number): string => {
+  const clipped = clip(line, width)
+  return clipped === line ? line : `${clipped.slice(0, clipped.lastIndexOf(" ") + 1)}…`
+}
+
 const excerpt = ({ result, path }: Row, width: number, color: boolean): string => {
   const lines = [result.stdout, result.stderr].flatMap((output) => lastLines(output, LINES_OF_EACH_OUTPUT))
   if (lines.length === 0) return ""
   // These may wrap: the end of a long message is often its point.
-  const quoted = lines.map((line) => `  ${paint("│", "red", color)} ${clip(line, width * 4)}\n`)
+  const quoted = lines.map((line) => `  ${paint("│", "red", color)} ${clipBetweenWords(line, width * 4)}\n`)
   return `\n${paint(clip(`✗ ${path.join(" › ")}`, width), "red", color)}\n${quoted.join("")}`
 }
 

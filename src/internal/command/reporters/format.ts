@@ -1,7 +1,9 @@
+import { printableName } from "../../text/printable.js"
+import { censorOf, masked } from "../masked.js"
 import { type CmdResult, flatten, type Results } from "../result.js"
 import { paint } from "./color.js"
 import { formatDetails } from "./details.js"
-import { printable, widthOf } from "./text.js"
+import { widthOf } from "./text.js"
 
 /** How to format a title, a status, a result or a summary. */
 export interface FormatOptions {
@@ -29,21 +31,21 @@ const heading = (text: string, { color }: FormatOptions): string =>
 
 /** An empty line, `Cmd: name`, and a rule. */
 export const formatTitle = ({ name }: { readonly name: string }, options: FormatOptions = {}): string =>
-  heading(`Cmd: ${printable(name)}`, options)
+  heading(`Cmd: ${printableName(name)}`, options)
 
 /** The line `name: status`. */
 export const formatStatus = (result: CmdResult, options: FormatOptions = {}): string =>
-  `${paint(`${printable(result.name)}: ${result.status}`, result.color, options.color)}\n`
+  `${paint(`${printableName(censorOf(result)(result.name))}: ${result.status}`, result.color, options.color)}\n`
 
 const section = (label: string, text: string): string =>
   text === "" ? "" : `${label}:\n${text}${text.endsWith("\n") ? "" : "\n"}`
 
 /** The title, `Stdout:` and `Stderr:` sections where there is such output, and the status. */
-export const formatResult = (result: CmdResult, options: FormatOptions = {}): string =>
-  formatTitle(result, options) +
-  section("Stdout", result.stdout) +
-  section("Stderr", result.stderr) +
-  formatStatus(result, options)
+export const formatResult = (given: CmdResult, options: FormatOptions = {}): string => {
+  const result = masked(given)
+  const output = section("Stdout", result.stdout) + section("Stderr", result.stderr)
+  return formatTitle(result, options) + output + formatStatus(result, options)
+}
 
 const tree = (results: ReadonlyArray<CmdResult>, format: (result: CmdResult) => string): string =>
   results.map((result) => format(result) + tree(result.children, format).replace(/(^|\n)(?=[^\n])/g, "$1  ")).join("")
@@ -51,7 +53,7 @@ const tree = (results: ReadonlyArray<CmdResult>, format: (result: CmdResult) => 
 /** A heading, and each result's status, with its children indented below it. */
 export const formatSummary = (results: Results, options: SummaryOptions = {}): string => {
   const { color = false, headline = true, output = false, details = false, width = 0 } = options
-  const all = flatten(results)
+  const all = flatten(results).map(masked)
   const head = headline ? heading("Summary", options) : ""
   const each = (result: CmdResult) => (output ? formatResult : formatStatus)(result, options)
   if (!details) return head + tree(all, each)

@@ -3,7 +3,7 @@ import type { StreamName } from "../options.js"
 import type { CmdResult } from "../result.js"
 import { paint } from "./color.js"
 import { formatStatus, formatSummary, formatTitle } from "./format.js"
-import { annotation, GithubLog, oneLine, type Section } from "./githubLog.js"
+import { annotation, GithubLog, oneLine, onMaskRequest, type Section } from "./githubLog.js"
 import { appendSummary } from "./githubSummary.js"
 import { isInterrupted, lastWords, onlyPassesOn, outcome } from "./lastWords.js"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "./reporter.js"
@@ -107,6 +107,7 @@ const finish = (log: GithubLog, group: Group): void => {
 export const github: Reporter = make(
   Effect.gen(function* () {
     const log = new GithubLog()
+    yield* onMaskRequest((value) => log.mask(value))
     const groups = new Map<RunningCommand, Group>()
     const summary = process.env.GITHUB_STEP_SUMMARY
     const top = summary ? new TopLevel() : undefined

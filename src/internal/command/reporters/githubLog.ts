@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto"
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { currentSecrets } from "../../spawner/secrets.js"
+import { defuseInline as defuse } from "../../text/printable.js"
 import { show } from "../capture/outlet.js"
-
-/** The runner finds this older form of command anywhere in a line, and the log's viewer reads it too. */
-const defuse = (text: string): string => text.replaceAll("##[", "## [")
 
 export const oneLine = (name: string): string => defuse(name.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, " "))
 
@@ -10,6 +11,27 @@ const escapeData = (text: string): string => defuse(text).replace(/[%\r\n]/g, en
 
 export const annotation = (level: "error" | "warning", title: string, message: string): string =>
   `::${level} title=${escapeData(oneLine(title)).replace(/[:,]/g, encodeURIComponent)}::${escapeData(message)}\n`
+
+const addMask = (value: string): string => `::add-mask::${value.replace(/[%\r\n]/g, encodeURIComponent)}\n`
+
+/** Until the scope closes, `::add-mask::` lines are taken out of what is shown, and their values given to `tell`. */
+export const onMaskRequest = (tell: (value: string) => void): Effect.Effect<void, never, Scope.Scope> =>
+  Effect.flatMap(currentSecrets, (secrets) => {
+    const before = secrets.onMaskRequest
+    secrets.onMaskRequest = tell
+    return Effect.addFinalizer(() =>
+      Effect.sync(() => {
+        if (secrets.onMaskRequest === tell) secrets.onMaskRequest = before
+      })
+    )
+  })
+
+/** Under any reporter, a prefix or `mute` could keep such a line from the runner. */
+export const passMaskRequestsOn: Effect.Effect<void, never, Scope.Scope> = Effect.flatMap(currentSecrets, (secrets) =>
+  process.env.GITHUB_ACTIONS === "true" && !secrets.onMaskRequest
+    ? onMaskRequest((value) => show("stdout", `\n${addMask(value)}`))
+    : Effect.void
+)
 
 /** A stretch of the log. With a title, it is folded. */
 export interface Section {
@@ -39,6 +61,14 @@ export class GithubLog {
   command(lines: string): void {
     this.close()
     show("stdout", lines)
+  }
+
+  /** Has the runner mask a value from now on. The open section stays open. */
+  mask(value: string): void {
+    const before = this.#open
+    this.#open = before && { section: before.section, token: randomUUID() }
+    const pause = this.#open ? `::stop-commands::${this.#open.token}\n` : ""
+    show("stdout", `\n${before ? `::${before.token}::\n` : ""}${addMask(value)}${pause}`)
   }
 
   close(): void {

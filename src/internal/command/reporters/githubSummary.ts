@@ -3,7 +3,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type { CmdResult, Status } from "../result.js"
 import { lastWords, outcome } from "./lastWords.js"
-import { escapeInline } from "./markup.js"
+import { escapeHtml } from "./markup.js"
 import { orReportError } from "./reportFile.js"
 
 /** GitHub drops a step's summary that is over 1 MiB. This leaves room for what surrounds the rows. */
@@ -12,9 +12,9 @@ const MOST_BYTES = 1_000_000
 const icons: Record<Status, string> = { Ok: "✅", Warning: "⚠️", Skip: "⏭️", Error: "❌" }
 
 const rowsOf = (result: CmdResult, depth: number): Array<string> => {
-  const name = `${"&emsp;".repeat(depth)}<code>${escapeInline(result.name)}</code>`
+  const name = `${"&emsp;".repeat(depth)}<code>${escapeHtml(result.name)}</code>`
   const words = result.status === "Error" ? lastWords(result) : ""
-  const details = words === "" ? "" : `<details><summary>Output</summary><pre>${escapeInline(words)}</pre></details>`
+  const details = words === "" ? "" : `<details><summary>Output</summary><pre>${escapeHtml(words)}</pre></details>`
   const time = `${Duration.toSeconds(result.duration).toFixed(2)} s`
   const row = `<tr><td>${name}${details}</td><td>${icons[result.status]} ${outcome(result)}</td><td>${time}</td></tr>\n`
   return [row, ...result.children.flatMap((child) => rowsOf(child, depth + 1))]

@@ -1,4 +1,5 @@
 import { encode } from "../encoded.js"
+import { censorOf } from "../masked.js"
 import type { Reporter } from "./reporter.js"
 import { reportFile } from "./reportFile.js"
 
@@ -10,7 +11,7 @@ const VERSION = 1
  * it, and secrets masked. The file is replaced atomically.
  */
 export const json = (path: string): Reporter =>
-  reportFile(path, ({ entries }) => {
-    const encoded = entries.map(([result, { mask }]) => encode(result, mask))
+  reportFile(path, ({ results }) => {
+    const encoded = results.map((result) => encode(result, censorOf(result)))
     return `${JSON.stringify({ version: VERSION, results: encoded }, null, 2)}\n`
   })

@@ -1,13 +1,22 @@
-import { stripVTControlCharacters } from "node:util"
 import * as Cause from "effect/Cause"
+import { stripAnsi } from "../../text/ansi.js"
 import { errorsOf } from "../explain.js"
 import type { CmdResult } from "../result.js"
 
 const MOST_LINES = 10
 const MOST_CHARACTERS = 1500
 
-const ending = (text: string): string =>
-  stripVTControlCharacters(text.trimEnd().slice(-MOST_CHARACTERS)).split(/\r?\n/).slice(-MOST_LINES).join("\n")
+/** A CI runner masks its own secrets only where they are whole, so the cut falls between lines, or else words. */
+const ending = (output: string): string => {
+  const text = stripAnsi(output.slice(-16 * MOST_CHARACTERS)).trimEnd()
+  const lines = text.slice(-MOST_CHARACTERS).split(/\r?\n/)
+  const isCut = text.length > MOST_CHARACTERS || output.length > 16 * MOST_CHARACTERS
+  if (isCut && lines.length === 1) return `…${lines[0]?.replace(/^\S*/, "")}`
+  return lines
+    .slice(isCut ? 1 : 0)
+    .slice(-MOST_LINES)
+    .join("\n")
+}
 
 /** The end of each output. They are masked, which an error's own message need not be. */
 export const lastWords = ({ stdout, stderr }: CmdResult): string =>

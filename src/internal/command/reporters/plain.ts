@@ -1,18 +1,18 @@
 import * as Effect from "effect/Effect"
+import { printableName } from "../../text/printable.js"
 import { show } from "../capture/outlet.js"
 import type { StreamName } from "../options.js"
 import { paint } from "./color.js"
 import { formatStatus, formatSummary, formatTitle } from "./format.js"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "./reporter.js"
-import { printable } from "./text.js"
 import { WholeLines } from "./wholeLines.js"
 
 const streams = ["stdout", "stderr"] as const
 
 const labelled = ({ name, color }: RunningCommand): Record<StreamName, WholeLines> => ({
-  stdout: new WholeLines(`${paint(`[${printable(name)}]`, "cyan", color)} `),
+  stdout: new WholeLines(`${paint(`[${printableName(name)}]`, "cyan", color)} `),
   stderr: new WholeLines(
-    `${paint(`[${printable(name)}]`, "cyan", color && process.stderr.isTTY === process.stdout.isTTY)} `
+    `${paint(`[${printableName(name)}]`, "cyan", color && process.stderr.isTTY === process.stdout.isTTY)} `
   )
 })
 

@@ -2,6 +2,7 @@ import { resolve } from "node:path"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import { replaceFile } from "../../spawner/local/replaceFile.js"
+import { masked } from "../masked.js"
 import type { CmdResult } from "../result.js"
 import { type Handlers, make, type Reporter, type RunningCommand } from "./reporter.js"
 
@@ -37,11 +38,7 @@ export class TopLevel {
 
   /** In the order of their start. */
   get results(): ReadonlyArray<CmdResult> {
-    return this.entries.map(([result]) => result)
-  }
-
-  get entries(): ReadonlyArray<readonly [CmdResult, RunningCommand]> {
-    return [...this.#commands].sort(([, a], [, b]) => a.id - b.id)
+    return [...this.#commands].sort(([, a], [, b]) => a.id - b.id).map(([result]) => masked(result))
   }
 }
 

@@ -16,7 +16,7 @@ export interface RunningCommand {
   readonly verbose: boolean
   /** Whether colour is wanted on stdout. */
   readonly color: boolean
-  /** Masks the secrets that this command and its relatives have used. Output is masked already; values are not. */
+  /** Masks the secrets that the program has used, until its layer is released. Output is masked already; values are not. */
   readonly mask: (text: string) => string
 }
 

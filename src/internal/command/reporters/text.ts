@@ -1,5 +1,5 @@
 import { createRequire } from "node:module"
-import { stripVTControlCharacters } from "node:util"
+import { settled } from "../../text/printable.js"
 
 type Measure = (text: string) => number
 
@@ -38,21 +38,6 @@ export const clip = (line: string, width: number): string => {
   }
   return line
 }
-
-const CONTROL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
-const escapes: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" }
-
-/** A name on one line, with its control characters spelled out. */
-export const printable = (name: string): string =>
-  stripVTControlCharacters(name).replace(CONTROL, (c) => escapes[c] ?? `\\u{${c.charCodeAt(0).toString(16)}}`)
-
-/** A line of output as it would end up on a terminal, with nothing left in it that moves the cursor. */
-export const settled = (line: string): string =>
-  (stripVTControlCharacters(line).split("\r").findLast(Boolean) ?? "")
-    .split("\t")
-    .reduce((left, right) => `${left}${" ".repeat(8 - (left.length % 8))}${right}`)
-    .replace(CONTROL, "")
-    .trimEnd()
 
 /** The last lines of an output that may be huge, without any empty ones at its end. */
 export const lastLines = (output: string, count: number): Array<string> => {

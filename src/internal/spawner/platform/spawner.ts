@@ -17,6 +17,7 @@ import type { ExitStatus } from "../job.js"
 import { ownDirectory } from "../local/system.js"
 import type { ProcessRequest, StartedProcess, StartProcess } from "../pumped/process.js"
 import { fromProcess, refuseSharedInput } from "../pumped/spawner.js"
+import { withSecrets } from "../secrets.js"
 import { Spawner } from "../spawner.js"
 import { waitAtMost } from "../waiting.js"
 import { commandFor, explainStart, inherits } from "./command.js"
@@ -124,4 +125,4 @@ export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = 
         )
     })
   })
-)
+).pipe(withSecrets)

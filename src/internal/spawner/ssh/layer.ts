@@ -4,6 +4,7 @@ import * as Layer from "effect/Layer"
 import { Failure } from "../failure.js"
 import { make } from "../make.js"
 import { layer as localLayer } from "../node.js"
+import { withSecrets } from "../secrets.js"
 import { Spawner } from "../spawner.js"
 import { connect } from "./connection.js"
 import { openOn } from "./files.js"
@@ -34,4 +35,4 @@ export const layer = (options: Options): Layer.Layer<Spawner> =>
         directory: () => (problem === undefined ? `${nameOf(options)}:~` : "~")
       })
     })
-  )
+  ).pipe(withSecrets)

@@ -1,4 +1,4 @@
-import { MASK, StreamMask } from "../../plan/secrets.js"
+import { type Cuts, MASK, Secrets } from "../../text/secrets/secrets.js"
 import { PrefixTree } from "./prefixTree.js"
 
 /** Bytes as a string with one character for each, so that words and binary input are matched alike. */
@@ -19,16 +19,23 @@ export class KnownSecrets {
   readonly #all = new Set<string>()
   readonly #bySpelling = new PrefixTree<Set<string>>()
 
-  constructor() {
+  readonly #masked = new Secrets()
+  /** How many of the program's have been taken over. */
+  #taken = 0
+
+  constructor(private readonly program: Secrets) {
     // A replay gives the mask in a secret's place, and the program may pass that on.
     this.#bySpelling.ensure(MASK, () => new Set())
   }
 
-  /** `rewrite` is what is done to a word before it is compared, and so to a secret within it. */
+  /** Adds these and the program's. `rewrite` is what is done to a word before it is compared. */
   add(secrets: Iterable<string>, rewrite = (text: string): string => text): void {
-    for (const secret of secrets) {
+    const fresh = this.program.since(this.#taken)
+    this.#taken += fresh.length
+    for (const secret of [...secrets, ...fresh]) {
       if (this.#all.has(secret)) continue
       this.#all.add(secret)
+      this.#masked.addWhole(secret)
       for (const text of new Set([...spellingsOf(secret), rewrite(secret)])) {
         for (const bytes of [Buffer.from(text), Buffer.from(text, "utf16le")])
           this.#bySpelling.ensure(byteString(bytes), () => new Set()).add(secret)
@@ -44,15 +51,8 @@ export class KnownSecrets {
   }
 
   /** All that a cassette stores or shows is masked here. */
-  mask(bytes: Buffer): Buffer {
-    if (this.#all.size === 0) return bytes
-    const text = byteString(bytes)
-    const present = new Set<Set<string>>()
-    const note = (secrets: Set<string>) => present.add(secrets)
-    for (let at = 0; at < text.length; at++) this.#bySpelling.visit(text, at, note)
-    if (present.size === 0) return bytes
-    const streamMask = new StreamMask()
-    streamMask.add([...present].flatMap((secrets) => [...secrets]))
-    return Buffer.concat([streamMask.push(bytes), streamMask.flush()])
+  mask(bytes: Buffer, cuts?: Cuts): Buffer {
+    const { buffer, byteOffset, length } = this.#masked.maskBytes(bytes, cuts)
+    return Buffer.from(buffer, byteOffset, length)
   }
 }

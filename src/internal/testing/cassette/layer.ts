@@ -4,6 +4,7 @@ import * as Cause from "effect/Cause"
 import * as Config from "effect/Config"
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
+import { currentSecrets } from "../../spawner/secrets.js"
 import type { Spawner } from "../../spawner/spawner.js"
 import { wrap } from "../../spawner/wrap.js"
 import { CassetteError } from "./error.js"
@@ -47,7 +48,8 @@ export const layer = (file: string | URL, options: Options = {}): Layer.Layer<Sp
       const scrubber = new Scrubber(
         options.root === undefined ? below.directory() : resolve(options.root),
         below.directory,
-        normalize
+        normalize,
+        yield* currentSecrets
       )
       const cassette = yield* load(path)
       if (cassette && mode !== "record") return replayingSpawner(below, path, scrubber, cassette)

@@ -1,4 +1,4 @@
-import { MASK } from "../../plan/secrets.js"
+import { MASK } from "../../text/secrets/secrets.js"
 import { byteString, type KnownSecrets } from "./knownSecrets.js"
 import { PrefixTree } from "./prefixTree.js"
 

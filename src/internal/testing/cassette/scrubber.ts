@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer"
 import { isAbsolute } from "node:path"
 import { within } from "../../plan/resolve.js"
 import type { Job } from "../../spawner/job.js"
+import type { Cuts, Secrets } from "../../text/secrets/secrets.js"
 import type { Program } from "./format.js"
 import { byteString, KnownSecrets } from "./knownSecrets.js"
 import type { Readings } from "./patterns.js"
@@ -14,14 +15,16 @@ const asText = (bytes: Buffer, f: (text: string) => string): Buffer =>
 
 /** Takes out of a call what is secret, or differs from one machine or run to the next. */
 export class Scrubber {
-  readonly secrets = new KnownSecrets()
+  readonly secrets: KnownSecrets
   readonly #rootPattern: RegExp | undefined
 
   constructor(
     private readonly root: string,
     private readonly directory: () => string,
-    private readonly normalize: (text: string) => string
+    private readonly normalize: (text: string) => string,
+    program: Secrets
   ) {
+    this.secrets = new KnownSecrets(program)
     const escaped = root.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")
     this.#rootPattern =
       isAbsolute(root) && root !== "/" ? new RegExp(`(?<![\\w.-])${escaped}(?![\\w-]|\\.\\w)`, "g") : undefined
@@ -63,8 +66,8 @@ export class Scrubber {
     return masked.equals(bytes) ? [read(bytes)] : [read(masked), read(bytes)]
   }
 
-  output(bytes: Buffer): Buffer {
-    return asText(this.secrets.mask(bytes), (text) => this.#portable(text))
+  output(bytes: Buffer, cuts?: Cuts): Buffer {
+    return asText(this.secrets.mask(bytes, cuts), (text) => this.#portable(text))
   }
 
   outputText(text: string): string {

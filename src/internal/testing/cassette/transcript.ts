@@ -37,13 +37,14 @@ const sorted = <A, B>(map: ReadonlyMap<string | number, A>, f: (value: A) => B):
 /** Scrubs each turn's bytes. Where a secret or a path lies across two turns, all of that port's go to one. */
 const scrubbed = (
   turns: ReadonlyArray<Chunks>,
-  scrub: (bytes: Buffer) => Buffer,
+  scrub: (bytes: Buffer, isLast: boolean) => Buffer,
   pick: "findIndex" | "findLastIndex"
 ): Array<Map<string, Buffer>> => {
   const result = turns.map(() => new Map<string, Buffer>())
   for (const port of new Set(turns.flatMap((chunks) => [...chunks.keys()]))) {
     const raw = turns.map((chunks) => Buffer.concat(chunks.get(port) ?? []))
-    const [parts, whole] = [raw.map(scrub), scrub(Buffer.concat(raw))]
+    const last = raw.findLastIndex((part) => part.length > 0)
+    const [parts, whole] = [raw.map((part, index) => scrub(part, index === last)), scrub(Buffer.concat(raw), true)]
     const only = raw[pick]((part) => part.length > 0)
     if (!Buffer.concat(parts).equals(whole)) result[only]?.set(port, whole)
     else parts.forEach((part, index) => part.length > 0 && result[index]?.set(port, part))
@@ -99,9 +100,11 @@ export class Transcript {
       (bytes) => scrubber.input(bytes),
       "findLastIndex"
     )
+    const endings = this.#turns.flatMap(({ exits }) => [...exits.values()])
+    const wasCutShort = endings.length === 0 || endings.some((end) => end instanceof Failure || end.signal !== null)
     const output = scrubbed(
       this.#turns.map((turn) => turn.output),
-      (bytes) => scrubber.output(bytes),
+      (bytes, isLast) => scrubber.output(bytes, { end: isLast && wasCutShort }),
       "findIndex"
     )
     return this.#turns.map((turn, index) => ({

@@ -6,13 +6,16 @@ import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import * as Stream from "effect/Stream"
 import type { Signal } from "../../plan/plan.js"
-import { mask } from "../../plan/secrets.js"
+import { quoteWords } from "../../plan/quote.js"
 import { Failure } from "../../spawner/failure.js"
 import { make } from "../../spawner/make.js"
 import { openIn } from "../../spawner/platform/files.js"
 import type { StartProcess } from "../../spawner/pumped/process.js"
 import { startPumped } from "../../spawner/pumped/spawner.js"
+import { currentSecrets, withSecrets } from "../../spawner/secrets.js"
 import { type Service, Spawner } from "../../spawner/spawner.js"
+import { printable } from "../../text/printable.js"
+import type { Secrets } from "../../text/secrets/secrets.js"
 import { readInput } from "./input.js"
 import { missing, pretend } from "./process.js"
 import {
@@ -44,8 +47,9 @@ export class TestSpawner extends Context.Tag("effect-cmd/TestSpawner")<
 /** Every call so far, in the order of their start. Each stage of a pipeline is one. */
 export const calls: Effect.Effect<Array<Call>, never, TestSpawner> = Effect.flatMap(TestSpawner, ({ calls }) => calls)
 
-const unmatched = (line: string, rules: ReadonlyArray<Rule>, secrets: ReadonlyArray<string>): Error => {
-  const list = rules.map(({ matcher }) => `\n  ${mask(describeMatcher(matcher), secrets)}`).join("")
+const unmatched = (argv: ReadonlyArray<string>, rules: ReadonlyArray<Rule>, { mask }: Secrets): Error => {
+  const line = printable(quoteWords(argv.map((word) => mask(word))))
+  const list = rules.map(({ matcher }) => `\n  ${mask(describeMatcher(matcher))}`).join("")
   return new Error(
     `TestSpawner has no rule for \`${line}\`. ${list ? `Its rules are for:${list}` : "It has no rules."}`
   )
@@ -63,7 +67,7 @@ const answering = (rules: ReadonlyArray<Rule>, log: Array<() => Call>): StartPro
 
       const line = lineOf(argv, job.secrets)
       const rule = rules.find(({ matcher }) => matches(matcher, call, line))
-      if (!rule) return yield* Effect.die(unmatched(line, rules, job.secrets))
+      if (!rule) return yield* Effect.die(unmatched(argv, rules, yield* currentSecrets))
       const count = counts.get(rule) ?? 0
       counts.set(rule, count + 1)
       const answer = rule.answers[Math.min(count, rule.answers.length - 1)]
@@ -120,4 +124,4 @@ export const layer = (rules: ReadonlyArray<Rule>): Layer.Layer<Spawner | TestSpa
         calls: Effect.sync(() => log.map((call) => call()))
       })
     })
-  )
+  ).pipe(withSecrets)

@@ -8,7 +8,7 @@ import { type Exec, isExec, planOf } from "../../exec/exec.js"
 import type { Signal } from "../../plan/plan.js"
 import { quoteWords } from "../../plan/quote.js"
 import { firstWords, resolve } from "../../plan/resolve.js"
-import { mask } from "../../plan/secrets.js"
+import { Secrets } from "../../text/secrets/secrets.js"
 
 /** A program that is being started, as a rule sees it. Nothing in it is masked. */
 export interface Request {
@@ -59,8 +59,10 @@ export const on = (matcher: Matcher, reply: Answer | ReadonlyArray<Answer> = {})
   answers: Array.isArray(reply) ? reply : [reply as Answer]
 })
 
-export const lineOf = (argv: ReadonlyArray<string>, secrets: ReadonlyArray<string>): string =>
-  quoteWords(argv.map((word) => mask(word, secrets)))
+export const lineOf = (argv: ReadonlyArray<string>, secrets: ReadonlyArray<string>): string => {
+  const { mask } = new Secrets(secrets)
+  return quoteWords(argv.map((word) => mask(word)))
+}
 
 export const matches = (matcher: Matcher, call: Request, line: string): boolean => {
   const [program = ""] = call.argv

@@ -1,8 +1,9 @@
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
+import { printableName } from "../../../text/printable.js"
 import type { CmdResult, Color, Status } from "../../result.js"
 import { paint } from "../color.js"
-import { clip, formatMillis, padEnd, printable, widthOf } from "../text.js"
+import { clip, formatMillis, padEnd, widthOf } from "../text.js"
 import type { State, Task } from "./state.js"
 
 export const FRAME_MILLIS = 80
@@ -115,7 +116,7 @@ export const drawEnded = (task: Task, result: CmdResult): string => {
   const head: Array<Piece> = [
     [`${marks[status]} `, color],
     [pathTo(task.parent), "gray"],
-    [printable(name)],
+    [printableName(name)],
     [`  ${formatMillis(Duration.toMillis(duration))}`, "gray"],
     [note && `  ${note}`, status === "Error" ? color : "gray"]
   ]

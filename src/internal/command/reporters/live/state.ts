@@ -1,6 +1,6 @@
+import { printableName } from "../../../text/printable.js"
 import type { CmdResult } from "../../result.js"
 import type { RunningCommand } from "../reporter.js"
-import { printable } from "../text.js"
 import { Tail } from "./tail.js"
 
 /** A running command that has a row. */
@@ -36,7 +36,7 @@ export class State {
 
   start(command: RunningCommand, now: number): void {
     const { name, color, parent } = command
-    const task = { name: printable(name), color, parent: this.taskOf(parent), since: now, tail: new Tail() }
+    const task = { name: printableName(name), color, parent: this.taskOf(parent), since: now, tail: new Tail() }
     this.#tasks.set(command, task)
   }
 

@@ -1,6 +1,7 @@
 import { StringDecoder } from "node:string_decoder"
+import { settled } from "../../../text/printable.js"
 import type { StreamName } from "../../options.js"
-import { lastLines, settled } from "../text.js"
+import { lastLines } from "../text.js"
 
 const HELD = 256 * 1024
 

@@ -1,0 +1,120 @@
+import { Automaton } from "./automaton.js"
+import { asLatin1, type Reading, readingsOf, visiblePart } from "./readings.js"
+
+export const MASK = "<redacted>"
+
+export type Range = [start: number, end: number]
+
+export interface Found {
+  /** Not in order, and they may overlap. */
+  readonly ranges: Array<Range>
+  /** Where the longest ending starts that could grow into a secret, or else the text's length. */
+  readonly openAt: number
+  /** How many more bytes it takes before a long secret that is under way could be complete. */
+  readonly lacking: number
+}
+
+/** Past this length, to search the start of a secret again for each chunk would take too long. */
+const LONG = 8 * 1024
+/** A cut can leave this much of an escape or a character in front of the rest of a secret. */
+const MOST_DEBRIS = 24
+/** After debris, a shorter match is more likely chance. */
+const LEAST_AFTER_DEBRIS = 3
+
+/** The forms that no reading undoes: a form's `+` for a space, `set -x`'s quotes, and UTF-16. */
+const formsOf = (secret: string): Array<Buffer> => {
+  const core = secret.trim()
+  const forms = new Set([secret, core, core.replaceAll(" ", "+"), core.replaceAll("'", "'\\''")])
+  const wide = new Set([secret, core, core.replace(/\r?\n/g, "\r\n")])
+  return [
+    ...Array.from(forms, (form) => Buffer.from(form)),
+    Buffer.from(visiblePart(asLatin1(Buffer.from(core))), "latin1"),
+    ...Array.from(wide, (form) => Buffer.from(form, "utf16le"))
+  ]
+}
+
+/** Finds secrets in Latin-1 text, in time that does not depend on how many there are. */
+export class Finder {
+  readonly #forward = new Automaton()
+  /** Finds the ends of secrets. Few programs need it, so it is filled on demand. */
+  readonly #backward = new Automaton()
+  readonly #forms: Array<Buffer> = []
+  readonly #longLengths: Array<number> = []
+  #reversed = 0
+  /** No encoder escapes a letter or a digit. */
+  #mayStartEscaped = false
+
+  constructor() {
+    // A mask is replaced by itself, so to mask twice does no harm even if a secret is part of that word.
+    this.#forward.add(Buffer.from(MASK))
+  }
+
+  add(secret: string): void {
+    this.#mayStartEscaped ||= /^[^a-z\d]/i.test(secret)
+    for (const form of formsOf(secret)) {
+      if (form.length === 0 || this.#forms.at(-1)?.equals(form)) continue
+      this.#forward.add(form)
+      this.#forms.push(form)
+      if (form.length > LONG) this.#longLengths.push(form.length)
+    }
+  }
+
+  find(text: string): Found {
+    const ranges: Array<Range> = []
+    let openAt = text.length
+    let longest = 0
+    for (const reading of readingsOf(text)) {
+      const pending = this.#scan(reading, ranges)
+      const start = pending > 0 ? reading.startOf(reading.text.length - pending) : text.length
+      // One letter and a flood of cursor moves is not the start of a secret.
+      if (text.length - start < LONG + 64 * pending) openAt = Math.min(openAt, start)
+      if (this.#mayStartEscaped) openAt = Math.min(openAt, reading.unfinishedAt ?? openAt)
+      longest = Math.max(longest, pending)
+    }
+    const lacking = longest > LONG ? this.#longLengths.map((length) => length - longest).filter((n) => n > 0) : []
+    return { ranges, openAt, lacking: longest > LONG ? Math.min(longest, ...lacking) : 0 }
+  }
+
+  /** How much of a text whose start was cut off could be the rest of a secret. */
+  restAtStart(text: string): number {
+    for (const form of this.#forms.slice(this.#reversed)) this.#backward.add(Uint8Array.from(form).reverse())
+    this.#reversed = this.#forms.length
+    let rest = 0
+    for (const { text: read, endOf } of readingsOf(text)) {
+      for (let index = read.length - 1, state = 0; index >= 0; index--) {
+        state = this.#backward.next(state, read.charCodeAt(index))
+        const length = index <= MOST_DEBRIS ? this.#backward.pending(state) : 0
+        if (length >= (index === 0 ? 1 : LEAST_AFTER_DEBRIS)) rest = Math.max(rest, endOf(index + length - 1))
+      }
+    }
+    return rest
+  }
+
+  /** Whether a text that was cut at both ends could be the middle of a secret. */
+  isMiddle(text: string): boolean {
+    const middles = Array.from(readingsOf(text), ({ text }) => {
+      const debris = Math.min(MOST_DEBRIS, text.length >> 2)
+      return text.slice(debris, text.length - debris)
+    })
+    const holds = (form: Buffer) => (middle: string) => middle !== "" && form.includes(middle, 0, "latin1")
+    return this.#forms.some((form) => middles.some(holds(form)))
+  }
+
+  /** Adds the matches to `ranges`, and gives the length of the one that is under way at the end. */
+  #scan({ text, startOf, endOf }: Reading, ranges: Array<Range>): number {
+    const automaton = this.#forward
+    const matches: Array<Range> = []
+    let state = 0
+    for (let index = 0; index < text.length; index++) {
+      state = automaton.next(state, text.charCodeAt(index))
+      const length = state === 0 ? 0 : automaton.matched(state)
+      if (length === 0) continue
+      const start = index + 1 - length
+      const last = matches.at(-1)
+      if (last && start < last[1] && start >= last[0]) last[1] = index + 1
+      else matches.push([start, index + 1])
+    }
+    for (const [start, end] of matches) ranges.push([startOf(start), endOf(end - 1)])
+    return automaton.pending(state)
+  }
+}
