@@ -104,7 +104,9 @@ export const show = (root: Resolved, { secrets, complete, firstStepOnly }: ShowO
   return showNode(root, {}).text
 }
 
-export const showPlan = (plan: Plan): string => {
-  const { root, secrets } = resolve(plan)
-  return show(root, { secrets: new Secrets(secrets), complete: true })
+/** The plan's own secrets are added to `secrets`. */
+export const showPlan = (plan: Plan, secrets: Secrets = new Secrets()): string => {
+  const resolution = resolve(plan)
+  secrets.add(resolution.secrets)
+  return show(resolution.root, { secrets, complete: true })
 }

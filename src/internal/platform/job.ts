@@ -4,12 +4,15 @@ import * as Option from "effect/Option"
 import { make } from "../exec/build.js"
 import { pipeline } from "../exec/combine.js"
 import * as Descriptors from "../exec/descriptors.js"
+import { type Exec, planOf } from "../exec/exec.js"
 import { cleanEnv, cwd, env } from "../exec/options.js"
 import { devNull } from "../exec/redirect.js"
 import type { Mode } from "../plan/redirect.js"
+import { showPlan } from "../plan/show.js"
 import { Failure } from "../spawner/failure.js"
 import type { Endpoint, Job, JobPipe, Program } from "../spawner/job.js"
 import { DEFAULT_PATH } from "../spawner/local/system.js"
+import type { Secrets } from "../text/secrets/secrets.js"
 
 /** Stages that the system's pipes join. */
 export type Stages = readonly [StandardCommand, ...Array<StandardCommand>]
@@ -53,7 +56,7 @@ const programOf = (stage: StandardCommand, endpoints: ReadonlyArray<Endpoint>): 
 }
 
 /** The line that a trace shows. */
-const lineOf = (stages: Stages, input: Input): string => {
+const execOf = (stages: Stages, input: Input): Exec => {
   const execs = stages.map((stage, index) => {
     const [program, ...args] = argvOf(stage)
     let exec = env(make(program, args), variablesOf(stage))
@@ -61,7 +64,7 @@ const lineOf = (stages: Stages, input: Input): string => {
     if (Option.isSome(stage.cwd)) exec = cwd(exec, stage.cwd.value)
     return stage.stderr === "inherit" || index === stages.length - 1 ? exec : Descriptors.stderr(exec, devNull)
   })
-  return String(input === "empty" ? Descriptors.stdin(pipeline(...execs), devNull) : pipeline(...execs))
+  return input === "empty" ? Descriptors.stdin(pipeline(...execs), devNull) : pipeline(...execs)
 }
 
 const pipeOf = (kind: JobPipe["kind"], held?: Mode): JobPipe => ({ kind, held, isSecret: false, isFixed: false })
@@ -75,7 +78,7 @@ export interface Wired {
 }
 
 /** As in the platform, a pipeline's stderr is its last stage's. */
-export const wire = (stages: Stages, input: Input): Wired => {
+export const wire = (stages: Stages, input: Input, secrets: Secrets): Wired => {
   const [stdin, stdout, stderr] = [pipeOf("input", "write"), pipeOf("output", "read"), pipeOf("output", "read")]
   const links = stages.slice(1).map(() => pipeOf("link"))
   const pipes = new Set<JobPipe>()
@@ -94,7 +97,7 @@ export const wire = (stages: Stages, input: Input): Wired => {
   )
   const job: Job = {
     get command() {
-      return lineOf(stages, input)
+      return showPlan(planOf(execOf(stages, input)), secrets)
     },
     programs,
     pipes: [...pipes],

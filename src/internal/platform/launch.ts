@@ -9,6 +9,7 @@ import { type Descriptor, nullDescriptor, streamOf, toBytes, writeAll } from "..
 import type { Failure } from "../spawner/failure.js"
 import type { Child, ExitStatus } from "../spawner/job.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
+import { currentSecrets } from "../spawner/secrets.js"
 import type { Service } from "../spawner/spawner.js"
 import { sharingTurns, waitAtMost } from "../spawner/waiting.js"
 import { lostError, spawnError } from "./errors.js"
@@ -55,7 +56,7 @@ const launchJob = (spawner: Service, stages: Stages, input: Input, outputs: Outp
     const last = lastOf(stages)
     const lost = <A>(method: string, effect: Effect.Effect<A, Failure>): Effect.Effect<A, PlatformError> =>
       Effect.mapError(effect, (failure) => lostError(method, last, failure))
-    const wired = wire(stages, input)
+    const wired = wire(stages, input, yield* currentSecrets)
     const { children, ends } = yield* Effect.mapError(spawner.start(wired.job), (failure) =>
       spawnError(stages[failure.about.program ?? -1] ?? last, failure)
     )

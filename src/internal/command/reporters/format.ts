@@ -41,10 +41,14 @@ const section = (label: string, text: string): string =>
   text === "" ? "" : `${label}:\n${text}${text.endsWith("\n") ? "" : "\n"}`
 
 /** The title, `Stdout:` and `Stderr:` sections where there is such output, and the status. */
-export const formatResult = (given: CmdResult, options: FormatOptions = {}): string => {
-  const result = masked(given)
-  const output = section("Stdout", result.stdout) + section("Stderr", result.stderr)
-  return formatTitle(result, options) + output + formatStatus(result, options)
+export const formatResult = (result: CmdResult, options: FormatOptions = {}): string => {
+  const { name, stdout, stderr } = masked(result)
+  return (
+    formatTitle({ name }, options) +
+    section("Stdout", stdout) +
+    section("Stderr", stderr) +
+    formatStatus(result, options)
+  )
 }
 
 const tree = (results: ReadonlyArray<CmdResult>, format: (result: CmdResult) => string): string =>
