@@ -1,4 +1,4 @@
-export type { Encoded, EncodedReason } from "./internal/command/encoded.js"
-export type { CmdResult, Codes, Color, Fields, Results, Status } from "./internal/command/result.js"
-export { isCmdResult, make, ok, skip, warning } from "./internal/command/result.js"
-export { schema } from "./internal/command/schema.js"
+export type { Encoded, EncodedReason } from "./internal/command/result/encoded.js"
+export type { CmdResult, Codes, Color, Fields, Results, Status } from "./internal/command/result/result.js"
+export { isCmdResult, make, ok, skip, warning } from "./internal/command/result/result.js"
+export { schema } from "./internal/command/result/schema.js"

@@ -1,2 +1,2 @@
-export { type ConfigOptions, layerConfig } from "./internal/exec/config/layer.js"
+export { type ConfigOptions, layerConfig } from "./internal/config/layer.js"
 export { apply, layer } from "./internal/exec/defaults.js"

@@ -68,8 +68,8 @@ export {
   streamText
 } from "./internal/exec/streams.js"
 export type { PathLike, Variables } from "./internal/exec/values.js"
-export type { FlagsLike } from "./internal/plan/args.js"
 export type { Signal, TerminalSize } from "./internal/plan/plan.js"
-export type { Runs } from "./internal/run/collect.js"
-export type { Output, Stage } from "./internal/run/output.js"
-export type { Streams } from "./internal/run/stream.js"
+export type { FlagsLike } from "./internal/plan/words/args.js"
+export type { Output, Stage } from "./internal/run/output/output.js"
+export type { Runs } from "./internal/run/runners/collect.js"
+export type { Streams } from "./internal/run/runners/stream.js"

@@ -10,5 +10,5 @@ export {
   OutputLimitExceeded,
   type Ran,
   SpawnError
-} from "./internal/run/errors.js"
+} from "./internal/run/errors/errors.js"
 export type { Reason } from "./internal/spawner/failure.js"

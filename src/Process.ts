@@ -1,2 +1,2 @@
-export type { Data, Process } from "./internal/run/process.js"
+export type { Data, Process } from "./internal/run/runners/process.js"
 export type { ProcessIds } from "./internal/spawner/job.js"

@@ -3,7 +3,7 @@ import type { Modifier } from "./internal/exec/modifier.js"
 import { everyProgram, fromRecipe, named, recipeOf, withArgs } from "./internal/exec/program.js"
 import type * as Names from "./internal/exec/programNames.js"
 import type { Program, Reserved, Shadowed } from "./internal/exec/programTypes.js"
-import type { ArgContext, ArgError, Args, ArgsLike } from "./internal/plan/args.js"
+import type { ArgContext, ArgError, Args, ArgsLike } from "./internal/plan/words/args.js"
 
 export type { Program }
 

@@ -1,4 +1,4 @@
-export type { PipeKind } from "./internal/plan/step.js"
+export type { PipeKind } from "./internal/plan/wiring/step.js"
 export { type Descriptor, makeDescriptor } from "./internal/spawner/descriptor.js"
 export { layerDryRun } from "./internal/spawner/dryRun.js"
 export { Failure } from "./internal/spawner/failure.js"

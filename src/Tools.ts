@@ -1,4 +1,4 @@
-export { fn } from "./internal/exec/tools/fn.js"
-export { node } from "./internal/exec/tools/node.js"
-export { bash, git } from "./internal/exec/tools/presets.js"
-export { type SudoOptions, sudo } from "./internal/exec/tools/sudo.js"
+export { fn } from "./internal/tools/fn.js"
+export { node } from "./internal/tools/node.js"
+export { bash, git } from "./internal/tools/presets.js"
+export { type SudoOptions, sudo } from "./internal/tools/sudo.js"

@@ -14,7 +14,7 @@ const LAYERS = [
   ["spawner"],
   ["run"],
   ["exec"],
-  ["platform"],
+  ["config", "tools", "platform"],
   ["command", "shell", "testing"],
   ["main"],
   ["repl"]

@@ -1,8 +1,8 @@
 import { assert, describe, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import { $, Exec } from "effect-cmd"
-import { toParts } from "../../src/internal/plan/parts.js"
-import { resolveWords } from "../../src/internal/plan/words.js"
+import { resolveWords } from "../../src/internal/plan/resolve/resolveWords.js"
+import { toParts } from "../../src/internal/plan/words/parts.js"
 import { refusal, untyped } from "./support.js"
 
 const { flags } = Exec

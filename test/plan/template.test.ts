@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs"
 import { assert, describe, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import { $, Exec } from "effect-cmd"
-import { parseTemplate } from "../../src/internal/plan/template.js"
+import { parseTemplate } from "../../src/internal/plan/words/template.js"
 import { tempDir } from "../support/system.js"
 import { refusal, sample, template, text, textOf, untyped, wordsSeenBy } from "./support.js"
 

@@ -1,6 +1,6 @@
 import { assert, it } from "@effect/vitest"
 import * as fc from "effect/FastCheck"
-import { LineSplitter } from "../../src/internal/run/lines.js"
+import { LineSplitter } from "../../src/internal/text/lines.js"
 import { breaks, cut } from "../support/chunks.js"
 
 const split = (chunks: Array<string>, separator?: string) => {

@@ -2,7 +2,7 @@ import { assert, describe, it } from "@effect/vitest"
 import { TextDecoder as Standard } from "@exodus/bytes/encoding.js"
 import * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
-import { defaultEncoding, type Encoding, loadEncoding } from "../../src/internal/run/text.js"
+import { defaultEncoding, type Encoding, loadEncoding } from "../../src/internal/text/decoding.js"
 import { breaks, cut } from "../support/chunks.js"
 
 const hex = (text: string) => Uint8Array.from(Buffer.from(text.replaceAll(" ", ""), "hex"))

@@ -48,7 +48,7 @@ const soak = async (task) => {
   const watchdog = setTimeout(() => worker.kill("SIGKILL"), SILENCE_MILLIS)
   const passOn = (signal) => worker.kill(signal)
   process.on("SIGINT", passOn).on("SIGTERM", passOn)
-  let report = { outcomes: {}, bytes: 0, spells: 0, quarters: [], faults: [] }
+  let report = { outcomes: {}, bytes: 0, shortages: 0, quarters: [], faults: [] }
   worker.on("message", (message) => {
     watchdog.refresh()
     report = message

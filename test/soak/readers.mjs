@@ -18,7 +18,7 @@ const paced = ({ random, see }) => {
     })
 }
 
-/** The soak's own reading must outlast a spell at the descriptor limit. */
+/** The soak's own reading must outlast a shortage at the descriptor limit. */
 const contentOf = (file) =>
   Effect.try({ try: () => readFileSync(file), catch: (error) => error }).pipe(
     Effect.retry({ while: ({ code }) => code === "EMFILE", schedule: Schedule.spaced(10) })

@@ -21,7 +21,7 @@ const byQuarter = (kind) => (report) => report.quarters.map((quarter) => mib(qua
 
 const ROWS = [
   ...OUTCOMES.map((outcome) => [outcome, ({ outcomes }) => outcomes[outcome] ?? 0]),
-  ["spells at the descriptor limit", ({ spells }) => spells],
+  ["shortages at the descriptor limit", ({ shortages }) => shortages],
   ["MiB compared", ({ bytes }) => mib(bytes)],
   ["processes left", countLeft("process")],
   ["descriptors left", countLeft("descriptor")],

@@ -5,20 +5,20 @@ import { makeRandom } from "../support/random.mjs"
 import { census, holdings } from "./census.mjs"
 import { makeCorpus } from "./corpus.mjs"
 import { drawScenario, judge } from "./scenario.mjs"
-import { Spells } from "./spells.mjs"
+import { Shortages } from "./shortages.mjs"
 
 const AT_ONCE = 100
-const RUNS_PER_SPELL = 200
+const RUNS_PER_SHORTAGE = 200
 const HANG_MILLIS = 60_000
 
 const { engine, runs, seed } = JSON.parse(process.argv[2])
-const report = { outcomes: {}, bytes: 0, spells: 0, quarters: [], faults: [] }
+const report = { outcomes: {}, bytes: 0, shortages: 0, quarters: [], faults: [] }
 const corpus = makeCorpus("corpus", seed)
-const spells = new Spells()
+const shortages = new Shortages()
 const running = new Map()
 let lastEnded = performance.now()
 
-const tell = (isLast, then) => process.send({ ...report, spells: spells.count, isLast }, then)
+const tell = (isLast, then) => process.send({ ...report, shortages: shortages.count, isLast }, then)
 const finish = () => tell(true, () => process.exit())
 
 for (const event of ["unhandledRejection", "uncaughtException", "warning"]) {
@@ -33,7 +33,7 @@ setInterval(() => {
   finish()
 }, 1000)
 
-/** Drawing may write a file, which a spell can refuse. */
+/** Drawing may write a file, which a shortage can refuse. */
 const draw = (index) =>
   Effect.try({
     try: () =>
@@ -46,16 +46,16 @@ const draw = (index) =>
     )
   )
 
-/** A run that was refused for want of descriptors is made again, so that spells do not use the runs up. */
+/** A run that was refused for want of descriptors is made again, so that shortages do not use the runs up. */
 const runOne = (index) =>
   Effect.gen(function* () {
-    if (index % RUNS_PER_SPELL === RUNS_PER_SPELL / 2) spells.begin(makeRandom(seed, "spell", index))
+    if (index % RUNS_PER_SHORTAGE === RUNS_PER_SHORTAGE / 2) shortages.begin(makeRandom(seed, "shortage", index))
     for (let isDone = false; !isDone; ) {
       const scenario = yield* draw(index)
       running.set(index, scenario.name)
-      const spellsOver = spells.count - Number(spells.isOn)
+      const shortagesOver = shortages.count - Number(shortages.isOn)
       const exit = yield* Effect.exit(scenario.effect)
-      const { fault, outcome = "faulty", size = 0 } = judge(scenario, exit, spells.count > spellsOver)
+      const { fault, outcome = "faulty", size = 0 } = judge(scenario, exit, shortages.count > shortagesOver)
       if (fault) report.faults.push(`run ${index} (${scenario.name}): ${fault}`)
       report.outcomes[outcome] = (report.outcomes[outcome] ?? 0) + 1
       report.bytes += size
@@ -80,7 +80,7 @@ const soak = async () => {
     let next = from
     const lane = Effect.whileLoop({ while: () => next < to, body: () => runOne(next++), step: () => {} })
     await runtime.runPromise(Effect.replicateEffect(lane, AT_ONCE, { concurrency: "unbounded", discard: true }))
-    spells.end()
+    shortages.end()
     report.quarters.push(await census(baseline))
   }
 }

@@ -5,7 +5,7 @@ import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { hasProperty, isPromiseLike } from "effect/Predicate"
 import type { YieldWrap } from "effect/Utils"
-import type { CmdResult } from "./result.js"
+import type { CmdResult } from "./result/result.js"
 
 /** Effects by their type, but what a function that returns one means is a value. */
 type Data = Option.Option<unknown> | Either.Either<unknown, unknown>

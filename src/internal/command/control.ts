@@ -1,10 +1,10 @@
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
-import { CurrentFrame } from "./capture/current.js"
-import { type CommandFailed, commandFailed } from "./failed.js"
 import { FailureAllowed, Ledger } from "./ledger.js"
 import { mergeOptions, type Options, RegionOptions } from "./options.js"
-import { type CmdResult, flatten, isCmdResult, type Results } from "./result.js"
+import { type CommandFailed, commandFailed } from "./result/failed.js"
+import { type CmdResult, flatten, isCmdResult, type Results } from "./result/result.js"
+import { CurrentFrame } from "./stdio/current.js"
 
 /** Puts an `Error` result back in the error channel: as its own cause, or as `CommandFailed` where it has none. */
 export const raise = <A, E, E2, R>(

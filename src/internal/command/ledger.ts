@@ -1,5 +1,5 @@
 import * as Context from "effect/Context"
-import type { CmdResult } from "./result.js"
+import type { CmdResult } from "./result/result.js"
 
 const holders = new WeakMap<CmdResult, Ledger>()
 

@@ -1,7 +1,7 @@
 import type { Writable } from "node:stream"
 import * as Context from "effect/Context"
 import type * as Sink from "effect/Sink"
-import type { Codes } from "./result.js"
+import type { Codes } from "./result/result.js"
 
 /** One of a command's two outputs. */
 export type StreamName = "stdout" | "stderr"

@@ -7,7 +7,7 @@ import { type Destination, mergeOptions, type Options, RegionOptions } from "./o
 import { problemWithDestination } from "./problems.js"
 import { usesColor } from "./reporters/color.js"
 import { formatResult, formatStatus, formatSummary, formatTitle, type SummaryContent } from "./reporters/format.js"
-import type { CmdResult, Results } from "./result.js"
+import type { CmdResult, Results } from "./result/result.js"
 import { Command } from "./service.js"
 
 /** How and where to print. */

@@ -3,7 +3,7 @@ import { isEffect } from "effect/Effect"
 import { hasProperty, isRecord } from "effect/Predicate"
 import * as Sink from "effect/Sink"
 import { type Options, optionsOf, type StreamName } from "./options.js"
-import { isStatus, STATUSES } from "./result.js"
+import { isStatus, STATUSES } from "./result/result.js"
 
 const must = (name: string, kind: string, given: unknown): string =>
   `${name} must be ${kind}, not ${inspect(given, { depth: 0, breakLength: Infinity })}`

@@ -1,12 +1,12 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import { tracked } from "./capture/current.js"
-import { type CommandFailed, commandFailed } from "./failed.js"
 import { CurrentLedger, Ledger } from "./ledger.js"
 import { mergeOptions, RegionOptions } from "./options.js"
 import { usesColor } from "./reporters/color.js"
-import type { CmdResult } from "./result.js"
+import { type CommandFailed, commandFailed } from "./result/failed.js"
+import type { CmdResult } from "./result/result.js"
 import { Command } from "./service.js"
+import { tracked } from "./stdio/current.js"
 
 /** Runs an Effect with a ledger of its own, and fails if that is left with a failure that nobody took on. */
 export const accounted = <A, E, R>(

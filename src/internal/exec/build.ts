@@ -1,4 +1,6 @@
 import { dual } from "effect/Function"
+import { mergeSettings, type Plan, withProblem, withSettings } from "../plan/plan.js"
+import { parseScript } from "../plan/script/script.js"
 import type {
   Arg,
   ArgContext,
@@ -10,17 +12,15 @@ import type {
   FlagsLike,
   PipePath,
   Words
-} from "../plan/args.js"
-import type { FlagStyle } from "../plan/flags.js"
-import { toGroup } from "../plan/group.js"
-import { Marker } from "../plan/marker.js"
-import { type Part, partsOf, type Substitution, snapshot, toParts, toStyledFlags } from "../plan/parts.js"
-import { mergeSettings, type Plan, withProblem, withSettings } from "../plan/plan.js"
-import { parseScript } from "../plan/script/script.js"
-import type { Parsed } from "../plan/source.js"
-import { readStyle } from "../plan/style.js"
-import { parseTemplate } from "../plan/template.js"
-import { invalid } from "../plan/values.js"
+} from "../plan/words/args.js"
+import { readStyle } from "../plan/words/flagStyle.js"
+import type { FlagStyle } from "../plan/words/flags.js"
+import { toGroup } from "../plan/words/group.js"
+import { Marker } from "../plan/words/marker.js"
+import { type Part, partsOf, type Substitution, snapshot, toParts, toStyledFlags } from "../plan/words/parts.js"
+import { parseTemplate } from "../plan/words/template.js"
+import type { Parsed } from "../plan/words/templateSource.js"
+import { invalid } from "../plan/words/values.js"
 import { adviceFor, type Exec, fromPlan, isExec, planOf, programPlan } from "./exec.js"
 
 export type {
@@ -35,8 +35,8 @@ export type {
   PipePath,
   Word,
   Words
-} from "../plan/args.js"
-export type { FlagStyle } from "../plan/flags.js"
+} from "../plan/words/args.js"
+export type { FlagStyle } from "../plan/words/flags.js"
 
 // In each pair of signatures the first serves plain and generic arguments, whose types the second could not resolve.
 

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Layer from "effect/Layer"
-import type { Preset, Presets } from "../plan/region.js"
+import type { Preset, Presets } from "../plan/resolve/region.js"
 import { RegionPresets } from "../run/region.js"
 import { fromPlan, planOf, programPlan } from "./exec.js"
 import type { Modifier } from "./modifier.js"

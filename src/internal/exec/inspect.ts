@@ -1,5 +1,5 @@
 import { mergeSettings, type Plan } from "../plan/plan.js"
-import { firstWords, resolve } from "../plan/resolve.js"
+import { firstWords, resolve } from "../plan/resolve/resolve.js"
 import { showPlan } from "../plan/show.js"
 import { Secrets } from "../text/secrets/secrets.js"
 import { type Exec, fromPlan, planOf } from "./exec.js"

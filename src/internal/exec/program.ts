@@ -1,8 +1,8 @@
 import { NodeInspectSymbol } from "effect/Inspectable"
 import { hasProperty } from "effect/Predicate"
-import { type Part, partsOf, snapshot, toParts } from "../plan/parts.js"
 import { withProblem } from "../plan/plan.js"
-import { invalid } from "../plan/values.js"
+import { type Part, partsOf, snapshot, toParts } from "../plan/words/parts.js"
+import { invalid } from "../plan/words/values.js"
 import { type Exec, fromPlan, planOf, programPlan, refused } from "./exec.js"
 
 export const ProgramKey: unique symbol = Symbol.for("effect-cmd/Program")

@@ -1,5 +1,5 @@
 import type { Contravariant, Covariant } from "effect/Types"
-import type { ArgContext, ArgError, Args, ArgsLike } from "../plan/args.js"
+import type { ArgContext, ArgError, Args, ArgsLike } from "../plan/words/args.js"
 import type { Exec } from "./exec.js"
 import type { ProgramKey } from "./program.js"
 

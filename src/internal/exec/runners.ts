@@ -5,14 +5,21 @@ import type { ParseError } from "effect/ParseResult"
 import * as Redacted from "effect/Redacted"
 import type * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
-import { toParts } from "../plan/parts.js"
 import { withSettings } from "../plan/plan.js"
-import { collectBytes, collectStatus, collectText, type Runs, runDetached, runForeground } from "../run/collect.js"
-import { decodeJson } from "../run/json.js"
-import { LineSplitter } from "../run/lines.js"
-import type { Output } from "../run/output.js"
-import { type Process, startProcess } from "../run/process.js"
-import { lookUp } from "../run/which.js"
+import { toParts } from "../plan/words/parts.js"
+import type { Output } from "../run/output/output.js"
+import {
+  collectBytes,
+  collectStatus,
+  collectText,
+  type Runs,
+  runDetached,
+  runForeground
+} from "../run/runners/collect.js"
+import { decodeJson } from "../run/runners/json.js"
+import { type Process, startProcess } from "../run/runners/process.js"
+import { lookUp } from "../run/runners/which.js"
+import { LineSplitter } from "../text/lines.js"
 import { type Exec, fromPlan, planOf, programPlan } from "./exec.js"
 import { change } from "./modifier.js"
 import { type PathLike, toPaths } from "./values.js"

@@ -1,6 +1,6 @@
 import { dual } from "effect/Function"
-import { asBytes, asLines, asText, type Reading, tagged } from "../run/reading.js"
-import { runStream, type Streams } from "../run/stream.js"
+import { asBytes, asLines, asText, type Reading, tagged } from "../run/runners/reading.js"
+import { runStream, type Streams } from "../run/runners/stream.js"
 import { type Exec, planOf } from "./exec.js"
 import { change, expect, takesExecFirst } from "./modifier.js"
 

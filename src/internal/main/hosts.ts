@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { Concurrency } from "effect/Types"
 import type { ErrorOf, ValueOf } from "../command/body.js"
-import type { CmdResult } from "../command/result.js"
+import type { CmdResult } from "../command/result/result.js"
 import { run } from "../command/run.js"
 import type { Command } from "../command/service.js"
 import type { Spawner } from "../spawner/spawner.js"

@@ -3,15 +3,15 @@ import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { show } from "../command/capture/outlet.js"
-import { describe, errorsOf } from "../command/explain.js"
-import { CommandFailed } from "../command/failed.js"
 import { ReportError } from "../command/reporters/reportFile.js"
+import { describe, errorsOf } from "../command/result/explain.js"
+import { CommandFailed } from "../command/result/failed.js"
+import type { Censor } from "../command/result/toJson.js"
+import { INTERRUPTED } from "../command/result/verdict.js"
 import type { LayerOptions } from "../command/service.js"
 import { accounted } from "../command/suite.js"
-import type { Censor } from "../command/toJson.js"
-import { INTERRUPTED } from "../command/verdict.js"
 import { LendInterrupt } from "../run/enclosing.js"
-import { type ExecError, isExecError } from "../run/errors.js"
+import { type ExecError, isExecError } from "../run/errors/errors.js"
 import { flushStdio } from "../spawner/local/stdio.js"
 import { currentSecrets, layerSecrets } from "../spawner/secrets.js"
 import { printableLines } from "../text/printable.js"
@@ -78,7 +78,7 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: L
   const signals = new Signals()
   const main = accounted("program", effect).pipe(
     Effect.provide(layerWith(options)),
-    Effect.provideService(LendInterrupt, signals.loans.lend),
+    Effect.provideService(LendInterrupt, signals.foreground.lend),
     Effect.onError(report),
     Effect.provide(layerSecrets)
   )

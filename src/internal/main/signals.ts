@@ -1,12 +1,12 @@
 import { constants } from "node:os"
-import { Loans } from "./loans.js"
+import { ForegroundCount } from "./foregroundCount.js"
 
 /** One Ctrl-C can arrive several times: from the terminal, and again from each wrapper such as `npm run`. */
 const ECHO_MILLIS = 1000
 
 /** SIGINT and SIGTERM, for the length of one program. */
 export class Signals {
-  readonly loans: Loans = new Loans()
+  readonly foreground: ForegroundCount = new ForegroundCount()
   #first: { readonly code: number; readonly at: number } | undefined
 
   /** The exit status that a signal has decided. */
@@ -17,7 +17,7 @@ export class Signals {
   /** The first signal calls `interrupt`; a later one exits without waiting. Gives the way to stop listening. */
   listen(interrupt: () => void): () => void {
     const onSignal = (signal: "SIGINT" | "SIGTERM"): void => {
-      if (signal === "SIGINT" && this.loans.isLent) return
+      if (signal === "SIGINT" && this.foreground.isLent) return
       if (this.#first) {
         if (performance.now() - this.#first.at > ECHO_MILLIS) process.exit(this.#first.code)
         return

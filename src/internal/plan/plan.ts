@@ -2,9 +2,9 @@ import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { FlagStyle } from "./flags.js"
-import type { Part } from "./parts.js"
 import type { FileOptions, Mode, Redirection } from "./redirect.js"
+import type { FlagStyle } from "./words/flags.js"
+import type { Part } from "./words/parts.js"
 
 /** The name of a signal, such as `"SIGTERM"`. */
 export type Signal = `SIG${string}`

@@ -1,8 +1,8 @@
+import { quote, quoteWords } from "../text/quote.js"
 import { Secrets } from "../text/secrets/secrets.js"
 import type { Plan, Settings } from "./plan.js"
-import { quote, quoteWords } from "./quote.js"
 import type { Place, Redirection } from "./redirect.js"
-import { directoryOf, leavesOf, type Resolved, type ResolvedSubstitution, resolve, within } from "./resolve.js"
+import { directoryOf, leavesOf, type Resolved, type ResolvedSubstitution, resolve, within } from "./resolve/resolve.js"
 
 export interface ShowOptions {
   readonly secrets: Secrets

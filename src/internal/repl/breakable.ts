@@ -1,6 +1,6 @@
 import { writeSync } from "node:fs"
 import { runInNewContext } from "node:vm"
-import { bytesOf, patchWrite } from "../command/capture/patch.js"
+import { bytesOf, patchWrite } from "../command/stdio/patch.js"
 
 export interface Breakable {
   /** Calls `f` so that Ctrl-C ends it with an error: no signal handler gets a turn during an endless loop. */

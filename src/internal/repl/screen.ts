@@ -3,7 +3,7 @@ import { inspect } from "node:util"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import type { Enclosing } from "../run/enclosing.js"
-import { isExecError } from "../run/errors.js"
+import { isExecError } from "../run/errors/errors.js"
 
 type Outlet = NodeJS.WritableStream & Partial<Pick<WriteStream, "isTTY" | "columns" | "hasColors">>
 

@@ -6,8 +6,8 @@ import * as Fiber from "effect/Fiber"
 import * as Layer from "effect/Layer"
 import * as ManagedRuntime from "effect/ManagedRuntime"
 import * as Scope from "effect/Scope"
+import { ForegroundCount } from "../main/foregroundCount.js"
 import { layer, type Services } from "../main/layer.js"
-import { Loans } from "../main/loans.js"
 import { type Enclosing, EnclosingCommand, LendInterrupt } from "../run/enclosing.js"
 
 export type Runnable<A> = Effect.Effect<A, unknown, Services | Scope.Scope>
@@ -24,11 +24,11 @@ export interface Session {
 
 /** One shell and one scope, for all that is entered. */
 export const makeSession = (enclosing: Enclosing): Session => {
-  const loans = new Loans()
+  const foreground = new ForegroundCount()
   const own = Effect.map(Effect.scope, (scope) =>
     Context.make(Scope.Scope, scope).pipe(
       Context.add(EnclosingCommand, enclosing),
-      Context.add(LendInterrupt, loans.lend)
+      Context.add(LendInterrupt, foreground.lend)
     )
   )
   const runtime = ManagedRuntime.make(Layer.provideMerge(Layer.scopedContext(own), layer))
@@ -47,7 +47,7 @@ export const makeSession = (enclosing: Enclosing): Session => {
           else reject(Cause.originalError(Cause.squash(exit.cause)))
         })
       }),
-    isLent: () => loans.isLent,
+    isLent: () => foreground.isLent,
     interrupt,
     close: () => interrupt().then(() => runtime.dispose())
   }

@@ -1,7 +1,7 @@
 import * as Context from "effect/Context"
-import type { Aliases } from "../plan/alias.js"
 import type { Settings } from "../plan/plan.js"
-import type { Presets, Region } from "../plan/region.js"
+import type { Aliases } from "../plan/resolve/alias.js"
+import type { Presets, Region } from "../plan/resolve/region.js"
 
 /** Set by `Defaults`; the innermost first. */
 export class RegionPresets extends Context.Reference<RegionPresets>()("effect-cmd/RegionPresets", {

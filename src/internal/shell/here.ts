@@ -5,7 +5,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { type PathLike, toPath } from "../exec/values.js"
-import { within } from "../plan/resolve.js"
+import { within } from "../plan/resolve/resolve.js"
 import { ownDirectory } from "../spawner/local/system.js"
 import { type Platform, Shell, type State } from "./service.js"
 

@@ -3,10 +3,10 @@ import type { Path } from "@effect/platform/Path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import type { Aliases } from "../plan/alias.js"
 import type { Settings } from "../plan/plan.js"
-import type { Process } from "../run/process.js"
+import type { Aliases } from "../plan/resolve/alias.js"
 import { EnclosingShell } from "../run/region.js"
+import type { Process } from "../run/runners/process.js"
 
 export interface State {
   /** The options of every command. With no `baseDir`, the shell is in this program's own directory. */

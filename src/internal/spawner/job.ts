@@ -2,7 +2,7 @@ import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import type { Signal, TerminalSize } from "../plan/plan.js"
 import type { FileOptions, Mode } from "../plan/redirect.js"
-import type { PipeKind } from "../plan/step.js"
+import type { PipeKind } from "../plan/wiring/step.js"
 import type { Descriptor } from "./descriptor.js"
 import type { Failure } from "./failure.js"
 

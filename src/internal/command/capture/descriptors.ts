@@ -5,8 +5,8 @@ import { describeError } from "../../spawner/failure.js"
 import { flushStdio } from "../../spawner/local/stdio.js"
 import { type Ffi, loadFfi } from "../../spawner/native/ffi.js"
 import { type Options, optionsOf, type StreamName } from "../options.js"
+import { addTap, collectTaps } from "../stdio/taps.js"
 import type { Frame } from "./frame.js"
-import { addTap, collectTaps } from "./taps.js"
 
 /** How often what was written to a descriptor is shown. */
 const POLL_MILLIS = 50

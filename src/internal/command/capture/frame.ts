@@ -4,15 +4,15 @@ import type { Enclosing } from "../../run/enclosing.js"
 import { flushStdio } from "../../spawner/local/stdio.js"
 import { OutputMask } from "../../text/secrets/outputMask.js"
 import type { Secrets } from "../../text/secrets/secrets.js"
-import type { Printed } from "../explain.js"
 import { type Options, optionsOf, type StreamName } from "../options.js"
 import type { Broadcast } from "../reporters/broadcast.js"
 import { usesColor } from "../reporters/color.js"
 import type { RunningCommand } from "../reporters/reporter.js"
-import type { CmdResult, Fields } from "../result.js"
+import type { Printed } from "../result/explain.js"
+import type { CmdResult, Fields } from "../result/result.js"
+import { collectTaps } from "../stdio/taps.js"
 import { type Outlet, type Outlets, show } from "./outlet.js"
-import { Recording } from "./recording.js"
-import { collectTaps } from "./taps.js"
+import { SavedOutput } from "./savedOutput.js"
 
 export interface FrameSetup {
   readonly name: string
@@ -36,7 +36,7 @@ export class Frame implements Enclosing {
   readonly #hidesChildren: boolean
   readonly #masks: Record<StreamName, OutputMask>
   /** Gone once the command has ended: a promise or a fiber that it left behind may hold on to the frame. */
-  #recordings: Record<StreamName, Recording> | undefined
+  #saved: Record<StreamName, SavedOutput> | undefined
 
   constructor(setup: FrameSetup) {
     const { name, startedAt, parent, options, outlets, secrets } = setup
@@ -57,9 +57,9 @@ export class Frame implements Enclosing {
       color: usesColor(options.color),
       mask: secrets.mask
     }
-    this.#recordings = {
-      stdout: new Recording(optionsOf(options, "stdout")),
-      stderr: new Recording(optionsOf(options, "stderr"))
+    this.#saved = {
+      stdout: new SavedOutput(optionsOf(options, "stdout")),
+      stderr: new SavedOutput(optionsOf(options, "stderr"))
     }
   }
 
@@ -69,7 +69,7 @@ export class Frame implements Enclosing {
     const mask = this.#masks[stream]
     const masked = mask.push(bytes)
     // After the end, nothing would come to release what the mask holds back.
-    return this.#deliver(stream, this.#recordings ? masked : Buffer.concat([masked, mask.flush()]))
+    return this.#deliver(stream, this.#saved ? masked : Buffer.concat([masked, mask.flush()]))
   }
 
   readonly write: Enclosing["write"] = (stream, bytes) => Effect.suspend(() => this.print(stream, bytes))
@@ -77,7 +77,7 @@ export class Frame implements Enclosing {
   readonly lendTerminal: Enclosing["lendTerminal"] = (effect) => this.#setup.reporters.lendTerminal(effect)
 
   progress(done: number, total: number): void {
-    if (this.#recordings) this.#setup.reporters.progress(this.command, done, total)
+    if (this.#saved) this.#setup.reporters.progress(this.command, done, total)
   }
 
   /** Releases what was held back as the possible start of a secret. */
@@ -86,7 +86,7 @@ export class Frame implements Enclosing {
   }
 
   printed(): Printed {
-    const recent = (stream: StreamName) => this.#recordings?.[this.#route(stream)].recent() ?? ""
+    const recent = (stream: StreamName) => this.#saved?.[this.#route(stream)].recent() ?? ""
     return { stdout: recent("stdout"), stderr: recent("stderr") }
   }
 
@@ -100,9 +100,9 @@ export class Frame implements Enclosing {
 
   end(given: Pick<Fields, StreamName>): Captured {
     const keep = (stream: StreamName) =>
-      (this.#recordings?.[stream] ?? new Recording({})).keep(this.secrets, given[stream])
+      (this.#saved?.[stream] ?? new SavedOutput({})).keep(this.secrets, given[stream])
     const [out, err] = [keep("stdout"), keep("stderr")]
-    this.#recordings = undefined
+    this.#saved = undefined
     const truncated = out.truncated || err.truncated
     return { stdout: out.text, stderr: err.text, stdoutBytes: out.bytes, stderrBytes: err.bytes, truncated }
   }
@@ -118,10 +118,10 @@ export class Frame implements Enclosing {
     let author: RunningCommand | undefined
     for (let frame: Frame | undefined = this; frame; frame = frame.#setup.parent) {
       stream = frame.#route(stream)
-      frame.#recordings?.[stream].push(bytes)
+      frame.#saved?.[stream].push(bytes)
       const { mute, to } = optionsOf(frame.options, stream)
       if (mute) return outlet?.write(bytes) ?? Effect.void
-      if (!frame.#recordings) continue
+      if (!frame.#saved) continue
       author ??= frame.command
       outlet ??= to && frame.outlets.get(to)
     }

@@ -1,10 +1,10 @@
 import * as Effect from "effect/Effect"
 import { flushStdio } from "../../spawner/local/stdio.js"
 import type { StreamName } from "../options.js"
-import { currentFrame } from "./current.js"
-import { bytesOf, patchWrite } from "./patch.js"
-import { isTapped, writePastTaps } from "./taps.js"
-import { announceWrite } from "./watch.js"
+import { currentFrame } from "../stdio/current.js"
+import { bytesOf, patchWrite } from "../stdio/patch.js"
+import { isTapped, writePastTaps } from "../stdio/taps.js"
+import { announceWrite } from "../stdio/watch.js"
 
 /** Sends a command's writes to its frame. Gives the way to undo that. */
 const divert = (name: StreamName): (() => void) =>

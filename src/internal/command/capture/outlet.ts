@@ -6,11 +6,11 @@ import * as Mailbox from "effect/Mailbox"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { currentSecrets } from "../../spawner/secrets.js"
-import { describe } from "../explain.js"
 import { type Destination, type Options, optionsOf, type StreamName } from "../options.js"
-import type { Censor } from "../toJson.js"
-import { uncaptured, within } from "./current.js"
-import { onDemise } from "./demise.js"
+import { describe } from "../result/explain.js"
+import type { Censor } from "../result/toJson.js"
+import { uncaptured, within } from "../stdio/current.js"
+import { onClose } from "./onClose.js"
 
 /** A `Destination` that is open. */
 export interface Outlet {
@@ -77,7 +77,7 @@ const openWritable = (stream: Writable, mask: Censor): Opened => {
     }
     return idle.await
   }
-  const stopWatching = onDemise(stream, (error) => {
+  const stopWatching = onClose(stream, (error) => {
     if (error || pending > 0) fail(error ?? "it was closed during a write")
   })
   return { write, finish: idle.await, abandon: Effect.sync(stopWatching) }

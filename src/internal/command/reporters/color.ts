@@ -1,6 +1,6 @@
 import { inspect } from "node:util"
 import type { Options } from "../options.js"
-import type { Color } from "../result.js"
+import type { Color } from "../result/result.js"
 
 /** As in Node itself, `FORCE_COLOR` beats `NO_COLOR`. */
 export const usesColor = (option: Options["color"], isTerminal: boolean = process.stdout.isTTY === true): boolean => {

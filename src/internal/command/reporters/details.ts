@@ -1,6 +1,6 @@
 import * as Duration from "effect/Duration"
 import { printableName } from "../../text/printable.js"
-import type { CmdResult } from "../result.js"
+import type { CmdResult } from "../result/result.js"
 import { paint } from "./color.js"
 import { onlyPassesOn } from "./lastWords.js"
 import { clip, formatMillis, lastLines, padEnd, widthOf } from "./text.js"

@@ -1,6 +1,6 @@
 import { printableName } from "../../text/printable.js"
-import { censorOf, masked } from "../masked.js"
-import { type CmdResult, flatten, type Results } from "../result.js"
+import { censorOf, masked } from "../result/masked.js"
+import { type CmdResult, flatten, type Results } from "../result/result.js"
 import { paint } from "./color.js"
 import { formatDetails } from "./details.js"
 import { widthOf } from "./text.js"

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { StreamName } from "../options.js"
-import type { CmdResult } from "../result.js"
+import type { CmdResult } from "../result/result.js"
 import { paint } from "./color.js"
 import { formatStatus, formatSummary, formatTitle } from "./format.js"
 import { annotation, GithubLog, oneLine, onMaskRequest, type Section } from "./githubLog.js"

@@ -1,7 +1,7 @@
 import { appendFile, stat } from "node:fs/promises"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import type { CmdResult, Status } from "../result.js"
+import type { CmdResult, Status } from "../result/result.js"
 import { lastWords, outcome } from "./lastWords.js"
 import { escapeHtml } from "./markup.js"
 import { orReportError } from "./reportFile.js"

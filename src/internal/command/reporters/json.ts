@@ -1,5 +1,5 @@
-import { encode } from "../encoded.js"
-import { censorOf } from "../masked.js"
+import { encode } from "../result/encoded.js"
+import { censorOf } from "../result/masked.js"
 import type { Reporter } from "./reporter.js"
 import { reportFile } from "./reportFile.js"
 

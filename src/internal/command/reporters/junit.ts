@@ -1,6 +1,6 @@
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
-import type { CmdResult } from "../result.js"
+import type { CmdResult } from "../result/result.js"
 import { lastWords, outcome } from "./lastWords.js"
 import { escapeInline, escapeText } from "./markup.js"
 import type { Reporter } from "./reporter.js"

@@ -1,7 +1,7 @@
 import * as Cause from "effect/Cause"
 import { stripAnsi } from "../../text/ansi.js"
-import { errorsOf } from "../explain.js"
-import type { CmdResult } from "../result.js"
+import { errorsOf } from "../result/explain.js"
+import type { CmdResult } from "../result/result.js"
 
 const MOST_LINES = 10
 const MOST_CHARACTERS = 1500

@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type { StreamName } from "../options.js"
-import type { CmdResult } from "../result.js"
+import type { CmdResult } from "../result/result.js"
 import type { SummaryOptions } from "./format.js"
 
 /** A command as reporters see it: the same object in each of its events. */

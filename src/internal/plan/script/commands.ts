@@ -1,4 +1,4 @@
-import { HOLE } from "../source.js"
+import { HOLE } from "../words/templateSource.js"
 import { readConditional } from "./conditional.js"
 import { accept, Cursor, hazardsAt, type Places, restrict, Unreadable } from "./cursor.js"
 import { hazards } from "./hazards.js"

@@ -1,4 +1,4 @@
-import { HOLE } from "../source.js"
+import { HOLE } from "../words/templateSource.js"
 import { type Hazard, hazards } from "./hazards.js"
 
 /** Where in a script a value stands. */

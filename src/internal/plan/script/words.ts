@@ -1,4 +1,4 @@
-import { HOLE } from "../source.js"
+import { HOLE } from "../words/templateSource.js"
 import { type Cursor, type Places, restrict, Unreadable } from "./cursor.js"
 import { type Hazard, hazards } from "./hazards.js"
 import type { Variables } from "./variables.js"

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs"
-import { within } from "../../plan/resolve.js"
+import { within } from "../../plan/resolve/resolve.js"
 import { codeOf, Failure, failureOf } from "../failure.js"
 import { checkDirectory, kindOf } from "./lookup.js"
 import type { Prepared } from "./prepare.js"

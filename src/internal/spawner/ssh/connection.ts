@@ -5,18 +5,18 @@ import { Failure } from "../failure.js"
 import type { Service } from "../spawner.js"
 import { Changes, waitAtMost } from "../waiting.js"
 import { readEach, startClient, Tail } from "./client.js"
+import { controlScript } from "./controlShell.js"
 import { prepareLogin } from "./login.js"
+import { type Channels, withNextChannel } from "./nextChannel.js"
 import { nameOf, type Options } from "./options.js"
-import { type Channels, withSpare } from "./spare.js"
-import { stewardScript } from "./steward.js"
 import { BOOTSTRAP, newToken, Splitter, splitWord, toLine } from "./wire.js"
 
-/** One shared connection, and the steward at its other end. */
+/** One shared connection, and the control shell at its other end. */
 export interface Connection {
   /** Why it has ended, if it has. */
   readonly loss: () => Failure | undefined
   readonly channels: Channels
-  /** Has the steward run a script. Scripts run in order. */
+  /** Has the control shell run a script. Scripts run in order. */
   readonly tell: (script: string) => Effect.Effect<void>
   /** As `tell`, for a script that calls `reply` once. One that may block is run `aside`. */
   readonly ask: (script: string, how?: "aside") => Effect.Effect<string, Failure>
@@ -58,7 +58,7 @@ export const connect = (local: Service, options: Options): Effect.Effect<Connect
     yield* Effect.forkDaemon(Effect.interruptible(listen))
 
     const tell = (script: string): Effect.Effect<void> => Effect.ignore(master.stdin.write(toLine(script)))
-    yield* tell(stewardScript(token))
+    yield* tell(controlScript(token))
     yield* changes.until(() => (loss ? Effect.fail(loss) : splitter.hasBegun ? Effect.void : undefined))
     yield* Effect.addFinalizer(() =>
       Effect.zipRight(master.stdin.close, Effect.ignore(waitAtMost(master.child.exit, PATIENCE_MILLIS)))
@@ -80,7 +80,7 @@ export const connect = (local: Service, options: Options): Effect.Effect<Connect
       })
     return {
       loss: () => loss,
-      channels: yield* withSpare(Effect.suspend(() => startClient(local, [...sessionWords, BOOTSTRAP]))),
+      channels: yield* withNextChannel(Effect.suspend(() => startClient(local, [...sessionWords, BOOTSTRAP]))),
       tell,
       ask
     }

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { withinPosix } from "../../plan/resolve.js"
+import { withinPosix } from "../../plan/resolve/resolve.js"
 import { Failure } from "../failure.js"
 import type { Lookup } from "../job.js"
 import { explainFile, tildeHint } from "../local/lookup.js"
@@ -55,7 +55,7 @@ export const explain = (message: string, name: string, cwd = ""): Failure => {
 /** The last part of a shell's complaint, which is the system's reason. */
 export const reasonIn = (complaint: string): string => complaint.trim().split(": ").at(-1) ?? ""
 
-/** Has a steward run `steps` in a subshell. They end by calling `fail`, or `reply ok` with the answer. */
+/** Has a control shell run `steps` in a subshell. They end by calling `fail`, or `reply ok` with the answer. */
 export const inquire = (
   pool: Pool,
   steps: ReadonlyArray<string>

@@ -5,7 +5,7 @@ import * as Scope from "effect/Scope"
 import { Failure } from "../failure.js"
 import type { Connection } from "./connection.js"
 
-/** A server allows ten channels on a connection by default, and the steward and the spare have two of them. */
+/** A server allows ten channels on a connection by default, and the control shell and the next channel have two of them. */
 const CHANNELS = 8
 
 /** A server begins to drop logins when ten are under way. */

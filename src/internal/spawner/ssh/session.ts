@@ -97,7 +97,7 @@ export class Session {
         const kill = Effect.orElseSucceed(this.tree.send("SIGKILL"), () => false)
         while ((yield* kill) && performance.now() < deadline) yield* realSleep(5)
       }
-      // After a loss the steward has its own list, and this goes nowhere.
+      // After a loss the control shell has its own list, and this goes nowhere.
       yield* this.tree.unwatch
       // A client that is about to exit is cheaper to wait for than to stop.
       if (stdout.hasEnded && stderr.hasEnded) yield* Effect.ignore(waitAtMost(client.child.exit, PATIENCE_MILLIS))

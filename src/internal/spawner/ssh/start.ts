@@ -75,7 +75,7 @@ const localPart = (job: Job, placeOf: Places): Job => {
 /** Gives the file that the session will execute. */
 const prepare = (session: Session, program: Program, script: string): Effect.Effect<string, Failure> =>
   Effect.gen(function* () {
-    // The steward learns of it first, so that a connection which breaks leaves nothing unguarded.
+    // The control shell learns of it first, so that a connection which breaks leaves nothing unguarded.
     yield* session.tree.watch(program)
     yield* session.send(script)
     const message = yield* session.next

@@ -7,13 +7,13 @@ import type { Program } from "../job.js"
 import { waitAtMost } from "../waiting.js"
 import type { Connection } from "./connection.js"
 
-/** A host that has gone silent must not hold a stop up. Its steward ends the tree once the connection is seen to be dead. */
+/** A host that has gone silent must not hold a stop up. Its control shell ends the tree once the connection is seen to be dead. */
 const ANSWER_MILLIS = 5000
 
 /** By then the shell that led the session is surely gone, and its id may be another's. */
 const REUSE_MILLIS = 5000
 
-/** The processes of one channel, as the steward finds them. */
+/** The processes of one channel, as the control shell finds them. */
 export class RemoteTree {
   /** Remembered, since one whose parent dies can no longer be found. */
   #rows = ""
@@ -25,7 +25,7 @@ export class RemoteTree {
     readonly leader: number
   ) {}
 
-  /** Lists it among those that the steward stops when the connection ends. */
+  /** Lists it among those that the control shell stops when the connection ends. */
   watch(program?: Pick<Program, "killSignal" | "forceKillAfter">): Effect.Effect<void> {
     if (program) {
       const seconds = Math.min(Math.ceil(Duration.toSeconds(program.forceKillAfter)), 2 ** 31 - 1)

@@ -1,4 +1,4 @@
-import { quoteWords } from "../../plan/quote.js"
+import { quoteWords } from "../../text/quote.js"
 import type { Call, Program } from "./format.js"
 
 const describe = (programs: ReadonlyArray<Program>): string =>

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer"
 import { isAbsolute } from "node:path"
-import { within } from "../../plan/resolve.js"
+import { within } from "../../plan/resolve/resolve.js"
 import type { Job } from "../../spawner/job.js"
 import type { Cuts, Secrets } from "../../text/secrets/secrets.js"
 import type { Program } from "./format.js"

@@ -6,8 +6,8 @@ import { isPromiseLike, isRecord } from "effect/Predicate"
 import type * as Stream from "effect/Stream"
 import { type Exec, isExec, planOf } from "../../exec/exec.js"
 import type { Signal } from "../../plan/plan.js"
-import { quoteWords } from "../../plan/quote.js"
-import { firstWords, resolve } from "../../plan/resolve.js"
+import { firstWords, resolve } from "../../plan/resolve/resolve.js"
+import { quoteWords } from "../../text/quote.js"
 import { Secrets } from "../../text/secrets/secrets.js"
 
 /** A program that is being started, as a rule sees it. Nothing in it is masked. */

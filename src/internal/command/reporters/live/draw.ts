@@ -1,7 +1,7 @@
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import { printableName } from "../../../text/printable.js"
-import type { CmdResult, Color, Status } from "../../result.js"
+import type { CmdResult, Color, Status } from "../../result/result.js"
 import { paint } from "../color.js"
 import { clip, formatMillis, padEnd, widthOf } from "../text.js"
 import type { State, Task } from "./state.js"

@@ -1,6 +1,6 @@
 import type { createLogUpdate } from "log-update"
 import { show } from "../../capture/outlet.js"
-import { watch } from "../../capture/watch.js"
+import { watch } from "../../stdio/watch.js"
 import { widthOf } from "../text.js"
 import type { Size } from "./draw.js"
 

@@ -1,5 +1,5 @@
 import { printableName } from "../../../text/printable.js"
-import type { CmdResult } from "../../result.js"
+import type { CmdResult } from "../../result/result.js"
 import type { RunningCommand } from "../reporter.js"
 import { Tail } from "./tail.js"
 

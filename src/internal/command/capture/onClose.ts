@@ -1,0 +1,34 @@
+import type { Writable } from "node:stream"
+
+type Listener = (error: Error | undefined) => void
+
+interface Watch {
+  readonly listeners: Set<Listener>
+  readonly stop: () => void
+}
+
+/** One pair of listeners a stream, since Node warns of a leak when eleven commands share it. */
+const watches = new WeakMap<Writable, Watch>()
+
+const begin = (stream: Writable): Watch => {
+  const listeners = new Set<Listener>()
+  const onError: Listener = (error) => {
+    for (const listener of listeners) listener(error)
+  }
+  const onClose = () => onError(undefined)
+  stream.on("error", onError).on("close", onClose)
+  return { listeners, stop: () => stream.off("error", onError).off("close", onClose) }
+}
+
+/** Calls `listener` when the stream fails or closes. Gives the way to stop listening. */
+export const onClose = (stream: Writable, listener: Listener): (() => void) => {
+  const watch = watches.get(stream) ?? begin(stream)
+  watches.set(stream, watch)
+  watch.listeners.add(listener)
+  return () => {
+    watch.listeners.delete(listener)
+    if (watch.listeners.size > 0) return
+    watch.stop()
+    watches.delete(stream)
+  }
+}

@@ -1,0 +1,52 @@
+import { constants } from "node:buffer"
+import { stripAnsi } from "../../text/ansi.js"
+import type { Secrets } from "../../text/secrets/secrets.js"
+import type { StreamOptions } from "../options.js"
+import { BoundedBytes } from "./boundedBytes.js"
+
+const MAX_SAVED = 64 * 1024 * 1024
+const RECENT = 64 * 1024
+
+const decode = (bytes: Uint8Array): string => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString()
+
+/** What a result holds of one output. */
+export interface Kept {
+  readonly text: string
+  readonly bytes: Uint8Array
+  readonly truncated: boolean
+}
+
+/** One output of a running command. */
+export class SavedOutput {
+  readonly #saved: BoundedBytes | undefined
+  /** Held even where nothing is saved, so that an error's message need not repeat it. */
+  readonly #recent = new BoundedBytes(RECENT, 0)
+  readonly #keepAnsi: boolean
+
+  constructor({ save = true, maxSaved = MAX_SAVED, keepAnsi = false }: StreamOptions) {
+    // More than this could not be given as text.
+    if (save) this.#saved = new BoundedBytes(Math.min(maxSaved, constants.MAX_STRING_LENGTH))
+    this.#keepAnsi = keepAnsi
+  }
+
+  push(bytes: Uint8Array): void {
+    this.#saved?.push(bytes)
+    this.#recent.push(bytes)
+  }
+
+  recent(): string {
+    return decode(this.#recent.bytes())
+  }
+
+  /** `given` is the text that the body's own result has in place of this output. */
+  keep(secrets: Secrets, given: string | undefined): Kept {
+    if (given !== undefined) {
+      const text = secrets.mask(given)
+      return { text, bytes: new TextEncoder().encode(text), truncated: false }
+    }
+    // A secret may have become known after it was printed.
+    const bytes = secrets.maskBytes(this.#saved?.bytes() ?? new Uint8Array(0))
+    const text = this.#keepAnsi ? decode(bytes) : stripAnsi(decode(bytes))
+    return { text, bytes, truncated: this.#saved?.truncated ?? false }
+  }
+}

@@ -1,0 +1,99 @@
+import { inspect } from "node:util"
+import * as Cause from "effect/Cause"
+import { hasProperty } from "effect/Predicate"
+import * as Runtime from "effect/Runtime"
+import { isSignal, signalNumber } from "../../plan/signals.js"
+import { isExecError } from "../../run/errors/errors.js"
+import { printableLines } from "../../text/printable.js"
+import { CommandFailed } from "./failed.js"
+import type { Censor } from "./toJson.js"
+
+const unwrap = (error: unknown): Array<unknown> => {
+  if (Cause.isUnknownException(error)) return unwrap(error.error)
+  return Runtime.isFiberFailure(error) ? errorsOf(error[Runtime.FiberFailureCauseId]) : [error]
+}
+
+/** The failures and defects of a cause, without the wrappers that they got on the way through a promise. */
+export const errorsOf = (cause: Cause.Cause<unknown>): Array<unknown> =>
+  [...Cause.failures(cause), ...Cause.defects(cause)].flatMap(unwrap)
+
+/** `execSync` and its kin give `status`, `exec` and its kin `code`. Both give `signal`, which an HTTP error lacks. */
+const childProcessCode = (error: unknown): number | undefined => {
+  if (!(error instanceof Error) || !hasProperty(error, "signal")) return undefined
+  const { status, code, signal } = error as { status?: unknown; code?: unknown; signal: unknown }
+  const exit = hasProperty(error, "cmd") ? code : hasProperty(error, "pid") ? status : undefined
+  if (typeof exit === "number") return exit
+  return isSignal(signal) ? 128 + signalNumber(signal) : undefined
+}
+
+export const exitCodeOf = (error: unknown): number =>
+  (isExecError(error) || error instanceof CommandFailed ? error.code : childProcessCode(error)) || 1
+
+/** As deep as `inspect` goes. */
+const DEPTH = 3
+
+/** A copy with its text masked, since `inspect` escapes and shortens that. */
+const censored = (value: unknown, mask: Censor, depth = DEPTH): unknown => {
+  if (typeof value === "string") return mask(value)
+  if (typeof value !== "object" || value === null || depth === 0 || inspect.custom in value) return value
+  const each = (item: unknown) => censored(item, mask, depth - 1)
+  if (Array.isArray(value)) return value.map(each)
+  if (value instanceof Set) return new Set(Array.from(value, each))
+  if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [each(key), each(item)]))
+  if (Object.prototype.toString.call(value) !== "[object Object]") return value
+  const fields = Object.entries(Object.getOwnPropertyDescriptors(value)).map(([key, field]) => [
+    key,
+    "value" in field ? { ...field, value: each(field.value) } : field
+  ])
+  return Object.create(Object.getPrototypeOf(value), Object.fromEntries(fields))
+}
+
+const inWords = (error: unknown, mask: Censor): string => {
+  if (typeof error === "string") return error
+  if (!(error instanceof Error)) return inspect(censored(error, mask))
+  if (error.message !== "") return `${error.name}: ${error.message}`
+  // A tagged error often has fields and no message.
+  const fields = Object.entries(error).filter(([key]) => key !== "_tag")
+  return fields.length === 0 ? error.name : `${error.name}: ${inspect(censored(Object.fromEntries(fields), mask))}`
+}
+
+/** An error as text that is safe to show. */
+export const describe = (error: unknown, mask: Censor): string => printableLines(mask(inWords(error, mask)))
+
+const MOST_CAUSES = 5
+
+/** `fetch failed` says nothing without its cause. */
+const withCauses = (error: unknown, mask: Censor): string => {
+  let text = describe(error, mask)
+  let link = error
+  for (let depth = 0; depth < MOST_CAUSES && link instanceof Error && link.cause instanceof Error; depth++) {
+    const { cause } = link
+    if (cause.message === "" || !text.includes(mask(cause.message))) text += `\n  caused by ${describe(cause, mask)}`
+    link = cause
+  }
+  return text
+}
+
+/** The end of what a command has printed. */
+export interface Printed {
+  readonly stdout: string
+  readonly stderr: string
+}
+
+const ending = (text: string): string => text.trimEnd().slice(-200)
+
+const withoutKnownQuote = (error: unknown, printed: Printed, mask: Censor): string => {
+  if (!isExecError(error)) return withCauses(error, mask)
+  if (!("stderr" in error)) return describe(error, mask)
+  const quoted = ending(error.stderr) || ending(error.stdout)
+  const isKnown = printed.stderr.includes(quoted) || printed.stdout.includes(quoted)
+  return isKnown ? `${error.name}: ${error.headline}` : describe(error, mask)
+}
+
+/** The lines to add to a failed command's stderr: its errors' messages, less what it has printed already. */
+export const explain = (cause: Cause.Cause<unknown>, printed: Printed, mask: Censor): string => {
+  const known = new Set(printed.stderr.split(/\r?\n/))
+  const messages = new Set(errorsOf(cause).map((error) => withoutKnownQuote(error, printed, mask).trimEnd()))
+  const lines = [...messages].flatMap((message) => message.split(/\r?\n/)).filter((line) => !known.has(line))
+  return lines.map((line) => `${line}\n`).join("")
+}

@@ -1,0 +1,24 @@
+import * as Data from "effect/Data"
+import { printableName } from "../../text/printable.js"
+import { censorOf } from "./masked.js"
+import type { CmdResult } from "./result.js"
+
+/** One or more commands ended with status `Error`. */
+export class CommandFailed extends Data.TaggedError("CommandFailed")<{
+  readonly message: string
+  /** The first result's code, or 1 where that is 0. */
+  readonly code: number
+  /** The results with status `Error`. */
+  readonly results: ReadonlyArray<CmdResult>
+}> {}
+
+const MOST_NAMED = 10
+
+export const commandFailed = (results: ReadonlyArray<CmdResult>): CommandFailed => {
+  const names = results
+    .slice(0, MOST_NAMED)
+    .map((result) => `${printableName(censorOf(result)(result.name))} (code ${result.code})`)
+  if (results.length > MOST_NAMED) names.push(`and ${results.length - MOST_NAMED} more`)
+  const count = results.length === 1 ? "1 command" : `${results.length} commands`
+  return new CommandFailed({ message: `${count} failed: ${names.join(", ")}`, code: results[0]?.code || 1, results })
+}

@@ -1,0 +1,41 @@
+import type { Secrets } from "../../text/secrets/secrets.js"
+import type { CmdResult } from "./result.js"
+import type { Censor } from "./toJson.js"
+
+interface Masking {
+  readonly secrets: Secrets
+  /** How many there were when the result's own text was masked. */
+  readonly size: number
+}
+
+const maskings = new WeakMap<CmdResult, Masking>()
+
+/** Notes that a result has been masked with these secrets, as they are now. */
+export const keepMasked = (result: CmdResult, secrets: Secrets): void =>
+  void maskings.set(result, { secrets, size: secrets.size })
+
+/** Masks with the secrets of the program that a result came from. */
+export const censorOf = (result: CmdResult): Censor => maskings.get(result)?.secrets.mask ?? ((text) => text)
+
+/**
+ * A result as it may be shown or stored: also without the secrets that have become known since it ended. Gives the
+ * same object if that changes nothing.
+ */
+export const masked = <A, E>(result: CmdResult<A, E>): CmdResult<A, E> => {
+  const masking = maskings.get(result)
+  const children = result.children.map(masked)
+  const secrets = masking && masking.size !== masking.secrets.size ? masking.secrets : undefined
+  const own = secrets && {
+    name: secrets.mask(result.name),
+    stdout: secrets.mask(result.stdout),
+    stderr: secrets.mask(result.stderr),
+    stdoutBytes: secrets.maskBytes(result.stdoutBytes),
+    stderrBytes: secrets.maskBytes(result.stderrBytes)
+  }
+  const isSame =
+    Object.entries(own ?? {}).every(([field, value]) => result[field as keyof CmdResult] === value) &&
+    children.every((child, index) => child === result.children[index])
+  const current = isSame ? result : { ...result, ...own, children }
+  if (masking) keepMasked(current, masking.secrets)
+  return current
+}

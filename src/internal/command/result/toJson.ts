@@ -1,0 +1,61 @@
+import { hasProperty } from "effect/Predicate"
+import { OutputKey } from "../../plan/typeIds.js"
+import { isCmdResult } from "./result.js"
+
+/** What `JSON.parse` can give. */
+export type Json = null | boolean | number | string | ReadonlyArray<Json> | { readonly [key: string]: Json }
+
+/** Takes the secrets out of a text. */
+export type Censor = (text: string) => string
+
+const DEEPEST = 32
+
+/** Shared references can make a small value an enormous tree. */
+const MOST_OBJECTS = 1_000_000
+
+/** An `Output` holds its text unmasked, and a result in an error would repeat whole trees of output. */
+const without = (value: object): ReadonlyArray<string> => {
+  if (hasProperty(value, OutputKey)) return ["stdout", "stderr", "captures"]
+  return isCmdResult(value) ? ["stdout", "stderr", "stdoutBytes", "stderrBytes", "children", "value", "cause"] : []
+}
+
+/** The nearest thing to any value that JSON can hold. It never throws. */
+export const toJson = (root: unknown, censor: Censor): Json => {
+  const path = new Set<object>()
+  let objects = 0
+
+  const fields = (value: object, omitted: ReadonlyArray<string>): Json =>
+    Object.fromEntries(
+      Object.entries(value)
+        .filter(([key, field]) => field !== undefined && !omitted.includes(key))
+        .map(([key, field]) => [censor(key), convert(field)])
+    )
+
+  const ofObject = (value: object): Json => {
+    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return `[${value.byteLength} bytes]`
+    if (Array.isArray(value) || value instanceof Set || value instanceof Map) return Array.from(value, convert)
+    if (value instanceof Error) return fields({ ...value, name: value.name, message: value.message }, ["stack"])
+    const shown: unknown = hasProperty(value, "toJSON") && typeof value.toJSON === "function" ? value.toJSON() : value
+    const isRecord = typeof shown === "object" && shown !== null && !Array.isArray(shown)
+    return isRecord ? fields(shown, without(value)) : convert(shown)
+  }
+
+  const convert = (value: unknown): Json => {
+    if (value === undefined || value === null) return null
+    if (typeof value === "boolean" || (typeof value === "number" && Number.isFinite(value))) return value
+    if (typeof value === "function") return "[Function]"
+    if (typeof value !== "object") return censor(String(value))
+    if (path.has(value)) return "[Circular]"
+    if (path.size >= DEEPEST || ++objects > MOST_OBJECTS) return "[Too large]"
+    path.add(value)
+    try {
+      return ofObject(value)
+    } catch {
+      return "[Unreadable]"
+    } finally {
+      path.delete(value)
+    }
+  }
+
+  return convert(root)
+}

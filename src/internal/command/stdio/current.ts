@@ -1,0 +1,65 @@
+import { AsyncLocalStorage } from "node:async_hooks"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import * as Option from "effect/Option"
+import * as Tracer from "effect/Tracer"
+import { EnclosingCommand } from "../../run/enclosing.js"
+import type { Frame } from "../capture/frame.js"
+import { ServiceKey } from "../serviceKey.js"
+
+export class CurrentFrame extends Context.Reference<CurrentFrame>()("effect-cmd/CurrentFrame", {
+  defaultValue: (): Frame | undefined => undefined
+}) {}
+
+const storage = new AsyncLocalStorage<Frame | undefined>()
+const trackers = new WeakSet<Tracer.Tracer>()
+let suspended = false
+
+const frameOf = (fiber: Fiber.RuntimeFiber<unknown, unknown>): Frame | undefined =>
+  Context.get(fiber.currentContext, CurrentFrame)
+
+/** The command that the code now running belongs to. */
+export const currentFrame = (): Frame | undefined => {
+  if (suspended) return undefined
+  const fiber = Option.getOrUndefined(Fiber.getCurrentFiber())
+  if (fiber?.currentContext.unsafeMap.has(ServiceKey)) return frameOf(fiber)
+  const frame = storage.getStore()
+  // A fiber without the service is the body's own `Effect.runPromise`, or else a bystander that the body woke.
+  return fiber && frame && fiber.id().id < frame.command.id ? undefined : frame
+}
+
+/**
+ * A fiber resumes in the async context of whoever woke it, so storage that was entered once goes astray. A tracer's
+ * `context` is called around each step of a fiber, and can enter the right one every time.
+ */
+const tracking = (tracer: Tracer.Tracer): Tracer.Tracer => {
+  const tracker = Tracer.make({
+    span: (...args) => tracer.span(...args),
+    context: (step, fiber) => {
+      const frame = frameOf(fiber)
+      return tracer.context(storage.getStore() === frame ? step : () => storage.run(frame, step), fiber)
+    }
+  })
+  trackers.add(tracker)
+  return tracker
+}
+
+/** Makes the promises and callbacks that an Effect starts belong to its command, or to none if it has none. */
+export const tracked = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.tracerWith((tracer) => (trackers.has(tracer) ? effect : Effect.withTracer(effect, tracking(tracer))))
+
+/** What the Effect prints is this frame's output; with no frame, it is nobody's. */
+export const within = <A, E, R>(effect: Effect.Effect<A, E, R>, frame: Frame | undefined): Effect.Effect<A, E, R> =>
+  effect.pipe(Effect.provideService(CurrentFrame, frame), Effect.provideService(EnclosingCommand, frame), tracked)
+
+/** What `f` prints, at once or from a callback, is no command's output. */
+export const uncaptured = <A>(f: () => A): A => {
+  const before = suspended
+  suspended = true
+  try {
+    return storage.run(undefined, f)
+  } finally {
+    suspended = before
+  }
+}

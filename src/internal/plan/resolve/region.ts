@@ -1,0 +1,113 @@
+import { delimiter } from "node:path"
+import { mergeSettings, type Plan, type Settings } from "../plan.js"
+import type { Redirection } from "../redirect.js"
+import type { Part } from "../words/parts.js"
+import { type Position, regionRedirects } from "./regionRedirects.js"
+
+/** Options for commands that have not set them. */
+export interface Preset {
+  readonly settings: Settings
+  readonly redirections: ReadonlyArray<Redirection>
+  /** Runs in place of a program that was given by its bare name. */
+  readonly exe?: string | undefined
+  /** Arguments to go before and after a program's own. */
+  readonly firstArgs?: ReadonlyArray<Part> | undefined
+  readonly lastArgs?: ReadonlyArray<Part> | undefined
+  readonly problem?: string | undefined
+}
+
+/** What one `Defaults` layer gives. */
+export interface Presets {
+  readonly general: Preset
+  /** By the last part of the program's path. It beats `general`. */
+  readonly forProgram?: (name: string) => Preset | undefined
+}
+
+/** What surrounds a run. */
+export interface Region {
+  /** The innermost first. */
+  readonly presets: ReadonlyArray<Presets>
+  /** A shell's state, which stands in for this program's own and so ranks below all presets. */
+  readonly base: Settings
+}
+
+export const noRegion: Region = { presets: [], base: {} }
+
+export const nameOf = ({ body }: Plan): string | undefined =>
+  body._tag === "Program" && typeof body.parts[0] === "string" ? body.parts[0] : undefined
+
+const withWords = (plan: Plan, presets: ReadonlyArray<Preset>): Plan["body"] => {
+  if (plan.body._tag !== "Program" || plan.body.parts.length === 0) return plan.body
+  const [program = "", ...args] = plan.body.parts
+  const exe = nameOf(plan)?.includes("/") ? undefined : presets.find(({ exe }) => exe !== undefined)?.exe
+  const first = presets.toReversed().flatMap(({ firstArgs = [] }) => firstArgs)
+  const last = presets.flatMap(({ lastArgs = [] }) => lastArgs)
+  return { _tag: "Program", parts: [exe ?? program, ...first, ...args, ...last] }
+}
+
+/** `Exec.cleanEnv` drops a shell's variables as it does this program's, and its path still finds the program. */
+const onBase = (base: Settings, settings: Settings): Settings => {
+  if (!settings.cleanEnv) return mergeSettings(base, settings)
+  const { env, ...rest } = base
+  const path = settings.env?.PATH === undefined ? env?.PATH : undefined
+  return mergeSettings(path === undefined ? rest : { ...rest, searchPath: path.split(delimiter) }, settings)
+}
+
+/** A node as it runs in a region. */
+export interface InRegion {
+  readonly plan: Plan
+  /** All its options. */
+  readonly settings: Settings
+  /** The region's, which go before the plan's own. */
+  readonly outerRedirections: ReadonlyArray<Redirection>
+}
+
+/** `given` are the options that the command set for the node. */
+export const inRegion = (plan: Plan, given: Settings, region: Region, position: Position): InRegion => {
+  if (region.presets.length === 0) return { plan, settings: onBase(region.base, given), outerRedirections: [] }
+  const name = nameOf(plan)?.split("/").at(-1)
+  const presets = region.presets.flatMap(({ general, forProgram }) => {
+    const specific = name === undefined ? undefined : forProgram?.(name)
+    return specific ? [specific, general] : [general]
+  })
+  const preset = presets.reduceRight((outer, { settings }) => mergeSettings(outer, settings), {} as Settings)
+  const { terminal: _terminal, ...butTerminal } = preset
+  const isLeaf = !("plans" in plan.body)
+  const { timeout, idleTimeout, checked } = preset
+  // These act where they are set: a timeout on each program, and forgiveness on the whole.
+  const own: Settings = {
+    ...(isLeaf && timeout && !given.timeout && { timeout }),
+    ...(isLeaf && idleTimeout && !given.idleTimeout && { idleTimeout }),
+    ...(position.isRoot && checked !== undefined && { checked }),
+    ...plan.settings
+  }
+  const problem = plan.problem ?? presets.find(({ problem }) => problem !== undefined)?.problem
+  const offers = presets.toReversed().flatMap((preset) => {
+    const isGeneral = region.presets.some(({ general }) => general === preset)
+    return preset.redirections.map((redirection) => ({ redirection, isGeneral }))
+  })
+  return {
+    plan: { ...plan, body: withWords(plan, presets), settings: own, ...(problem !== undefined && { problem }) },
+    settings: onBase(region.base, mergeSettings(plan.body._tag === "Program" ? preset : butTerminal, given)),
+    outerRedirections: regionRedirects(plan, offers, position)
+  }
+}
+
+export const withoutPrefix = ({ prefix: _prefix, ...settings }: Settings): Settings => settings
+
+const wordless = ({ firstArgs: _first, lastArgs: _last, ...preset }: Preset): Preset => ({
+  ...preset,
+  settings: withoutPrefix(preset.settings)
+})
+
+/** The same region, but that it adds no arguments and no prefix. */
+export const withoutWords = ({ presets, base }: Region): Region => ({
+  base,
+  presets: presets.map(({ general, forProgram }) => ({
+    general: wordless(general),
+    forProgram: (name) => {
+      const specific = forProgram?.(name)
+      return specific && wordless(specific)
+    }
+  }))
+})

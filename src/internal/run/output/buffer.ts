@@ -1,0 +1,162 @@
+import { constants } from "node:buffer"
+import type { OutputLimit } from "../../plan/plan.js"
+import { recycle } from "../../spawner/buffers.js"
+import { concatBytes } from "../../spawner/descriptor.js"
+import type { Encoding } from "../../text/decoding.js"
+import { PACK_SIZE, Packed } from "./packed.js"
+
+export interface Piece {
+  /** The name of its capture. */
+  readonly source: string
+  readonly bytes: Uint8Array
+  /** Its place among the pieces of all captures. */
+  readonly order: number
+  /** Whether nothing but its buffer has the bytes. */
+  readonly isPrivate: boolean
+}
+
+/** How far a reader has got in a buffer. */
+export interface Position {
+  index: number
+  offset: number
+}
+
+/** The bytes of one capture: all of them, or past its limit the start ("fail") or the end ("truncate"). */
+export class OutputBuffer {
+  readonly #pieces = new Map<number, Piece>()
+  readonly start: Position = { index: 0, offset: 0 }
+  readonly end: Position = { index: 0, offset: 0 }
+  /** Readers that must miss nothing. */
+  readonly readers = new Set<Position>()
+  /** How many drains may still add to it. */
+  writers = 0
+  /** Whether its start may be turned into text as it comes. No reader can have that part, and none may be dropped. */
+  packs = false
+  readonly #packed = new Packed()
+  #hasOverflowed = false
+  #bytes: Uint8Array | undefined
+  #text: string | undefined
+
+  constructor(
+    readonly limit: OutputLimit,
+    readonly encoding: Encoding,
+    /** For one line of a stream, which is held in memory even where the whole is not. */
+    readonly lineLimit?: OutputLimit
+  ) {}
+
+  get isTruncated(): boolean {
+    return this.#hasOverflowed || this.hasLostStart
+  }
+
+  get hasLostStart(): boolean {
+    return this.end.offset > this.limit.bytes
+  }
+
+  /** Gives `false` if the piece broke a limit that is meant to fail. */
+  add(piece: Piece): boolean {
+    const room = this.limit.overflow === "fail" ? this.limit.bytes - this.end.offset : piece.bytes.length
+    const fits = piece.bytes.length <= room
+    if (room > 0) {
+      this.#pieces.set(this.end.index++, fits ? piece : { ...piece, bytes: piece.bytes.subarray(0, room) })
+      this.end.offset += Math.min(room, piece.bytes.length)
+      this.#bytes = this.#text = undefined
+      this.#trim()
+      this.#pack()
+    }
+    this.#hasOverflowed ||= !fits
+    return fits
+  }
+
+  #trim(): void {
+    const { start, end } = this
+    for (let first = this.at(start); first; first = this.at(start)) {
+      if (end.offset - start.offset - first.bytes.length < this.limit.bytes) return
+      for (const reader of this.readers) if (reader.index <= start.index) return
+      this.#pieces.delete(start.index++)
+      start.offset += first.bytes.length
+    }
+  }
+
+  get #chunks(): Array<Uint8Array> {
+    return Array.from(this.#pieces.values(), ({ bytes }) => bytes)
+  }
+
+  /** Pieces, their joined copy and the string would hold a large text three times over. Its last line break stays. */
+  #pack(): void {
+    const { start, end } = this
+    while (this.packs && end.offset - start.offset > PACK_SIZE + 2) {
+      let taken = this.#packed.take(this.#chunks)
+      this.packs = taken > 0
+      start.offset += taken
+      for (let first = this.at(start); first && taken > 0; first = this.at(start)) {
+        if (taken < first.bytes.length) this.#pieces.set(start.index, { ...first, bytes: first.bytes.subarray(taken) })
+        else {
+          this.#pieces.delete(start.index++)
+          if (first.isPrivate) recycle(first.bytes)
+        }
+        taken -= first.bytes.length
+      }
+    }
+  }
+
+  at({ index }: Position): Piece | undefined {
+    return this.#pieces.get(index)
+  }
+
+  /** How many bytes the slowest reader has yet to take. */
+  get backlog(): number {
+    let backlog = 0
+    for (const { offset } of this.readers) backlog = Math.max(backlog, this.end.offset - offset)
+    return backlog
+  }
+
+  #last(size: number): Uint8Array {
+    const chunks = this.#packed.size > 0 ? [Buffer.from(this.#packed.text), ...this.#chunks] : this.#chunks
+    let excess = this.end.offset - this.start.offset + this.#packed.size - size
+    return concatBytes(
+      chunks.map((chunk) => {
+        const kept = excess > 0 ? chunk.subarray(excess) : chunk
+        excess -= chunk.length
+        return kept
+      })
+    )
+  }
+
+  get bytes(): Uint8Array {
+    this.#bytes ??= this.#last(this.limit.bytes)
+    return this.#bytes
+  }
+
+  get fitsInString(): boolean {
+    return Math.min(this.end.offset, this.limit.bytes) <= constants.MAX_STRING_LENGTH
+  }
+
+  get #unpacked(): string {
+    this.#text ??=
+      this.#packed.size > 0
+        ? Buffer.concat(this.#chunks).toString()
+        : this.encoding.decode(this.#bytes ?? this.#last(this.limit.bytes))
+    return this.#text
+  }
+
+  /** Throws unless it `fitsInString`. */
+  get text(): string {
+    return this.#packed.text + this.#unpacked
+  }
+
+  /** The same without its final line break. To look at the end of the whole would make V8 copy it. */
+  get trimmedText(): string {
+    const end = this.#unpacked
+    return this.#packed.text + (end.endsWith("\n") ? end.slice(0, end.endsWith("\r\n") ? -2 : -1) : end)
+  }
+
+  /** The text, or its end if no string could hold it all. */
+  get textOrTail(): string {
+    return this.fitsInString ? this.text : this.encoding.decode(this.#last(TAIL.bytes))
+  }
+}
+
+export const DEFAULT_LIMIT: OutputLimit = { bytes: 256 * 1024 * 1024, overflow: "fail" }
+
+/** For output that is kept only to explain a failure. */
+export const TAIL: OutputLimit = { bytes: 64 * 1024, overflow: "truncate" }

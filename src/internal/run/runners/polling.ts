@@ -1,0 +1,36 @@
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { ExecError } from "../errors/errors.js"
+import { Cursor } from "../output/captured.js"
+import type { RunState } from "../supervisor/state.js"
+import { readerOverflow } from "./stream.js"
+
+type Text = Effect.Effect<Option.Option<string>, ExecError>
+
+export interface Polling {
+  readonly read: Text
+  readonly poll: Text
+}
+
+/** Hands out the text of one capture, each part once. It holds nothing back, so it never blocks the child. */
+export const makePolling = (run: RunState, name: string): Polling => {
+  const buffer = run.captured.buffer(name)
+  const cursor = new Cursor(run.captured, [name])
+  const decoder = buffer.encoding.decoder()
+  let isFlushed = false
+
+  const available = (): Text | undefined => {
+    if (cursor.skipLost()) return readerOverflow(run, "history", name, buffer.limit.bytes)
+    let text = ""
+    for (let piece = cursor.take(); piece; piece = cursor.take()) text += decoder.push(piece.bytes)
+    if (cursor.hasEnded && !isFlushed) text += decoder.end()
+    isFlushed = cursor.hasEnded
+    if (text !== "") return Effect.succeed(Option.some(text))
+    return isFlushed ? Effect.succeedNone : undefined
+  }
+
+  return {
+    read: run.captured.changes.until(available),
+    poll: Effect.suspend(() => available() ?? Effect.succeedNone)
+  }
+}

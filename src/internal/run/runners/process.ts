@@ -1,0 +1,190 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
+import * as Redacted from "effect/Redacted"
+import type * as Scope from "effect/Scope"
+import * as Sink from "effect/Sink"
+import * as Stream from "effect/Stream"
+import { isTerminalSize, type Plan, type Signal, type TerminalSize } from "../../plan/plan.js"
+import { isSignal } from "../../plan/signals.js"
+import { descendants, type Step } from "../../plan/wiring/step.js"
+import { toBytes } from "../../spawner/descriptor.js"
+import { Failure } from "../../spawner/failure.js"
+import type { Child, ProcessIds } from "../../spawner/job.js"
+import { printable } from "../../text/printable.js"
+import type { ExecError } from "../errors/errors.js"
+import { explainFailure } from "../errors/explain.js"
+import { code } from "../errors/messages.js"
+import { DEFAULT_LIMIT } from "../output/buffer.js"
+import type { Output } from "../output/output.js"
+import { makeWaitFor } from "../output/waitFor.js"
+import { type Background, executeScoped } from "../supervisor/execute.js"
+import { prepareRun } from "../supervisor/prepare.js"
+import type { RunMode, RunState } from "../supervisor/state.js"
+import type { Runs } from "./collect.js"
+import { makePolling, type Polling } from "./polling.js"
+import { asBytes, asLines, type Reading, readAll, tagged } from "./reading.js"
+import { holdCursor, readerOverflow } from "./stream.js"
+
+/** What can be written to a process. */
+export type Data = string | Uint8Array | Redacted.Redacted<string>
+
+/** A command that has been started. Its output is held from the start, so a late reader misses nothing. */
+export interface Process<out E = never> {
+  /** The last program's. */
+  readonly pid: number
+  /** Those of all programs that have started. */
+  readonly pids: ReadonlyArray<number>
+  /** The group, session and terminal of the last program, while it runs. */
+  readonly ids: Effect.Effect<ProcessIds, ExecError>
+  /** Needs `Redirect.pipe` or `Exec.pty`. Waits for room, and does nothing once the command has stopped reading. */
+  write(data: Data): Effect.Effect<void, ExecError>
+  /** Ends the input, after all that was written. */
+  readonly closeStdin: Effect.Effect<void, ExecError>
+  /** Writes a stream, then ends the input. */
+  readonly stdin: Sink.Sink<void, Data, never, ExecError>
+  /** From the start, for each reader. It ends with the output; `wait` tells how the command ended. */
+  readonly stdout: Stream.Stream<Uint8Array, ExecError>
+  readonly stderr: Stream.Stream<Uint8Array, ExecError>
+  /** The lines of every capture, in the order of arrival. */
+  readonly lines: Stream.Stream<{ readonly source: string; readonly line: string }, ExecError>
+  /** The bytes of every capture, in the order of arrival. */
+  readonly chunks: Stream.Stream<{ readonly source: string; readonly bytes: Uint8Array }, ExecError>
+  /** Waits for the next text of stdout or another capture; `None` at its end. */
+  read(from?: string): Effect.Effect<Option.Option<string>, ExecError>
+  /** The text that `read` would give now; `None` if it would wait. */
+  poll(from?: string): Effect.Effect<Option.Option<string>, ExecError>
+  /** The next match in stdout or stderr, even in a line with no end yet. `^` and `$` match at each line. */
+  waitFor(pattern: string | RegExp): Effect.Effect<RegExpExecArray, ExecError | E | Cause.NoSuchElementException>
+  /** The result under the usual rule, any number of times. Interrupting this leaves the process running. */
+  readonly wait: Effect.Effect<Output, ExecError | E>
+  readonly isRunning: Effect.Effect<boolean>
+  /** Sends a signal to each stage. */
+  signal(name: Signal): Effect.Effect<void, ExecError>
+  /** Sends a signal to each stage and its descendants. */
+  signalGroup(name: Signal): Effect.Effect<void, ExecError>
+  /** Resizes the terminal of `Exec.pty`, which sends SIGWINCH. */
+  resize(size: TerminalSize): Effect.Effect<void, ExecError>
+  /** Runs the stop sequence, and waits until the processes are gone. */
+  readonly stop: Effect.Effect<void>
+  /** Sends SIGKILL at once, and waits until the processes are gone. */
+  readonly kill: Effect.Effect<void>
+}
+
+const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process<E> => {
+  const { root } = run.context
+  const { captured } = run
+  const explained = <A>(effect: Effect.Effect<A, Failure>): Effect.Effect<A, ExecError> =>
+    Effect.mapError(effect, (failure) => explainFailure(run, root.node, failure))
+  const invalid = (problem: string) => explained(Effect.fail(new Failure("InvalidArgument", problem)))
+  const children = (): ReadonlyArray<Child> => descendants(root).flatMap((step) => run.children.get(step) ?? [])
+
+  let isStdinClosed = false
+  const noStdin = invalid("its stdin is not open for writing; start it with Exec.stdin(Redirect.pipe)")
+  const send = (data: Data): Effect.Effect<boolean, ExecError> =>
+    Effect.suspend(() => {
+      if (!run.stdinPipe) return noStdin
+      if (isStdinClosed) return invalid("its stdin has been closed")
+      const value: unknown = Redacted.isRedacted(data) ? Redacted.value(data) : data
+      if (typeof value !== "string" && !(value instanceof Uint8Array))
+        return invalid("only text or bytes can be written")
+      if (Redacted.isRedacted(data)) run.addSecret(String(value))
+      // The caller may use its buffer again as soon as this returns.
+      return explained(run.stdinPipe.write.write(typeof value === "string" ? toBytes(value) : Uint8Array.from(value)))
+    })
+  const closeStdin = Effect.suspend(() => {
+    isStdinClosed = true
+    return run.stdinPipe?.write.close ?? noStdin
+  })
+
+  const reader = <A>(names: ReadonlyArray<string>, reading: Reading<A>): Stream.Stream<A, ExecError> =>
+    Stream.unwrapScoped(
+      Effect.flatMap(holdCursor(run, names), (cursor) => {
+        const lost = names.find((name) => captured.buffer(name).hasLostStart)
+        if (lost !== undefined) return readerOverflow(run, "history", lost, captured.buffer(lost).limit.bytes)
+        const onLongLine = (source: string, limit: number) => readerOverflow(run, "line", source, limit)
+        return Effect.succeed(readAll(run, { cursor, names, reading, onLongLine, onEnd: Effect.void }))
+      })
+    )
+
+  const pollings = new Map(captured.names.map((name) => [name, makePolling(run, name)]))
+  const polling = (name: string): Polling => {
+    const missing = invalid(`nothing is captured as "${name}"; it has ${captured.names.join(", ") || "no captures"}`)
+    return pollings.get(name) ?? { read: missing, poll: missing }
+  }
+
+  const signal = (name: Signal, reach: "process" | "tree"): Effect.Effect<void, ExecError> =>
+    Effect.suspend(() =>
+      isSignal(name)
+        ? explained(Effect.forEach(children(), (child) => child.signal(name, reach), { discard: true }))
+        : invalid(`${String(name)} is not a signal; use a name such as "SIGTERM"`)
+    )
+
+  const resize = (size: TerminalSize): Effect.Effect<void, ExecError> => {
+    const onTerminals = descendants(root).filter((step) => step.node.settings.terminal)
+    if (onTerminals.length === 0) return invalid("it has no terminal to resize; start it with Exec.pty")
+    if (!isTerminalSize(size)) return invalid("resize needs `columns` and `rows` from 1 to 65535")
+    const each = (step: Step) => run.children.get(step)?.resize?.(size) ?? Effect.void
+    return explained(Effect.forEach(onTerminals, each, { discard: true }))
+  }
+
+  const wait = Effect.map(result, ({ output }) => output)
+  const nextMatch = makeWaitFor(captured)
+  const neverWritten = (pattern: string | RegExp) =>
+    new Cause.NoSuchElementException(
+      `${code(run.commandOf(root))} ended without writing ${printable(run.secrets.mask(String(pattern)))}`
+    )
+
+  return {
+    get pid() {
+      return run.pidOf(root)
+    },
+    get pids() {
+      return children().map(({ pid }) => pid)
+    },
+    ids: Effect.suspend(() => {
+      const last = children().at(-1)
+      return last ? explained(last.ids) : invalid("it runs in this process, so it has no ids of its own")
+    }),
+    write: (data) => Effect.asVoid(send(data)),
+    closeStdin,
+    stdin: Sink.mapEffect(Sink.ignoreLeftover(Sink.forEachWhile(send)), () => closeStdin),
+    stdout: reader(["stdout"], asBytes),
+    stderr: reader(["stderr"], asBytes),
+    lines: reader(
+      captured.names,
+      tagged(asLines(undefined), (source, line) => ({ source, line }))
+    ),
+    chunks: reader(
+      captured.names,
+      tagged(asBytes, (source, bytes) => ({ source, bytes }))
+    ),
+    read: (from = "stdout") => polling(from).read,
+    poll: (from = "stdout") => polling(from).poll,
+    waitFor: (pattern) =>
+      Effect.flatMap(nextMatch(pattern), (match) =>
+        match ? Effect.succeed(match) : Effect.zipRight(wait, Effect.fail(neverWritten(pattern)))
+      ),
+    wait,
+    isRunning: Effect.sync(() => !run.endedAt.has(root)),
+    signal: (name) => signal(name, "process"),
+    signalGroup: (name) => signal(name, "tree"),
+    resize,
+    stop: stop(),
+    kill: stop("SIGKILL")
+  }
+}
+
+/** With no reader, a child is never blocked or failed for its output: the oldest of it goes. */
+const started: RunMode = {
+  standard: "capture",
+  shown: [],
+  lifetime: "started",
+  limitOf: (_, { maxOutput = DEFAULT_LIMIT }) => ({ bytes: maxOutput.bytes, overflow: "truncate" })
+}
+
+export const startProcess = <E, R>(plan: Plan): Runs<Process<E>, E, R | Scope.Scope> =>
+  Effect.gen(function* () {
+    const run = yield* prepareRun(plan, started)
+    return makeProcess(run, yield* executeScoped<E>(run, yield* Effect.scope))
+  })

@@ -1,0 +1,12 @@
+import { directoryOf, within } from "../../plan/resolve/resolve.js"
+import { descendants, type Step } from "../../plan/wiring/step.js"
+
+const readBy = ({ files, node: { body, settings } }: Step): Array<string> =>
+  [
+    ...files.filter(({ mode }) => mode === "read").map(({ path }) => path),
+    ...(("task" in body && body.task.reads) || [])
+  ].map((path) => within(directoryOf(settings), path))
+
+/** The files that are known to be read by the steps that start together with `step`. Emptying one would lose it. */
+export const inputsBeside = ({ leader }: Step): Array<string> =>
+  descendants(leader).flatMap((step) => (step.leader === leader ? readBy(step) : []))

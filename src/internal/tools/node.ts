@@ -1,0 +1,26 @@
+import { type Exec, fromPlan, programPlan } from "../exec/exec.js"
+import { type Plan, withSettings } from "../plan/plan.js"
+import type { ArgContext, ArgError, Args, ArgsLike } from "../plan/words/args.js"
+import { type Part, partsOf, snapshot, toParts } from "../plan/words/parts.js"
+import { childFlags, childOptions } from "./nodeFlags.js"
+
+export const nodePlan = (args: ReadonlyArray<Part>): Plan => {
+  const plan = programPlan([process.execPath, ...childFlags(process.execArgv), ...args])
+  const options = childOptions(process.env.NODE_OPTIONS ?? "")
+  return options === undefined ? plan : withSettings(plan, { env: { NODE_OPTIONS: options || undefined } })
+}
+
+/**
+ * A script under this Node, with its loaders and other flags. Those of the debugger are left out, as are those that
+ * choose what runs, such as `--eval`, `--test` and `--watch`.
+ *
+ * @example Tools.node(new URL("worker.ts", import.meta.url), { port: 8080 })
+ */
+export const node: {
+  (script: string | URL, ...args: Args): Exec
+  <A extends ReadonlyArray<unknown> & ArgsLike<A>>(
+    script: string | URL,
+    ...args: A
+  ): Exec<ArgError<A[number]>, ArgContext<A[number]>>
+} = (script: unknown, ...args: ReadonlyArray<unknown>): Exec =>
+  fromPlan(nodePlan([...partsOf(snapshot(script, "the script")), ...toParts(args)]))
