@@ -7,7 +7,7 @@ const root = fileURLToPath(new URL("..", import.meta.url))
 
 /** With all that they import, these are what it takes to run a command on this machine. */
 const core =
-  /src[\\/]internal[\\/](exec[\\/](build|inspect|options|pty|runners|streams|stage|descriptors)|spawner[\\/]node)\.ts$/
+  /src[\\/]internal[\\/](exec[\\/](build|inspect|runners|streams|stage|modifiers[\\/](options|pty|descriptors))|spawner[\\/]node)\.ts$/
 
 /** Writes the JavaScript of dist/. Node takes a millisecond for each module that it loads, so they are joined. */
 export default async function bundle() {

@@ -1,2 +1,2 @@
 export { type ConfigOptions, layerConfig } from "./internal/config/layer.js"
-export { apply, layer } from "./internal/exec/defaults.js"
+export { apply, layer } from "./internal/exec/modifiers/defaults.js"

@@ -15,10 +15,18 @@ export type {
 } from "./internal/exec/build.js"
 export { $, args, flagStyle, flags, make, prefix, readFrom, shell, words, writeTo } from "./internal/exec/build.js"
 export { type Combinator, type ContextOf, concat, type ErrorOf, pipeline, pipeTo } from "./internal/exec/combine.js"
-export { input, output, type SetsInput, type SetsOutput, stderr, stdin, stdout } from "./internal/exec/descriptors.js"
 export { type Exec, isExec } from "./internal/exec/exec.js"
 export { argv, show, stages } from "./internal/exec/inspect.js"
-export type { Modifier, Option } from "./internal/exec/modifier.js"
+export {
+  input,
+  output,
+  type SetsInput,
+  type SetsOutput,
+  stderr,
+  stdin,
+  stdout
+} from "./internal/exec/modifiers/descriptors.js"
+export type { Modifier, Option } from "./internal/exec/modifiers/modifier.js"
 export {
   checked,
   cleanEnv,
@@ -40,8 +48,9 @@ export {
   umask,
   unchecked,
   user
-} from "./internal/exec/options.js"
-export { type PtyOptions, pty } from "./internal/exec/pty.js"
+} from "./internal/exec/modifiers/options.js"
+export { type PtyOptions, pty } from "./internal/exec/modifiers/pty.js"
+export type { PathLike, Variables } from "./internal/exec/modifiers/values.js"
 export {
   bytes,
   detach,
@@ -67,7 +76,6 @@ export {
   streamLines,
   streamText
 } from "./internal/exec/streams.js"
-export type { PathLike, Variables } from "./internal/exec/values.js"
 export type { Signal, TerminalSize } from "./internal/plan/plan.js"
 export type { FlagsLike } from "./internal/plan/words/args.js"
 export type { Output, Stage } from "./internal/run/output/output.js"

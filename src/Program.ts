@@ -1,8 +1,8 @@
 import type { Exec } from "./internal/exec/exec.js"
-import type { Modifier } from "./internal/exec/modifier.js"
-import { everyProgram, fromRecipe, named, recipeOf, withArgs } from "./internal/exec/program.js"
-import type * as Names from "./internal/exec/programNames.js"
-import type { Program, Reserved, Shadowed } from "./internal/exec/programTypes.js"
+import type { Modifier } from "./internal/exec/modifiers/modifier.js"
+import { everyProgram, fromRecipe, named, recipeOf, withArgs } from "./internal/exec/program/program.js"
+import type * as Names from "./internal/exec/program/programNames.js"
+import type { Program, Reserved, Shadowed } from "./internal/exec/program/programTypes.js"
 import type { ArgContext, ArgError, Args, ArgsLike } from "./internal/plan/words/args.js"
 
 export type { Program }

@@ -11,5 +11,5 @@ export {
   sink,
   type Target,
   tee
-} from "./internal/exec/redirect.js"
+} from "./internal/exec/modifiers/redirect.js"
 export type { FileOptions, Mode } from "./internal/plan/redirect.js"

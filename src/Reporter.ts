@@ -1,4 +1,4 @@
-export type { StreamName } from "./internal/command/options.js"
+export { type Handlers, make, type Reporter, type RunningCommand } from "./internal/command/events/reporter.js"
 export {
   type FormatOptions,
   formatResult,
@@ -7,11 +7,11 @@ export {
   formatTitle,
   type SummaryContent,
   type SummaryOptions
-} from "./internal/command/reporters/format.js"
+} from "./internal/command/format/format.js"
+export type { StreamName } from "./internal/command/options.js"
 export { github } from "./internal/command/reporters/github.js"
 export { json } from "./internal/command/reporters/json.js"
 export { junit } from "./internal/command/reporters/junit.js"
 export { live } from "./internal/command/reporters/live.js"
 export { plain } from "./internal/command/reporters/plain.js"
-export { type Handlers, make, type Reporter, type RunningCommand } from "./internal/command/reporters/reporter.js"
 export { ReportError } from "./internal/command/reporters/reportFile.js"

@@ -2,11 +2,11 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { withSecrets } from "../spawner/secrets.js"
+import { type Broadcast, broadcast } from "./events/broadcast.js"
+import type { Reporter } from "./events/reporter.js"
 import type { Options } from "./options.js"
-import { type Broadcast, broadcast } from "./reporters/broadcast.js"
 import { passMaskRequestsOn } from "./reporters/githubLog.js"
 import { plain } from "./reporters/plain.js"
-import type { Reporter } from "./reporters/reporter.js"
 import { ServiceKey } from "./serviceKey.js"
 
 /** The default options of commands, and who reports on them. */

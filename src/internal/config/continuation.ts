@@ -1,4 +1,4 @@
-import { expect } from "../exec/modifier.js"
+import { expect } from "../exec/modifiers/modifier.js"
 import type { Entry } from "./entry.js"
 import { keyOf } from "./keys.js"
 

@@ -1,6 +1,6 @@
 import * as ConfigError from "effect/ConfigError"
 import * as Effect from "effect/Effect"
-import { Invalid } from "../exec/modifier.js"
+import { Invalid } from "../exec/modifiers/modifier.js"
 
 export const DEFAULT = "default"
 

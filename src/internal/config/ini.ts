@@ -1,7 +1,7 @@
 import { dirname } from "node:path"
 import type { ConfigError } from "effect/ConfigError"
 import * as Effect from "effect/Effect"
-import { expect } from "../exec/modifier.js"
+import { expect } from "../exec/modifiers/modifier.js"
 import { expectComplete, type Line } from "./continuation.js"
 import { checkedAt, type Entry } from "./entry.js"
 

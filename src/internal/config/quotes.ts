@@ -1,5 +1,5 @@
 import { homedir } from "node:os"
-import { expect } from "../exec/modifier.js"
+import { expect } from "../exec/modifiers/modifier.js"
 
 const CURLY = /^[“”„‘’‚«»]/
 const USE_STRAIGHT = "has curly quotes; use straight ones, or put straight ones around them to keep them"

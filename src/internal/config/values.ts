@@ -1,7 +1,7 @@
 import { resolve } from "node:path"
 import * as Duration from "effect/Duration"
-import { expect } from "../exec/modifier.js"
-import { devNull, file, inherit, type Target } from "../exec/redirect.js"
+import { expect } from "../exec/modifiers/modifier.js"
+import { devNull, file, inherit, type Target } from "../exec/modifiers/redirect.js"
 import type { FlagStyle } from "../plan/words/flags.js"
 import { expandHome } from "./quotes.js"
 

@@ -21,8 +21,8 @@ import { type Process, startProcess } from "../run/runners/process.js"
 import { lookUp } from "../run/runners/which.js"
 import { LineSplitter } from "../text/lines.js"
 import { type Exec, fromPlan, planOf, programPlan } from "./exec.js"
-import { change } from "./modifier.js"
-import { type PathLike, toPaths } from "./values.js"
+import { change } from "./modifiers/modifier.js"
+import { type PathLike, toPaths } from "./modifiers/values.js"
 
 /** Runs it, and gives stdout without its final line break. */
 export const text = <E, R>(self: Exec<E, R>): Runs<string, E, R> =>

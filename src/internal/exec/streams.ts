@@ -2,7 +2,7 @@ import { dual } from "effect/Function"
 import { asBytes, asLines, asText, type Reading, tagged } from "../run/runners/reading.js"
 import { runStream, type Streams } from "../run/runners/stream.js"
 import { type Exec, planOf } from "./exec.js"
-import { change, expect, takesExecFirst } from "./modifier.js"
+import { change, expect, takesExecFirst } from "./modifiers/modifier.js"
 
 /** Which output a stream gives. */
 export interface StreamOptions {

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { type Exec, isExec, planOf } from "../exec/exec.js"
-import { expect } from "../exec/modifier.js"
+import { expect } from "../exec/modifiers/modifier.js"
 import type { Alias } from "../plan/resolve/alias.js"
 import { checked, type InShell } from "./here.js"
 import { type Shell, update } from "./service.js"

@@ -2,7 +2,7 @@ import { homedir } from "node:os"
 import { type PlatformError, SystemError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
-import { type PathLike, toPath } from "../exec/values.js"
+import { type PathLike, toPath } from "../exec/modifiers/values.js"
 import { badArgument, checked, here, type InShell } from "./here.js"
 import { contextOf, Shell, update } from "./service.js"
 

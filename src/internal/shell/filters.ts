@@ -1,9 +1,9 @@
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
 import { type Exec, planOf } from "../exec/exec.js"
-import { change, expect } from "../exec/modifier.js"
+import { change, expect } from "../exec/modifiers/modifier.js"
+import { type PathLike, toPath } from "../exec/modifiers/values.js"
 import { fromTask } from "../exec/stage.js"
-import { type PathLike, toPath } from "../exec/values.js"
 import type { Task, TaskFile, TaskIo } from "../plan/plan.js"
 
 /** An in-process stage. `make` checks the arguments, and gives the words to show with the task. */

@@ -1,6 +1,6 @@
 import { Script } from "node:vm"
 import { type Exec, fromPlan } from "../exec/exec.js"
-import { change, expect } from "../exec/modifier.js"
+import { change, expect } from "../exec/modifiers/modifier.js"
 import { isPlainObject, textToWord } from "../plan/words/values.js"
 import { nodePlan } from "./node.js"
 

@@ -1,7 +1,7 @@
 import { dual } from "effect/Function"
 import * as Redacted from "effect/Redacted"
 import type { Exec } from "../exec/exec.js"
-import { change, expect, type Modifier, takesExecFirst } from "../exec/modifier.js"
+import { change, expect, type Modifier, takesExecFirst } from "../exec/modifiers/modifier.js"
 import { mergeSettings, type Plan, type Settings } from "../plan/plan.js"
 import { flawIn, isPlainObject } from "../plan/words/values.js"
 import { quoteWords } from "../text/quote.js"

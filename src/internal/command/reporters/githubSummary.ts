@@ -1,8 +1,8 @@
 import { appendFile, stat } from "node:fs/promises"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
+import { lastWords, outcome } from "../format/lastWords.js"
 import type { CmdResult, Status } from "../result/result.js"
-import { lastWords, outcome } from "./lastWords.js"
 import { escapeHtml } from "./markup.js"
 import { orReportError } from "./reportFile.js"
 

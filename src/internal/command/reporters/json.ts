@@ -1,6 +1,6 @@
+import type { Reporter } from "../events/reporter.js"
 import { encode } from "../result/encoded.js"
 import { censorOf } from "../result/masked.js"
-import type { Reporter } from "./reporter.js"
 import { reportFile } from "./reportFile.js"
 
 /** Raised when a reader of the older format would misread the new one. */

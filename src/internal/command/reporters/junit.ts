@@ -1,9 +1,9 @@
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
+import type { Reporter } from "../events/reporter.js"
+import { lastWords, outcome } from "../format/lastWords.js"
 import type { CmdResult } from "../result/result.js"
-import { lastWords, outcome } from "./lastWords.js"
 import { escapeInline, escapeText } from "./markup.js"
-import type { Reporter } from "./reporter.js"
 import { reportFile } from "./reportFile.js"
 
 interface Case {

@@ -1,13 +1,13 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { show } from "../capture/outlet.js"
+import { type Handlers, make, type Reporter } from "../events/reporter.js"
 import { uncaptured } from "../stdio/current.js"
 import { collectTaps } from "../stdio/taps.js"
 import { drawAbandoned, drawEnded, drawPaused, drawTree, FRAME_MILLIS } from "./live/draw.js"
 import { Screen, terminalSize } from "./live/screen.js"
 import { State } from "./live/state.js"
 import { plain } from "./plain.js"
-import { type Handlers, make, type Reporter } from "./reporter.js"
 
 /** A command that is not `verbose`, and is within none that is, has no row, and is left to `fallback`. */
 const drawing = (screen: Screen, fallback: Handlers): Effect.Effect<Handlers, never, Scope.Scope> => {

@@ -2,9 +2,9 @@ import { resolve } from "node:path"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import { replaceFile } from "../../spawner/local/replaceFile.js"
+import { type Handlers, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { masked } from "../result/masked.js"
 import type { CmdResult } from "../result/result.js"
-import { type Handlers, make, type Reporter, type RunningCommand } from "./reporter.js"
 
 /** A report could not be written. The release of the `Command` layer dies with it; no result changes. */
 export class ReportError extends Data.TaggedError("ReportError")<{

@@ -4,7 +4,7 @@ import type { PlatformError } from "@effect/platform/Error"
 import { type File, type FileSystem, Size } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { PathLike } from "../../exec/values.js"
+import type { PathLike } from "../../exec/modifiers/values.js"
 import { here, type InShell, locate } from "../here.js"
 import { fromNode, ifThere } from "./errors.js"
 

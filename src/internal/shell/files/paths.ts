@@ -1,6 +1,6 @@
 import * as node from "node:fs/promises"
 import * as Effect from "effect/Effect"
-import { type PathLike, toPath } from "../../exec/values.js"
+import { type PathLike, toPath } from "../../exec/modifiers/values.js"
 import { within } from "../../plan/resolve/resolve.js"
 import { checked, here, type InShell, locate } from "../here.js"
 import { path as searchPath } from "../settings.js"

@@ -1,7 +1,7 @@
 import type { File, FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { PathLike } from "../../exec/values.js"
+import type { PathLike } from "../../exec/modifiers/values.js"
 import { badArgument, type Here, here, type InShell, locate } from "../here.js"
 import { exactly, type Found, isExecutable, isLink, isSameFile } from "./info.js"
 

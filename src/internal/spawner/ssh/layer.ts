@@ -6,11 +6,11 @@ import { make } from "../make.js"
 import { layer as localLayer } from "../node.js"
 import { withSecrets } from "../secrets.js"
 import { Spawner } from "../spawner.js"
-import { connect } from "./connection.js"
+import { connect } from "./connection/connection.js"
+import { makePool, type Pool } from "./connection/pool.js"
 import { openOn } from "./files.js"
 import { whichOn } from "./lookup.js"
 import { nameOf, type Options, problemWith } from "./options.js"
-import { makePool, type Pool } from "./pool.js"
 import { type OpenFiles, startOn } from "./start.js"
 
 /**

@@ -4,7 +4,7 @@ import { withinPosix } from "../../plan/resolve/resolve.js"
 import { Failure } from "../failure.js"
 import type { Lookup } from "../job.js"
 import { explainFile, tildeHint } from "../local/lookup.js"
-import type { Pool } from "./pool.js"
+import type { Pool } from "./connection/pool.js"
 import { literal, splitWord } from "./wire.js"
 
 // These scripts call `fail` with a word and details, which `explain` reads. It must not return.

@@ -5,9 +5,9 @@ import { Failure } from "../failure.js"
 import type { ExitStatus } from "../job.js"
 import { checkInterpreter, diagnose, interpreterOf } from "../local/diagnose.js"
 import type { ProcessRequest, StartedProcess } from "../pumped/process.js"
-import type { Side } from "./channel.js"
 import { reasonIn } from "./lookup.js"
-import type { Session } from "./session.js"
+import type { Side } from "./session/channel.js"
+import type { Session } from "./session/session.js"
 import { literal } from "./wire.js"
 
 const codes = { E2BIG: /too long/i, ETXTBSY: /busy/i, ENOEXEC: /format error|binary file/i }

@@ -1,7 +1,7 @@
 import type { Endpoint, Program } from "../job.js"
 import { enter, find } from "./lookup.js"
+import { execOrReport } from "./session/wrapper.js"
 import { literal } from "./wire.js"
-import { execOrReport } from "./wrapper.js"
 
 /** A path on the host that a descriptor leads to. Named pipes are opened by `rank`, so that no two stages wait for each other. */
 export interface Place {

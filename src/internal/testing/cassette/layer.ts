@@ -9,9 +9,9 @@ import type { Spawner } from "../../spawner/spawner.js"
 import { wrap } from "../../spawner/wrap.js"
 import { CassetteError } from "./error.js"
 import { load } from "./file.js"
-import { recordingSpawner } from "./recordingSpawner.js"
-import { replayingSpawner } from "./replayingSpawner.js"
-import { Scrubber } from "./scrubber.js"
+import { recordingSpawner } from "./record/recordingSpawner.js"
+import { replayingSpawner } from "./replay/replayingSpawner.js"
+import { Scrubber } from "./scrub/scrubber.js"
 
 /** `"auto"` replays if the file exists and records if not, but never records where `CI` is set. */
 export type Mode = "auto" | "record" | "replay"

@@ -1,9 +1,9 @@
 import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import { printableName } from "../../../text/printable.js"
+import { paint } from "../../format/color.js"
+import { clip, formatMillis, padEnd, widthOf } from "../../format/text.js"
 import type { CmdResult, Color, Status } from "../../result/result.js"
-import { paint } from "../color.js"
-import { clip, formatMillis, padEnd, widthOf } from "../text.js"
 import type { State, Task } from "./state.js"
 
 export const FRAME_MILLIS = 80

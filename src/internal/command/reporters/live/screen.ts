@@ -1,7 +1,7 @@
 import type { createLogUpdate } from "log-update"
 import { show } from "../../capture/outlet.js"
+import { widthOf } from "../../format/text.js"
 import { watch } from "../../stdio/watch.js"
-import { widthOf } from "../text.js"
 import type { Size } from "./draw.js"
 
 /**

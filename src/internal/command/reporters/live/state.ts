@@ -1,6 +1,6 @@
 import { printableName } from "../../../text/printable.js"
+import type { RunningCommand } from "../../events/reporter.js"
 import type { CmdResult } from "../../result/result.js"
-import type { RunningCommand } from "../reporter.js"
 import { Tail } from "./tail.js"
 
 /** A running command that has a row. */

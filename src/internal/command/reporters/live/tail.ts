@@ -1,7 +1,7 @@
 import { StringDecoder } from "node:string_decoder"
 import { settled } from "../../../text/printable.js"
+import { lastLines } from "../../format/text.js"
 import type { StreamName } from "../../options.js"
-import { lastLines } from "../text.js"
 
 const HELD = 256 * 1024
 

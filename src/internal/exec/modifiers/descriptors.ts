@@ -1,0 +1,71 @@
+import { Stream as NodeStream } from "node:stream"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import { hasProperty } from "effect/Predicate"
+import * as Redacted from "effect/Redacted"
+import * as Stream from "effect/Stream"
+import type { Mode, Place } from "../../plan/redirect.js"
+import { batched } from "../batch.js"
+import { type Exec, isExec } from "../exec.js"
+import { change, expect } from "./modifier.js"
+import { isRedirect, MAX_FD, placeOf, type Source, type Target } from "./redirect.js"
+import { isWhole } from "./values.js"
+
+type Adds<E2, R2> = <E, R>(self: Exec<E, R>) => Exec<E | E2, R | R2>
+
+/** Sets an input, taking the command first or through `pipe`. */
+export interface SetsInput<Before extends ReadonlyArray<unknown>> {
+  <E2 = never, R2 = never>(...args: [...Before, source: Source<E2, R2>]): Adds<E2, R2>
+  <E, R, E2 = never, R2 = never>(self: Exec<E, R>, ...args: [...Before, source: Source<E2, R2>]): Exec<E | E2, R | R2>
+}
+
+/** Sets an output, taking the command first or through `pipe`. */
+export interface SetsOutput<Before extends ReadonlyArray<unknown>> {
+  <E2 = never, R2 = never>(...args: [...Before, target: Target<E2, R2>]): Adds<E2, R2>
+  <E, R, E2 = never, R2 = never>(self: Exec<E, R>, ...args: [...Before, target: Target<E2, R2>]): Exec<E | E2, R | R2>
+}
+
+const NODE_STREAM: Readonly<Record<Mode, string>> = {
+  read: "cannot take a stream of Node's; use Redirect.inherit, Redirect.file(path) or NodeStream.fromReadable",
+  write:
+    "cannot take a stream of Node's; use Redirect.inherit, Redirect.file(path), or Redirect.sink with NodeSink.fromWritable"
+}
+
+const toPlace = (given: unknown, mode: Mode): Place => {
+  if (isRedirect(given)) return placeOf(given, mode)
+  expect(!isExec(given), "cannot take a command; join the two with Exec.pipeTo")
+  expect(!(given instanceof NodeStream), NODE_STREAM[mode])
+  expect(mode === "read", "needs a Redirect, such as Redirect.file(path), Redirect.inherit or Redirect.sink(sink)")
+  const isSecret = Redacted.isRedacted(given)
+  const data = isSecret ? Redacted.value(given) : given
+  if (typeof data === "string") return { _tag: "Data", data, isSecret }
+  if (given instanceof Uint8Array) return { _tag: "Data", data: new Uint8Array(given), isSecret }
+  expect(Effect.isEffect(given) || hasProperty(given, Stream.StreamTypeId), "needs text, bytes, a Stream or a Redirect")
+  return { _tag: "Stream", stream: batched(given as Stream.Stream<unknown, unknown, unknown>) }
+}
+
+const redirect =
+  (name: string, mode: Mode) =>
+  (self: Exec<unknown, unknown>, fd: number, given: unknown): Exec<unknown, unknown> =>
+    change(self, `Exec.${name}`, (plan) => {
+      expect(isWhole(fd, MAX_FD), `needs a descriptor from 0 to ${MAX_FD}`)
+      return { ...plan, redirections: [...plan.redirections, { fd, mode, place: toPlace(given, mode) }] }
+    })
+
+const standard = (name: string, mode: Mode, fd: number) => (self: Exec<unknown, unknown>, given: unknown) =>
+  redirect(name, mode)(self, fd, given)
+
+/** Gives it data or a redirect as its standard input, which is otherwise the null device. */
+export const stdin: SetsInput<[]> = dual(2, standard("stdin", "read", 0))
+
+/** Redirects its standard output. Redirects apply in order, as a shell's do. */
+export const stdout: SetsOutput<[]> = dual(2, standard("stdout", "write", 1))
+
+/** Redirects its standard error. */
+export const stderr: SetsOutput<[]> = dual(2, standard("stderr", "write", 2))
+
+/** Opens any descriptor for reading, as `3<file` does. */
+export const input: SetsInput<[fd: number]> = dual(3, redirect("input", "read"))
+
+/** Opens any descriptor for writing, as `3>file` does. */
+export const output: SetsOutput<[fd: number]> = dual(3, redirect("output", "write"))

@@ -1,0 +1,29 @@
+import { dual } from "effect/Function"
+import { isTerminalSize, withSettings } from "../../plan/plan.js"
+import type { Exec } from "../exec.js"
+import { change, expect, type Modifier, takesExecFirst } from "./modifier.js"
+
+/** The size of the terminal that `Exec.pty` makes. */
+export interface PtyOptions {
+  /** 80 by default. */
+  readonly columns?: number | undefined
+  /** 24 by default. */
+  readonly rows?: number | undefined
+}
+
+/**
+ * Runs one program on a new pseudo-terminal, which is its controlling terminal. Both outputs arrive as stdout, with
+ * CRLF, and its input is typed. It works bare in `pipe`, or with a size.
+ */
+export const pty: <First extends Exec<unknown, unknown> | PtyOptions | undefined = undefined>(
+  selfOrOptions?: First,
+  options?: PtyOptions
+) => First extends Exec<infer E, infer R> ? Exec<E, R> : Modifier = dual(
+  takesExecFirst,
+  (self: Exec<unknown, unknown>, options: PtyOptions = {}) =>
+    change(self, "Exec.pty", (plan) => {
+      const terminal = { columns: options.columns ?? 80, rows: options.rows ?? 24 }
+      expect(typeof options === "object" && isTerminalSize(terminal), "needs `columns` and `rows` from 1 to 65535")
+      return withSettings(plan, { terminal })
+    })
+)

@@ -1,0 +1,37 @@
+import type { PlatformError } from "@effect/platform/Error"
+import type { FileSystem } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import { naming } from "../errors.js"
+import { type Found, isOnDisk } from "../info.js"
+
+type Done = Effect.Effect<void, PlatformError>
+
+/** The most that an interruption waits for. */
+const BLOCK = 4 * 1024 * 1024
+
+/** A block of zeros becomes a hole, so that a sparse file does not fill the disk. */
+const copyInBlocks = (fs: FileSystem, from: string, to: string): Done =>
+  Effect.gen(function* () {
+    const input = yield* Effect.uninterruptible(fs.open(from))
+    const output = yield* Effect.uninterruptible(fs.open(to, { flag: "wx", mode: 0o600 }))
+    const [buffer, zeros] = [Buffer.allocUnsafe(BLOCK), Buffer.alloc(BLOCK)]
+    let size = 0
+    while (true) {
+      const count = Number(yield* input.read(buffer).pipe(naming("copyFile", from), Effect.uninterruptible))
+      if (count === 0) break
+      const block = buffer.subarray(0, count)
+      const write = block.equals(zeros.subarray(0, count)) ? output.seek(count, "current") : output.writeAll(block)
+      yield* write.pipe(naming("copyFile", from), Effect.uninterruptible)
+      size += count
+    }
+    yield* output.truncate(size).pipe(naming("copyFile", from), Effect.uninterruptible)
+  }).pipe(Effect.scoped)
+
+export const isLarge = (fs: FileSystem, { path, info }: Found): Effect.Effect<boolean> =>
+  info.type === "File" && info.size > BLOCK ? isOnDisk(fs, path) : Effect.succeed(false)
+
+/** Copies content to a new file, whose mode the caller then sets. No call is under way once it has been interrupted. */
+export const copyBytes = (fs: FileSystem, source: Found, to: string): Done =>
+  Effect.flatMap(isLarge(fs, source), (large) =>
+    large ? copyInBlocks(fs, source.path, to) : Effect.uninterruptible(fs.copyFile(source.path, to))
+  )

@@ -1,0 +1,94 @@
+import type { PlatformError } from "@effect/platform/Error"
+import type { CopyOptions } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import { within } from "../../../plan/resolve/resolve.js"
+import type { Here } from "../../here.js"
+import { ownUmask } from "../../settings.js"
+import { ifThere, naming, refusal } from "../errors.js"
+import { type Found, find, findOwn, isLink, isOnDisk, isSameFile } from "../info.js"
+import { namesIn } from "../names.js"
+import { checkDistinct, checkTarget, entryOf } from "../real.js"
+import { makeDirectory } from "../umask.js"
+import { copyBytes, isLarge } from "./bytes.js"
+import { putWhole } from "./stage.js"
+import { copyTree, type Purpose } from "./tree.js"
+
+type Done = Effect.Effect<void, PlatformError>
+
+const umaskOf = ({ settings }: Here): number => settings.umask ?? ownUmask()
+
+const isDirectory = (found: Found | undefined): boolean => found?.info.type === "Directory"
+
+/** Copies to exactly `to`, as `cp -RPT` does. Directories are merged, and all else appears whole or not at all. */
+export const copyTo = (shell: Here, from: string, to: string, options: CopyOptions = {}): Done =>
+  Effect.gen(function* () {
+    const { fs } = shell
+    const purpose: Purpose = { method: "copy", umask: umaskOf(shell), keepsTimes: options.preserveTimestamps ?? false }
+    if (!(yield* isLink(fs, from))) yield* fs.stat(from)
+    const [origin, destination] = [yield* entryOf(shell, from), yield* entryOf(shell, to)]
+    const root = yield* findOwn(fs, origin)
+    yield* checkTarget(shell, "copy", root, to)
+
+    // All clashes with what is there are found before anything is written.
+    const steps: Array<Done> = []
+    const plan = (source: string, target: string): Done =>
+      Effect.gen(function* () {
+        const [own, old] = [yield* findOwn(fs, source), yield* findOwn(fs, target)]
+        if (old || (yield* isLink(fs, target))) {
+          if (isDirectory(own) !== isDirectory(old)) {
+            return yield* refusal("copy", source, `only one of it and ${target} is a directory`)
+          }
+          yield* checkDistinct(shell, "copy", source, target)
+          if (old && isDirectory(old)) {
+            if (root && (yield* isSameFile(root, old)))
+              return yield* refusal("copy", source, `it would overwrite ${from}`)
+            for (const name of yield* namesIn(fs, "copy", source))
+              yield* plan(within(source, name), within(target, name))
+            return
+          }
+          if (!options.overwrite) return
+          if (old && old.info.type !== "File")
+            return yield* refusal("copy", target, `a ${old.info.type} is not replaced`)
+        }
+        steps.push(putWhole(shell, "copy", target, isDirectory(own), (staged) => copyTree(fs, purpose, source, staged)))
+      })
+    yield* plan(origin, destination)
+    yield* Effect.all(steps, { discard: true })
+  })
+
+/** The platform's `copy`, which makes the target's parents. Node's own points relative links back into the original. */
+export const copy = (shell: Here, from: string, to: string, options?: CopyOptions): Done =>
+  Effect.gen(function* () {
+    const { fs, path } = shell
+    const parent = path.dirname(to)
+    // A mock gets the call as it is. So does a missing source, for the platform's own error.
+    const isThere = yield* isOnDisk(fs, (yield* isLink(fs, from)) ? path.dirname(from) : from)
+    if (!isThere) return yield* Effect.uninterruptible(fs.copy(from, to, options))
+    if (!(yield* find(fs, parent))) {
+      yield* checkTarget(shell, "copy", yield* findOwn(fs, from), to)
+      yield* makeDirectory(shell, parent, { recursive: true })
+    }
+    yield* copyTo(shell, from, to, options)
+  })
+
+/** The platform's `copyFile`, which follows links and writes an old target in place. A new one loses the umask's bits. */
+export const copyFile = (shell: Here, from: string, to: string): Done =>
+  Effect.gen(function* () {
+    const { fs } = shell
+    const source = yield* find(fs, from)
+    if (!source || (yield* find(fs, to))) return yield* Effect.uninterruptible(fs.copyFile(from, to))
+    const mode = source.info.mode & 0o7777 & ~umaskOf(shell)
+    if ((yield* isLarge(fs, source)) && !(yield* isLink(fs, to)))
+      return yield* putFile(shell, "copyFile", source, to, mode)
+    const setMode = mode === (source.info.mode & 0o7777) ? Effect.void : ifThere(fs.chmod(to, mode))
+    yield* Effect.uninterruptible(Effect.zipRight(fs.copyFile(from, to), setMode))
+  })
+
+/** Puts a copy of a regular file at `target` in one step. */
+export const putFile = (shell: Here, method: string, source: Found, target: string, mode: number): Done =>
+  putWhole(shell, method, target, false, (staged) =>
+    Effect.zipRight(
+      copyBytes(shell.fs, source, staged),
+      Effect.suspend(() => shell.fs.chmod(staged, mode)).pipe(naming(method, target), Effect.uninterruptible)
+    )
+  )

@@ -1,0 +1,79 @@
+import type { PlatformError } from "@effect/platform/Error"
+import * as Effect from "effect/Effect"
+import { expect } from "../../../exec/modifiers/modifier.js"
+import { isWhole, type PathLike } from "../../../exec/modifiers/values.js"
+import { within } from "../../../plan/resolve/resolve.js"
+import { checked, type Here, here, type InShell, locate } from "../../here.js"
+import { hasErrno, naming, refusal } from "../errors.js"
+import { find, findOwn } from "../info.js"
+import { checkDistinct, checkTarget, entryOf, removableEntryOf } from "../real.js"
+import { discard } from "../remove.js"
+import { putFile } from "./copy.js"
+import { beside, stage } from "./stage.js"
+import { copyTree } from "./tree.js"
+
+type Done = Effect.Effect<void, PlatformError>
+
+/** The absolute source and target. A target that is a directory takes the source under its own name. */
+const endsOf = (shell: Here, method: string, from: PathLike, to: PathLike) =>
+  Effect.gen(function* () {
+    const [source, given] = [yield* locate(shell, method, from), yield* locate(shell, method, to)]
+    const isInto = (yield* find(shell.fs, given))?.info.type === "Directory"
+    const name = shell.path.basename(source)
+    // The target must not come to be the directory's parent.
+    return [source, isInto ? within(given, name === ".." ? "." : name) : given] as const
+  })
+
+/** Copies a file and sets its mode. An old target is replaced in one step, even a running program. */
+export const install = (from: PathLike, to: PathLike, mode: number): InShell<void> =>
+  Effect.gen(function* () {
+    yield* checked("install", () => expect(isWhole(mode, 0o7777), "needs a mode from 0 to 0o7777, such as 0o755"))
+    const shell = yield* here
+    const [path, target] = yield* endsOf(shell, "install", from, to)
+    const source = { path, info: yield* shell.fs.stat(path) }
+    if (source.info.type !== "File") return yield* refusal("install", path, "it is not a regular file")
+    yield* checkTarget(shell, "install", source, target)
+    yield* putFile(shell, "install", source, yield* entryOf(shell, target), mode)
+  })
+
+const crossesDevices = (error: PlatformError): boolean => hasErrno(error, "EXDEV")
+
+/** The source is set aside first. That can be undone, and shows that it can be removed before the old target is lost. */
+const commit = (shell: Here, source: string, staged: string, target: string): Done =>
+  Effect.gen(function* () {
+    const { fs } = shell
+    const hidden = beside(shell, source)
+    // An overlay file system cannot rename a directory of its lower layer at all.
+    const aside = yield* Effect.catchIf(Effect.as(fs.rename(source, hidden), hidden), crossesDevices, () =>
+      Effect.succeed(source)
+    )
+    yield* naming(
+      "move",
+      target
+    )(fs.rename(staged, target)).pipe(
+      Effect.zipRight(naming("move", source)(discard(fs, aside))),
+      Effect.tapErrorCause(() => (aside === source ? Effect.void : fs.rename(aside, source)))
+    )
+  })
+
+/** The system says that it cannot rename across devices before it checks anything else, so that is done here. */
+const moveAcross = (shell: Here, from: string, to: string): Done =>
+  Effect.gen(function* () {
+    const { fs } = shell
+    const [source, target] = [yield* removableEntryOf(shell, "move", from), yield* entryOf(shell, to)]
+    const own = yield* findOwn(fs, source)
+    yield* checkTarget(shell, "move", own, to)
+    const staged = yield* stage(shell, "move", target, own?.info.type === "Directory")
+    yield* copyTree(fs, { method: "move" }, source, staged)
+    yield* Effect.uninterruptible(commit(shell, source, staged, target))
+  }).pipe(Effect.scoped)
+
+/** As `mv`, across devices too. A failure or an interruption keeps the source and any old target. */
+export const move = (from: PathLike, to: PathLike): InShell<void> =>
+  Effect.gen(function* () {
+    const shell = yield* here
+    const [source, target] = yield* endsOf(shell, "move", from, to)
+    yield* checkDistinct(shell, "move", source, target)
+    const rename = Effect.uninterruptible(shell.fs.rename(source, target))
+    yield* Effect.catchIf(rename, crossesDevices, () => moveAcross(shell, source, target))
+  })

@@ -1,0 +1,87 @@
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import type * as Scope from "effect/Scope"
+import { Failure } from "../../failure.js"
+import type { Service } from "../../spawner.js"
+import { Changes, waitAtMost } from "../../waiting.js"
+import { nameOf, type Options } from "../options.js"
+import { BOOTSTRAP, newToken, Splitter, splitWord, toLine } from "../wire.js"
+import { readEach, startClient, Tail } from "./client.js"
+import { controlScript } from "./controlShell.js"
+import { prepareLogin } from "./login.js"
+import { type Channels, withNextChannel } from "./nextChannel.js"
+
+/** One shared connection, and the control shell at its other end. */
+export interface Connection {
+  /** Why it has ended, if it has. */
+  readonly loss: () => Failure | undefined
+  readonly channels: Channels
+  /** Has the control shell run a script. Scripts run in order. */
+  readonly tell: (script: string) => Effect.Effect<void>
+  /** As `tell`, for a script that calls `reply` once. One that may block is run `aside`. */
+  readonly ask: (script: string, how?: "aside") => Effect.Effect<string, Failure>
+}
+
+/** How long ssh gets to give its reason, or to close in good order. */
+const PATIENCE_MILLIS = 1000
+
+export const connect = (local: Service, options: Options): Effect.Effect<Connection, Failure, Scope.Scope> =>
+  Effect.gen(function* () {
+    const { masterWords, masterEnv, sessionWords } = yield* prepareLogin(local, options)
+    const master = yield* startClient(local, [...masterWords, BOOTSTRAP], masterEnv)
+    const token = newToken()
+    const [splitter, tail, changes] = [new Splitter(token), new Tail(), new Changes()]
+    const replies = new Map<string, string | undefined>()
+    let loss: Failure | undefined
+
+    const complaints = yield* Effect.forkDaemon(
+      Effect.interruptible(readEach(master.stderr, (bytes) => tail.add(bytes)))
+    )
+    const listen = Effect.gen(function* () {
+      yield* readEach(master.stdout, (bytes) => {
+        for (const part of splitter.push(bytes)) {
+          const [id, text] = splitWord(typeof part === "string" ? part : "")
+          if (id === "hello") tail.clear()
+          if (replies.has(id)) replies.set(id, text)
+        }
+        changes.notify()
+        return undefined
+      })
+      yield* waitAtMost(Fiber.await(complaints), PATIENCE_MILLIS)
+      const what = `${splitter.hasBegun ? "lost the connection to" : "cannot connect to"} ${nameOf(options)}`
+      loss = new Failure(
+        "Connection",
+        `${what}: ${tail.text || (splitter.hasBegun ? "ssh has ended" : "its login gave no shell")}`
+      )
+      changes.notify()
+    })
+    yield* Effect.forkDaemon(Effect.interruptible(listen))
+
+    const tell = (script: string): Effect.Effect<void> => Effect.ignore(master.stdin.write(toLine(script)))
+    yield* tell(controlScript(token))
+    yield* changes.until(() => (loss ? Effect.fail(loss) : splitter.hasBegun ? Effect.void : undefined))
+    yield* Effect.addFinalizer(() =>
+      Effect.zipRight(master.stdin.close, Effect.ignore(waitAtMost(master.child.exit, PATIENCE_MILLIS)))
+    )
+
+    let lastId = 0
+    const ask: Connection["ask"] = (script, how) =>
+      Effect.suspend(() => {
+        const id = String(++lastId)
+        replies.set(id, undefined)
+        const body = `reply() { say ${id} "$@"; }; ${script}`
+        const answer = changes.until(() => {
+          const text = replies.get(id)
+          return text === undefined ? loss && Effect.fail(loss) : Effect.succeed(text)
+        })
+        return Effect.zipRight(tell(how === "aside" ? `( { ${body}; } & )` : body), answer).pipe(
+          Effect.ensuring(Effect.sync(() => replies.delete(id)))
+        )
+      })
+    return {
+      loss: () => loss,
+      channels: yield* withNextChannel(Effect.suspend(() => startClient(local, [...sessionWords, BOOTSTRAP]))),
+      tell,
+      ask
+    }
+  })

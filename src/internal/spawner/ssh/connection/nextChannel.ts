@@ -1,0 +1,54 @@
+import * as Effect from "effect/Effect"
+import * as ExecutionStrategy from "effect/ExecutionStrategy"
+import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+import type { Failure } from "../../failure.js"
+import type { Client } from "./client.js"
+
+/** The channels of one connection. Each leads to a shell that waits for a line. */
+export interface Channels {
+  /** One that `hasWaited` may have been closed by the server meanwhile. */
+  readonly open: Effect.Effect<{ readonly client: Client; readonly hasWaited: boolean }, Failure, Scope.Scope>
+  /** For a server that has no channel to spare. */
+  readonly economise: Effect.Effect<void>
+}
+
+/** Opening a channel takes two round trips and a login shell, so from the second on, the next is opened ahead. */
+export const withNextChannel = (
+  start: Effect.Effect<Client, Failure, Scope.Scope>
+): Effect.Effect<Channels, never, Scope.Scope> =>
+  Effect.map(Effect.scope, (owner) => {
+    let next: { readonly client: Client; readonly close: Effect.Effect<void> } | undefined
+    let [opened, isRefilling, isFrugal] = [0, false, false]
+
+    const refill = Effect.gen(function* () {
+      if (++opened < 2 || next || isRefilling || isFrugal) return
+      isRefilling = true
+      const scope = yield* Scope.fork(owner, ExecutionStrategy.sequential)
+      const close = Scope.close(scope, Exit.void)
+      const started = yield* Effect.either(Scope.extend(start, scope))
+      if (started._tag === "Left" || isFrugal) yield* close
+      else next = { client: started.right, close }
+      isRefilling = false
+    })
+
+    const take = (): typeof next => {
+      const taken = next
+      next = undefined
+      return taken
+    }
+
+    const open = Effect.gen(function* () {
+      const taken = take()
+      if (taken) yield* Effect.scopeWith((scope) => Scope.addFinalizer(scope, taken.close))
+      const client = taken?.client ?? (yield* start)
+      yield* refill
+      return { client, hasWaited: taken !== undefined }
+    })
+
+    const economise = Effect.suspend(() => {
+      isFrugal = true
+      return take()?.close ?? Effect.void
+    })
+    return { open: Effect.uninterruptible(open), economise }
+  })

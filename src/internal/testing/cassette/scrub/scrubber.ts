@@ -1,0 +1,111 @@
+import { isUtf8 } from "node:buffer"
+import { isAbsolute } from "node:path"
+import { within } from "../../../plan/resolve/resolve.js"
+import type { Job } from "../../../spawner/job.js"
+import type { Cuts, Secrets } from "../../../text/secrets/secrets.js"
+import type { Program } from "../format.js"
+import type { Layout } from "../ports.js"
+import { byteString, KnownSecrets } from "./knownSecrets.js"
+import type { Readings } from "./patterns.js"
+
+export const PROJECT = "<project>"
+
+const asText = (bytes: Buffer, f: (text: string) => string): Buffer =>
+  isUtf8(bytes) ? Buffer.from(f(bytes.toString())) : bytes
+
+/** Takes out of a call what is secret, or differs from one machine or run to the next. */
+export class Scrubber {
+  readonly secrets: KnownSecrets
+  readonly #rootPattern: RegExp | undefined
+
+  constructor(
+    private readonly root: string,
+    private readonly directory: () => string,
+    private readonly normalize: (text: string) => string,
+    program: Secrets
+  ) {
+    this.secrets = new KnownSecrets(program)
+    const escaped = root.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")
+    this.#rootPattern =
+      isAbsolute(root) && root !== "/" ? new RegExp(`(?<![\\w.-])${escaped}(?![\\w-]|\\.\\w)`, "g") : undefined
+  }
+
+  /** Text that was `<project>` already gets a backslash, so that `restore` is exact. */
+  #portable(text: string): string {
+    const escaped = text.replace(/<project(\\*)>/g, "<project\\$1>")
+    return this.#rootPattern ? escaped.replace(this.#rootPattern, PROJECT) : escaped
+  }
+
+  #comparable(text: string): string {
+    return this.#portable(this.normalize(text))
+  }
+
+  /** A replay's secrets, each of which matches any that was recorded. */
+  addStandIns(secrets: Iterable<string>): void {
+    this.secrets.add(secrets, (text) => this.#comparable(text))
+  }
+
+  /** What a program is given: a word, a variable or a path. */
+  word(text: string): string {
+    return this.input(Buffer.from(text)).toString()
+  }
+
+  absolute(cwd: string | undefined, path: string): string {
+    return within(this.directory(), within(cwd, path))
+  }
+
+  input(bytes: Buffer): Buffer {
+    return asText(this.secrets.mask(bytes), (text) => this.#comparable(text))
+  }
+
+  /** A word or an input of a replay, to be looked for among the stored ones. */
+  readings(given: string | Buffer): Readings {
+    const bytes = typeof given === "string" ? Buffer.from(given) : given
+    const read = (each: Buffer): string => byteString(asText(each, (text) => this.#comparable(text)))
+    const masked = this.secrets.mask(bytes)
+    return masked.equals(bytes) ? [read(bytes)] : [read(masked), read(bytes)]
+  }
+
+  output(bytes: Buffer, cuts?: Cuts): Buffer {
+    return asText(this.secrets.mask(bytes, cuts), (text) => this.#portable(text))
+  }
+
+  outputText(text: string): string {
+    return this.output(Buffer.from(text)).toString()
+  }
+
+  restore(bytes: Buffer): Buffer {
+    return asText(bytes, (text) => this.restoreText(text))
+  }
+
+  restoreText(text: string): string {
+    return text.replace(/<project(\\*)>/g, (_, slashes: string) =>
+      slashes ? `<project${slashes.slice(1)}>` : this.root
+    )
+  }
+
+  /** A job's programs in the form of the file, with nothing taken out. */
+  unscrubbed({ programs }: Job, { io }: Layout): Array<Program> {
+    return programs.map(({ argv, cwd, env = {} }, index) => ({
+      argv,
+      cwd: cwd === undefined ? undefined : this.absolute(undefined, cwd),
+      env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, value ?? null])),
+      io: io[index] ?? ""
+    }))
+  }
+
+  programs(job: Job, layout: Layout): Array<Program> {
+    return this.unscrubbed(job, layout).map(({ argv, cwd, env = {}, io }) => {
+      const dir = cwd === undefined ? PROJECT : this.word(cwd)
+      const variables = Object.keys(env)
+        .sort()
+        .map((name) => [name, typeof env[name] === "string" ? this.word(env[name]) : null])
+      return {
+        argv: argv.map((word) => this.word(word)),
+        ...(dir !== PROJECT && { cwd: dir }),
+        ...(variables.length > 0 && { env: Object.fromEntries(variables) }),
+        io
+      }
+    })
+  }
+}
