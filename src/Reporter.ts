@@ -1,3 +1,4 @@
+export { ReportError } from "./internal/command/events/reportError.js"
 export { type Handlers, make, type Reporter, type RunningCommand } from "./internal/command/events/reporter.js"
 export {
   type FormatOptions,
@@ -14,4 +15,3 @@ export { json } from "./internal/command/reporters/json.js"
 export { junit } from "./internal/command/reporters/junit.js"
 export { live } from "./internal/command/reporters/live.js"
 export { plain } from "./internal/command/reporters/plain.js"
-export { ReportError } from "./internal/command/reporters/reportFile.js"

@@ -2,13 +2,14 @@ import type { WriteStream } from "node:tty"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import { flushStdio } from "../spawner/local/stdio.js"
-import { show, withOutlets } from "./capture/outlet.js"
+import { withOutlets } from "./capture/outlet.js"
 import { usesColor } from "./format/color.js"
 import { formatResult, formatStatus, formatSummary, formatTitle, type SummaryContent } from "./format/format.js"
 import { type Destination, mergeOptions, type Options, RegionOptions } from "./options.js"
 import { problemWithDestination } from "./problems.js"
 import type { CmdResult, Results } from "./result/result.js"
 import { Command } from "./service.js"
+import { show } from "./stdio/show.js"
 
 /** How and where to print. */
 export interface PrintOptions {

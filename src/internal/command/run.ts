@@ -56,7 +56,8 @@ const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>,
     const problem = problemWithCall(name, effect) ?? given.map(problemWith).find(Boolean)
     const options = given.filter((each) => !problemWith(each)).reduce(mergeOptions, {})
     const body = problem ? Effect.die(new Cause.IllegalArgumentException(problem)) : effect
-    const parent = yield* CurrentFrame
+    const current = yield* CurrentFrame
+    const parent = current instanceof Frame ? current : undefined
     const outer = yield* CurrentLedger
     const secrets = yield* currentSecrets
     const allowed = yield* FailureAllowed

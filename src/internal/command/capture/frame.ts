@@ -10,8 +10,10 @@ import { usesColor } from "../format/color.js"
 import { type Options, optionsOf, type StreamName } from "../options.js"
 import type { Printed } from "../result/explain.js"
 import type { CmdResult, Fields } from "../result/result.js"
+import type { Capturer } from "../stdio/current.js"
+import { show } from "../stdio/show.js"
 import { collectTaps } from "../stdio/taps.js"
-import { type Outlet, type Outlets, show } from "./outlet.js"
+import type { Outlet, Outlets } from "./outlet.js"
 import { SavedOutput } from "./savedOutput.js"
 
 export interface FrameSetup {
@@ -27,7 +29,7 @@ export interface FrameSetup {
 type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrBytes" | "truncated">
 
 /** A running command's output on its way: masked, saved here and in each ancestor, and then shown. */
-export class Frame implements Enclosing {
+export class Frame implements Capturer {
   readonly command: RunningCommand
   readonly options: Options
   readonly outlets: Outlets

@@ -6,10 +6,10 @@ import * as Mailbox from "effect/Mailbox"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { currentSecrets } from "../../spawner/secrets.js"
-import { type Destination, type Options, optionsOf, type StreamName } from "../options.js"
-import { describe } from "../result/explain.js"
+import { type Destination, type Options, optionsOf } from "../options.js"
 import type { Censor } from "../result/toJson.js"
-import { uncaptured, within } from "../stdio/current.js"
+import { within } from "../stdio/current.js"
+import { send, warn } from "../stdio/show.js"
 import { onClose } from "./onClose.js"
 
 /** A `Destination` that is open. */
@@ -19,29 +19,6 @@ export interface Outlet {
 }
 
 export type Outlets = ReadonlyMap<Destination, Outlet>
-
-const ignore = (): void => {}
-
-const send = (stream: Writable, data: Uint8Array | string, done: (error?: unknown) => void): void => {
-  if (!stream.writable) {
-    done(stream.errored ?? "it is closed")
-    return
-  }
-  uncaptured(() =>
-    stream.write(data, (error) => {
-      // The event comes after this callback.
-      if (error && !stream.listeners("error").includes(ignore)) stream.once("error", ignore)
-      done(error)
-    })
-  )
-}
-
-/** Writes to this program's own output, past any capture. If that is closed, nothing happens. */
-export const show = (stream: StreamName, data: Uint8Array | string): void => send(process[stream], data, ignore)
-
-/** For trouble in showing a command, which must not change its result. */
-export const warn = (what: string, error: unknown, mask: Censor): void =>
-  show("stderr", `effect-cmd: ${what}: ${describe(error, mask)}\n`)
 
 const TO_FAILED = "a command's `to` failed"
 

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { currentSecrets } from "../../spawner/secrets.js"
 import { defuseInline as defuse } from "../../text/printable.js"
-import { show } from "../capture/outlet.js"
+import { show } from "../stdio/show.js"
 
 export const oneLine = (name: string): string => defuse(name.replace(/[\p{Cc}\p{Zl}\p{Zp}]/gu, " "))
 

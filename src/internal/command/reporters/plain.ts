@@ -1,10 +1,10 @@
 import * as Effect from "effect/Effect"
 import { printableName } from "../../text/printable.js"
-import { show } from "../capture/outlet.js"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { paint } from "../format/color.js"
 import { formatStatus, formatSummary, formatTitle } from "../format/format.js"
 import type { StreamName } from "../options.js"
+import { show } from "../stdio/show.js"
 import { WholeLines } from "./wholeLines.js"
 
 const streams = ["stdout", "stderr"] as const

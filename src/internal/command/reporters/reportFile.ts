@@ -1,17 +1,10 @@
 import { resolve } from "node:path"
-import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import { replaceFile } from "../../spawner/local/replaceFile.js"
+import { ReportError } from "../events/reportError.js"
 import { type Handlers, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { masked } from "../result/masked.js"
 import type { CmdResult } from "../result/result.js"
-
-/** A report could not be written. The release of the `Command` layer dies with it; no result changes. */
-export class ReportError extends Data.TaggedError("ReportError")<{
-  readonly message: string
-  readonly path: string
-  readonly cause: unknown
-}> {}
 
 /** Makes any trouble in rendering or writing a report a `ReportError`. */
 export const orReportError = (path: string, write: () => Effect.Effect<void, unknown>): Effect.Effect<void> =>

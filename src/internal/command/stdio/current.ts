@@ -4,23 +4,30 @@ import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import * as Tracer from "effect/Tracer"
-import { EnclosingCommand } from "../../run/enclosing.js"
-import type { Frame } from "../capture/frame.js"
+import { type Enclosing, EnclosingCommand } from "../../run/enclosing.js"
+import type { StreamName } from "../options.js"
 import { ServiceKey } from "../serviceKey.js"
 
+/** A running command's frame, as far as the code that runs within it is concerned. */
+export interface Capturer extends Enclosing {
+  readonly command: { readonly id: number }
+  readonly print: (stream: StreamName, bytes: Uint8Array) => Effect.Effect<void>
+  readonly progress: (done: number, total: number) => void
+}
+
 export class CurrentFrame extends Context.Reference<CurrentFrame>()("effect-cmd/CurrentFrame", {
-  defaultValue: (): Frame | undefined => undefined
+  defaultValue: (): Capturer | undefined => undefined
 }) {}
 
-const storage = new AsyncLocalStorage<Frame | undefined>()
+const storage = new AsyncLocalStorage<Capturer | undefined>()
 const trackers = new WeakSet<Tracer.Tracer>()
 let suspended = false
 
-const frameOf = (fiber: Fiber.RuntimeFiber<unknown, unknown>): Frame | undefined =>
+const frameOf = (fiber: Fiber.RuntimeFiber<unknown, unknown>): Capturer | undefined =>
   Context.get(fiber.currentContext, CurrentFrame)
 
 /** The command that the code now running belongs to. */
-export const currentFrame = (): Frame | undefined => {
+export const currentFrame = (): Capturer | undefined => {
   if (suspended) return undefined
   const fiber = Option.getOrUndefined(Fiber.getCurrentFiber())
   if (fiber?.currentContext.unsafeMap.has(ServiceKey)) return frameOf(fiber)
@@ -50,7 +57,7 @@ export const tracked = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<
   Effect.tracerWith((tracer) => (trackers.has(tracer) ? effect : Effect.withTracer(effect, tracking(tracer))))
 
 /** What the Effect prints is this frame's output; with no frame, it is nobody's. */
-export const within = <A, E, R>(effect: Effect.Effect<A, E, R>, frame: Frame | undefined): Effect.Effect<A, E, R> =>
+export const within = <A, E, R>(effect: Effect.Effect<A, E, R>, frame: Capturer | undefined): Effect.Effect<A, E, R> =>
   effect.pipe(Effect.provideService(CurrentFrame, frame), Effect.provideService(EnclosingCommand, frame), tracked)
 
 /** What `f` prints, at once or from a callback, is no command's output. */

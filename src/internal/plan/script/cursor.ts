@@ -1,9 +1,10 @@
+import type { Hazard, Quoting } from "../words/scriptPart.js"
 import { HOLE } from "../words/templateSource.js"
-import { type Hazard, hazards } from "./hazards.js"
+import { hazards } from "./hazards.js"
 
 /** Where in a script a value stands. */
 export interface Place {
-  quoting: "bare" | "double" | "single"
+  quoting: Quoting
   /** It follows a `$` that means only itself. */
   afterDollar: boolean
   /** It is a whole word, outside quotes. */

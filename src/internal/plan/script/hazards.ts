@@ -1,11 +1,4 @@
-/** A construct in which a shell may do more with a value than keep it as text. */
-export interface Hazard {
-  readonly construct: string
-  /** What to write instead. */
-  readonly remedy: string
-  /** The values that are inert even there. Without it, none is accepted. */
-  readonly admits?: RegExp
-}
+import type { Hazard } from "../words/scriptPart.js"
 
 /** Nothing in such text starts an expansion or a subscript. */
 const PLAIN = /^[^$`\\([{]*$/

@@ -1,29 +1,9 @@
 import { type Part, partsOf, type Snapshot } from "../words/parts.js"
+import type { Hazard, Quoting, Script, Slot } from "../words/scriptPart.js"
 import { HOLE, mustStandAlone, type Parsed, readSource, unparsed, valueName } from "../words/templateSource.js"
 import { invalid } from "../words/values.js"
 import { findPlaces } from "./commands.js"
 import { hazardsAt, type Place } from "./cursor.js"
-import type { Hazard } from "./hazards.js"
-
-/** A shell script and its values. Its text is settled for each run, as flags may give any number of words. */
-export interface Script {
-  readonly _tag: "Script"
-  /** The script's `$0`. */
-  readonly name: string
-  readonly slots: ReadonlyArray<Slot>
-  /** The text after the last value. */
-  readonly tail: string
-}
-
-interface Slot {
-  readonly textBefore: string
-  readonly quoting: Place["quoting"]
-  readonly parts: ReadonlyArray<Part>
-  /** These are checked for each run, as a function may give the value. */
-  readonly hazards: ReadonlyArray<Hazard>
-  /** Of its first value, in the template. */
-  readonly index: number
-}
 
 /** JavaScript needs these two escaped, so their backslash is not meant for the shell. */
 const unescapeTemplate = (raw: string): string =>
@@ -68,7 +48,7 @@ export const parseScript = (
   return { parts: [...shell, script], problem: undefined }
 }
 
-const reference = (name: string, quoting: Place["quoting"]): string =>
+const reference = (name: string, quoting: Quoting): string =>
   quoting === "double" ? `\${${name}}` : quoting === "bare" ? `"$${name}"` : `'"$${name}"'`
 
 /** Gives no word but holds the place of one, so that in `> ${[]} file` the file is not overwritten. */

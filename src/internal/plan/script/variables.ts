@@ -1,5 +1,6 @@
+import type { Hazard } from "../words/scriptPart.js"
 import { type Places, restrict } from "./cursor.js"
-import { type Hazard, hazards } from "./hazards.js"
+import { hazards } from "./hazards.js"
 
 /** bash evaluates what is assigned to these. */
 const INTEGERS = ["BASHPID", "HISTCMD", "MAILCHECK", "OPTIND", "RANDOM", "SECONDS", "SRANDOM"]

@@ -1,6 +1,7 @@
+import type { Hazard } from "../words/scriptPart.js"
 import { HOLE } from "../words/templateSource.js"
 import { type Cursor, type Places, restrict, Unreadable } from "./cursor.js"
-import { type Hazard, hazards } from "./hazards.js"
+import { hazards } from "./hazards.js"
 import type { Variables } from "./variables.js"
 
 /** Its values are refused until the rule that asked for the word accepts them. */

@@ -1,8 +1,8 @@
 import type { Redacted } from "effect/Redacted"
 import type { Plan } from "../plan.js"
-import type { Script } from "../script/script.js"
 import type { FlagStyle } from "./flags.js"
 import { isMarker, partOf } from "./marker.js"
+import type { Script } from "./scriptPart.js"
 import { flawIn, invalid, isPlainObject, toWord } from "./values.js"
 
 /** Arguments as they were when the command was built. Appending arguments is concatenating parts. */

@@ -1,6 +1,6 @@
 import type { createLogUpdate } from "log-update"
-import { show } from "../../capture/outlet.js"
 import { widthOf } from "../../format/text.js"
+import { show } from "../../stdio/show.js"
 import { watch } from "../../stdio/watch.js"
 import type { Size } from "./draw.js"
 
