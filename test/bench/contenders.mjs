@@ -1,7 +1,5 @@
 // Each library loads on demand, so that a fresh process holds only the one that it measures.
-
-/** A contender that cannot run here. Any other error aborts the benchmark. */
-export class Unavailable extends Error {}
+import { Unavailable } from "./measure.mjs"
 
 const opened = []
 
@@ -15,14 +13,24 @@ const runnerOf = async (layer) => {
 
 const effectModules = async () => ({ Effect: await import("effect/Effect"), Stream: await import("effect/Stream") })
 
-const engine = (layerName) => async () => {
+/** No command runs here, so the first one, which starts the guard, is in the time. */
+const ours = async (layer) => {
   const Exec = await import("effect-cmd/Exec")
-  const { [layerName]: layer } = await import("effect-cmd/NodeSpawner")
-  const { Effect, Stream } = await effectModules()
-  const run = await runnerOf(layer)
-  const tried = await run(Effect.either(Exec.$`true`))
-  if (tried._tag === "Left") throw new Unavailable(tried.left.message)
-  return { Effect, Stream, Exec, $: Exec.$, run, runnerOf }
+  return { ...(await effectModules()), Exec, $: Exec.$, run: await runnerOf(layer), runnerOf }
+}
+
+const native = async () => {
+  const { engine, layerNative } = await import("effect-cmd/NodeSpawner")
+  const tools = await ours(layerNative)
+  if ((await tools.run(engine)) !== "native") throw new Unavailable("the native engine does not load here")
+  return tools
+}
+
+const portable = async () => ours((await import("effect-cmd/NodeSpawner")).layerPortable)
+
+const mock = async () => {
+  const { layer, on } = await import("effect-cmd/TestSpawner")
+  return ours(layer([on("echo", { stdout: "hi\n" })]))
 }
 
 const platform = async () => {
@@ -45,21 +53,16 @@ const childProcess = async () => {
   return { execFile: promisify(execFile), spawn, succeeded }
 }
 
-const bash = async () => {
-  const { execFile } = await childProcess()
-  return { bash: async (script) => (await execFile("bash", ["--norc", "-euo", "pipefail", "-c", script])).stdout }
-}
-
 /** By contender, in the order of the table's columns: loads the tools that a row's function is handed. */
 export const loaders = {
-  native: engine("layerNative"),
-  portable: engine("layerPortable"),
+  native,
+  portable,
+  mock,
   child_process: childProcess,
   execa: () => import("execa"),
   zx: () => import("zx"),
   tinyexec: () => import("tinyexec"),
   platform,
-  bash,
   "fresh ssh": childProcess
 }
 

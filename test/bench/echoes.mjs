@@ -27,8 +27,9 @@ export const echoes = (concurrency) => {
   }
 }
 
-/** Some libraries drop the final line break, and some keep it. */
-export const checkEchoes = (outputs, count) => {
+/** A program gives all its outputs as one text. Some libraries drop the final line break, and some keep it. */
+export const checkEchoes = (result, count) => {
+  const outputs = typeof result === "string" ? result.trimEnd().split("\n") : result
   assert.equal(outputs.length, count)
   for (const output of outputs) assert.match(output, /^hi\n?$/)
 }

@@ -5,8 +5,8 @@ import { runRow } from "./harness.mjs"
 import { report } from "./report.mjs"
 
 /** The files in rows/, in the order of the table. */
-const rows = ["echo", "held", "concurrent", "pipeline", "lines", "text", "stream", "import", "ssh"]
-const contenders = Object.keys(loaders)
+const rows = ["echo", "first", "held", "concurrent", "startup", "lines", "text", "stream", "pipeline", "mock", "ssh"]
+const contenders = [...Object.keys(loaders), "bash", "C"]
 
 const usage = `Usage: npm run bench -- [ROW...] [--only CONTENDER,...] [--rounds N] [--scale FACTOR]
   rows: ${rows.join(", ")}

@@ -1,23 +1,26 @@
 export const MiB = 2 ** 20
 export const GiB = 2 ** 30
 
-/** The most memory that this process has held so far, in bytes. */
-export const peakRss = () => process.resourceUsage().maxRSS * 1024
+/** A contender that cannot run here. Any other error aborts the benchmark. */
+export class Unavailable extends Error {}
 
-/** The order of a turn. It moves on by one each time, so that nobody is always first. */
-export const rotated = (names, turn) => names.map((_, index) => names[(index + turn) % names.length])
-
-/** Runs one contender once. The check comes after the readings, since it takes time and memory of its own. */
-export const measure = async (row, name, tools, size, fixture) => {
+/** Throws if a contender's result is wrong. */
+export const check = (row, name, result, { size, fixture }) => {
   try {
-    const level = process.memoryUsage.rss()
-    const start = performance.now()
-    const result = await row.contenders[name](tools, size, fixture)
-    const time = performance.now() - start
-    const peak = peakRss()
-    row.check(result, size, fixture)
-    return { time, each: time / size, peak, growth: Math.max(0, peak - level) }
+    row.check(result, size, fixture, name)
   } catch (cause) {
-    throw new Error(`${name} failed, or gave a wrong result`, { cause })
+    throw new Error(`${name} gave a wrong result`, { cause })
   }
+}
+
+/** Runs `work` once. Times are in milliseconds, and `cpu` leaves out children. Memory is in bytes. */
+export const measure = async (work) => {
+  const level = process.memoryUsage.rss()
+  const usage = process.cpuUsage()
+  const start = performance.now()
+  const result = await work()
+  const time = performance.now() - start
+  const { user, system } = process.cpuUsage(usage)
+  const peak = process.resourceUsage().maxRSS * 1024
+  return { result, sample: { time, cpu: (user + system) / 1000, peak, growth: Math.max(0, peak - level) } }
 }

@@ -5,7 +5,7 @@ import { bytes, duration } from "./format.mjs"
 
 const metrics = {
   time: { label: "time", show: duration },
-  each: { label: "time of one", show: duration },
+  cpu: { label: "own CPU time", show: duration },
   peak: { label: "peak RSS", show: bytes },
   // A ratio of two figures near zero would say nothing.
   growth: { label: "RSS growth", show: bytes, isAbsolute: true }
@@ -18,20 +18,26 @@ const median = (values) => {
 
 const cellsOf = ({ row, samples, size, unavailable }, { of, targets = {} }, columns) => {
   const { label, show, isAbsolute } = metrics[of]
+  // Only the time of a whole process is known.
+  const has = (name) => samples[name]?.[0][of] !== undefined
   const figure = (name) => median(samples[name].map((sample) => sample[of]))
   const cell = (name) => {
-    if (name in unavailable) return "unavailable"
-    if (!(name in samples)) return "–"
+    if (name in unavailable) return "no figure"
+    if (!has(name)) return "–"
     const value = isAbsolute ? figure(name) : figure(name) / figure(row.baseline)
     const shown = isAbsolute ? show(value) : `${value.toFixed(2)}×`
     const target = targets[name]
     if (target === undefined) return shown
     return `${shown} (≤ ${isAbsolute ? show(target) : `${target}×`}: ${value <= target ? "met" : "**missed**"})`
   }
-  return [`${row.title(size)}: ${label}`, `${row.baseline}, ${show(figure(row.baseline))}`, ...columns.map(cell)]
+  const baseline = has(row.baseline) ? `${row.baseline}, ${show(figure(row.baseline))}` : "–"
+  return [`${row.title(size)}: ${label}`, baseline, ...columns.map(cell)]
 }
 
-const table = (results, columns) => {
+const table = (results, contenders) => {
+  const columns = contenders.filter((name) =>
+    results.some(({ samples, unavailable }) => name in samples || name in unavailable)
+  )
   const head = ["work", "baseline", ...columns]
   const body = results
     .filter(({ refused }) => refused === undefined)
@@ -39,16 +45,21 @@ const table = (results, columns) => {
   return [head, head.map(() => "---"), ...body].map((cells) => `| ${cells.join(" | ")} |`)
 }
 
-const noteOf = ({ rowName, row, refused, rounds, peak }) => {
-  if (refused !== undefined) return `- ${rowName}: not run, as ${refused}.`
-  const how = row.process === "shared" ? ` of ${row.batches} turns, in one process that peaked at ${bytes(peak)}` : ""
-  return `- ${rowName}: ${rounds} ${rounds === 1 ? "round" : "rounds"}${how}. ${row.note ?? ""}`.trimEnd()
+const spreadOf = ([name, samples]) => {
+  const times = samples.map(({ time }) => time)
+  const range = new Set([Math.min(...times), Math.max(...times)].map(duration))
+  return `${name} ${[...range].join(" to ")} (${times.length})`
 }
+
+const noteOf = ({ rowName, row, refused, samples }) =>
+  refused === undefined
+    ? `- ${rowName}: ${Object.entries(samples).map(spreadOf).join(", ")}. ${row.note ?? ""}`.trimEnd()
+    : `- ${rowName}: not run, as ${refused}.`
 
 const unavailability = (results) =>
   new Set(
     results.flatMap(({ unavailable }) =>
-      Object.entries(unavailable).map(([name, reason]) => `- ${name} is unavailable: ${reason.replace(/\s+/g, " ")}`)
+      Object.entries(unavailable).map(([name, reason]) => `- ${name} has no figure: ${reason.replace(/\s+/g, " ")}`)
     )
   )
 
@@ -67,10 +78,11 @@ const machine = () => {
   ]
 }
 
-/** The results as Markdown, with a column for each of `contenders`. */
+/** The results as Markdown, with a column for each of `contenders` that took part. */
 export const report = (results, contenders) =>
   [
     "Medians, as ratios to the row's baseline. Lower is better; targets are in brackets.",
+    "The notes give each contender's range of times, and its number of processes.",
     "",
     ...table(results, contenders),
     "",

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict"
 import { createInterface } from "node:readline"
 import { number } from "../format.mjs"
+import { checkDamaged, lineAt, writeLines } from "../lines.mjs"
 
 const empty = () => ({ count: 0, characters: 0, last: "" })
 
@@ -25,39 +26,36 @@ const consume = async ({ Effect, Stream, run }, lines) => {
   return tally
 }
 
-const ours = (tools, size) => consume(tools, tools.Exec.streamLines(tools.$`seq ${size}`))
-
-const digitsUpTo = (last) => {
-  let digits = 0
-  for (let power = 1; power <= last; power *= 10) digits += last - power + 1
-  return digits
-}
+const ours = (tools, _, path) => consume(tools, tools.Exec.streamLines(tools.$`cat ${path}`))
 
 export default {
   title: (size) => `${number(size)} lines, streamed`,
-  process: "fresh",
   size: 2_000_000,
   rounds: 3,
-  warmUp: 10_000,
+  prepare: (directory, size) => writeLines(directory, size),
   baseline: "platform",
-  metrics: [{ of: "time", targets: { native: 1 } }, { of: "growth" }],
-  note: "`seq N`. Streams are read with `Stream.runForEach`, readline by its events, and the rest with `for await`.",
+  metrics: [{ of: "time", targets: { native: 0.9 } }, { of: "growth" }],
+  note: "`cat` of a file. Streams are read with `Stream.runForEach`, readline by its events, and the rest with `for await`.",
   contenders: {
     native: ours,
     portable: ours,
-    child_process: async ({ spawn, succeeded }, size) => {
+    child_process: async ({ spawn, succeeded }, _, path) => {
       const tally = empty()
-      const child = spawn("seq", [String(size)])
+      const child = spawn("cat", [path])
       createInterface({ input: child.stdout, crlfDelay: Number.POSITIVE_INFINITY }).on("line", (line) =>
         add(tally, line)
       )
       await succeeded(child)
       return tally
     },
-    execa: ({ execa }, size) => iterate(execa({ buffer: false })`seq ${size}`),
-    zx: ({ $ }, size) => iterate($`seq ${size}`),
-    tinyexec: ({ x }, size) => iterate(x("seq", [String(size)], { throwOnError: true })),
-    platform: (tools, size) => consume(tools, tools.Command.streamLines(tools.Command.make("seq", String(size))))
+    execa: ({ execa }, _, path) => iterate(execa({ buffer: false })`cat ${path}`),
+    zx: ({ $ }, _, path) => iterate($`cat ${path}`),
+    tinyexec: ({ x }, _, path) => iterate(x("cat", [path], { throwOnError: true })),
+    platform: (tools, _, path) => consume(tools, tools.Command.streamLines(tools.Command.make("cat", path)))
   },
-  check: (tally, size) => assert.deepEqual(tally, { count: size, characters: digitsUpTo(size), last: String(size) })
+  check: ({ count, characters, last }, size, _, name) => {
+    assert.equal(count, size)
+    if (name === "zx" || name === "platform") checkDamaged(characters, size)
+    else assert.deepEqual([characters, last], [size * lineAt(0).length, lineAt(size - 1)])
+  }
 }

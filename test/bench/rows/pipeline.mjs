@@ -1,7 +1,7 @@
 import assert from "node:assert/strict"
 import { text } from "node:stream/consumers"
 import { bytes } from "../format.mjs"
-import { GiB, MiB } from "../measure.mjs"
+import { GiB } from "../measure.mjs"
 
 const ours = ({ $, Exec, run }, size) => run(Exec.text(Exec.pipeline($`head -c ${size} /dev/zero`, $`cat`, $`wc -c`)))
 
@@ -9,12 +9,10 @@ const headArgs = (size) => ["-c", String(size), "/dev/zero"]
 
 export default {
   title: (size) => `${bytes(size)} through three stages`,
-  process: "fresh",
   size: GiB,
   rounds: 3,
-  warmUp: MiB,
   baseline: "bash",
-  metrics: [{ of: "time", targets: { native: 1.1, portable: 1.2 } }, { of: "growth" }],
+  metrics: [{ of: "time", targets: { native: 1, portable: 1.1 } }, { of: "growth" }],
   note: "`head -c N /dev/zero | cat | wc -c`. zx hands the line to bash, as its own `pipe` keeps every byte.",
   contenders: {
     native: ours,
@@ -41,8 +39,8 @@ export default {
         Command.pipeTo(Command.make("wc", "-c")),
         Command.string,
         run
-      ),
-    bash: ({ bash }, size) => bash(`head -c ${size} /dev/zero | cat | wc -c`)
+      )
   },
+  programs: { bash: (size) => ["bash", "--norc", "-o", "pipefail", "-c", `head -c ${size} /dev/zero | cat | wc -c`] },
   check: (output, size) => assert.equal(output.trim(), String(size))
 }

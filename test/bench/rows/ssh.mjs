@@ -29,14 +29,12 @@ let remote
 
 export default {
   title: (size) => `\`echo hi\` over SSH, ${number(size)} in a row`,
-  process: "shared",
   size: 20,
-  // Our spare channel opens during the next turn, so turns are long enough to make that a small part.
-  batches: 1,
-  rounds: 5,
-  warmUp: 20,
+  rounds: 3,
+  // Our connection opens in it, as the baseline's has opened before.
+  warmUp: 1,
   baseline: "child_process",
-  metrics: [{ of: "each", targets: { native: 1.3 } }],
+  metrics: [{ of: "time", targets: { native: 1.3 } }],
   note: "A real sshd on loopback. The baseline runs a bare `ssh` on a shared connection; `fresh ssh` logs in each time.",
   refuse: () => (hasSshd ? undefined : "there is no sshd"),
   prepare: async (directory, _, defer) => {

@@ -13,13 +13,14 @@ const count = async (chunks) => {
 
 export default {
   title: (size) => `${bytes(size)} streamed`,
-  process: "fresh",
   size: 10 * GiB,
   rounds: 1,
-  warmUp: 64 * MiB,
   baseline: "child_process",
-  metrics: [{ of: "time" }, { of: "growth", targets: { native: 100 * MiB, portable: 100 * MiB } }],
-  note: "Growth is the peak over the level after warm-up. The target is absolute, so the peers are not run.",
+  metrics: [
+    { of: "time", targets: { native: 1.1 } },
+    { of: "growth", targets: { native: 100 * MiB, portable: 100 * MiB } }
+  ],
+  note: "`head -c N /dev/zero`. The peers are not run.",
   contenders: {
     native: ours,
     portable: ours,

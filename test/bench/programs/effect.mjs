@@ -1,0 +1,4 @@
+import { execFileSync } from "node:child_process"
+import "effect"
+
+process.stdout.write(execFileSync("echo", ["hi"]))

@@ -1,0 +1,3 @@
+import { execa } from "execa"
+
+console.log((await execa`echo hi`).stdout)

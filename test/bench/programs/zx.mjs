@@ -1,0 +1,3 @@
+import { $ } from "zx"
+
+process.stdout.write((await $`echo hi`).stdout)
