@@ -5,6 +5,7 @@ import type { Mode } from "../../plan/redirect.js"
 import type { Descriptor } from "../descriptor.js"
 import type { Failure } from "../failure.js"
 import type { ExitStatus, Program } from "../job.js"
+import type { StartGuard } from "./guard/process.js"
 import type { Prepared } from "./prepare.js"
 
 /** A descriptor of this process, the null device, or a socket pair that the engine makes as it starts the child. */
@@ -48,6 +49,7 @@ export interface Engine {
   readonly pipes: (count: number, copies: number) => Effect.Effect<ReadonlyArray<PipeFds>, Failure>
   /** Whether "socket" is offered, and cheaper than a real pipe. */
   readonly prefersSockets: boolean
+  readonly startGuard: StartGuard
   /** It may throw. */
   readonly openTerminal?: (size: TerminalSize, user: Program["user"]) => Terminal
 }

@@ -1,13 +1,13 @@
 import { fstatSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { Failure, failureOf, noTerminal } from "../failure.js"
+import { Failure, noTerminal } from "../failure.js"
 import type { Endpoint, Job, Program, RunningJob } from "../job.js"
 import type { PipeEnds } from "../memoryPipe.js"
 import type { Service } from "../spawner.js"
 import type { Engine, PipeFds } from "./engine.js"
 import { openFile } from "./file.js"
-import { ensureGuard } from "./guard.js"
+import { ensureGuard } from "./guard/guard.js"
 import { launchAll } from "./launch.js"
 import { type Prepared, prepare, which } from "./prepare.js"
 import { fromSharedPipe } from "./socket.js"
@@ -42,19 +42,14 @@ const prepareAll = (engine: Engine, programs: ReadonlyArray<Program>): Array<Pre
 const sharesOutput = ({ descriptors }: Program): boolean =>
   [...descriptors.values()].some(({ _tag, mode }) => _tag === "Handle" && mode === "write")
 
-const guarded: Effect.Effect<void, Failure> = Effect.suspend(() => {
-  const starting = ensureGuard()
-  const explain = (error: unknown): Failure => failureOf("Unknown", "cannot start /bin/sh to guard it", error)
-  return starting ? Effect.tryPromise({ try: () => starting, catch: explain }) : Effect.void
-})
-
 const start = (engine: Engine, job: Job): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
   Effect.suspend(() => {
     const all = prepareAll(engine, job.programs)
     if (all instanceof Failure) return Effect.fail(all)
     if (all.length === 0) return Effect.succeed({ children: [], ends: new Map() })
-    const ready = job.programs.some(sharesOutput) ? Effect.zipRight(flushStdio, guarded) : guarded
-    return Effect.zipRight(ready, Effect.uninterruptible(launchAll(engine, job, all)))
+    ensureGuard(engine.startGuard)
+    const launch = Effect.uninterruptible(launchAll(engine, job, all))
+    return job.programs.some(sharesOutput) ? Effect.zipRight(flushStdio, launch) : launch
   })
 
 const sharedPipe = (engine: Engine): Effect.Effect<PipeEnds, Failure, Scope.Scope> =>

@@ -5,6 +5,10 @@ import { checkRoomToSpawn } from "./opening.js"
 
 export const DEFAULT_PATH = "/usr/bin:/bin"
 
+export const helperEnv = (): Record<string, string> => ({
+  PATH: process.env.PATH ? `${DEFAULT_PATH}:${process.env.PATH}` : DEFAULT_PATH
+})
+
 /** A helper of the library's own. It holds no directory, and the terminal's signals do not reach it. */
 export const spawnHelper = (
   script: string,
@@ -16,7 +20,7 @@ export const spawnHelper = (
     stdio,
     cwd: "/",
     detached: true,
-    env: { PATH: process.env.PATH ? `${DEFAULT_PATH}:${process.env.PATH}` : DEFAULT_PATH }
+    env: helperEnv()
   })
 }
 

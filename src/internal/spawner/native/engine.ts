@@ -3,9 +3,11 @@ import * as Effect from "effect/Effect"
 import { failureOf } from "../failure.js"
 import { diagnose } from "../local/diagnose.js"
 import type { Engine, PipeFds } from "../local/engine.js"
+import { announce, withdraw } from "../local/guard/guard.js"
 import { invoke } from "../local/invoke.js"
 import { allOrNone } from "../local/opening.js"
 import { portableEngine } from "../portable/engine.js"
+import { spawnGuard } from "./guard.js"
 import { checked, type Libc, O_CLOEXEC } from "./libc.js"
 import { Reaper } from "./reaper.js"
 import { makeSpawn } from "./spawn.js"
@@ -36,8 +38,14 @@ const make = (libc: Libc): Engine => {
       launch.program.user
         ? portableEngine.launch(launch, adopt)
         : Effect.try({
-            try: () => adopt(reaper.adopt(() => invoke(launch, (file, argv) => spawn(launch, file, argv)))),
-            catch: (error) => diagnose(launch, error)
+            try: () => {
+              announce(launch.leadsGroup, launch.program)
+              adopt(reaper.adopt(() => invoke(launch, (file, argv) => spawn(launch, file, argv))))
+            },
+            catch: (error) => {
+              withdraw()
+              return diagnose(launch, error)
+            }
           }),
     pipes: (count, copies) =>
       Effect.try({
@@ -45,6 +53,7 @@ const make = (libc: Libc): Engine => {
         catch: (error) => failureOf("Unknown", "cannot make a pipe", error)
       }),
     prefersSockets: false,
+    startGuard: spawnGuard(libc, spawn, (start) => reaper.adopt(start)),
     openTerminal: (size, user) => openTerminal(libc, size, user)
   }
 }

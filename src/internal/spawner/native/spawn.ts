@@ -41,8 +41,12 @@ const variablesOf = (env: NodeJS.ProcessEnv): Array<string | null> => {
   return variables
 }
 
+type Request = Pick<Launch, "stdio" | "cwd" | "env" | "leadsGroup" | "terminal"> & {
+  readonly program: Pick<Launch["program"], "descriptors">
+}
+
 /** Starts one process and gives its id, or throws as Node does. */
-export type Spawn = (launch: Launch, file: string, argv: ReadonlyArray<string>) => number
+export type Spawn = (request: Request, file: string, argv: ReadonlyArray<string>) => number
 
 export const makeSpawn = (libc: Libc): Spawn => {
   const inGroup = attributesWith(libc, 0)

@@ -5,6 +5,8 @@ import * as Effect from "effect/Effect"
 import type { Failure } from "../failure.js"
 import { diagnose } from "../local/diagnose.js"
 import type { Engine, Launch, Launched } from "../local/engine.js"
+import { announce, withdraw } from "../local/guard/guard.js"
+import { forkGuard } from "../local/guard/process.js"
 import { invoke } from "../local/invoke.js"
 import { checkRoomToSpawn } from "../local/opening.js"
 import { whenStarted } from "../local/system.js"
@@ -44,15 +46,18 @@ const launchedFrom = (child: ChildProcess, pid: number): Launched => ({
 const launch: Engine["launch"] = (request, adopt) =>
   Effect.suspend((): Effect.Effect<void, Failure> => {
     let child: ChildProcess
+    announce(request.leadsGroup, request.program)
     try {
       child = spawnProgram(request)
     } catch (error) {
+      withdraw()
       return Effect.fail(diagnose(request, error))
     }
     if (child.pid !== undefined) {
       adopt(launchedFrom(child, child.pid))
       return Effect.void
     }
+    withdraw()
     const failure = whenStarted(child).catch((error: unknown) => error)
     return Effect.flatMap(
       Effect.promise(() => failure),
@@ -60,4 +65,4 @@ const launch: Engine["launch"] = (request, adopt) =>
     )
   })
 
-export const portableEngine: Engine = { launch, pipes: realPipes, prefersSockets: true }
+export const portableEngine: Engine = { launch, pipes: realPipes, prefersSockets: true, startGuard: forkGuard }

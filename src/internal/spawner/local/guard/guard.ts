@@ -1,0 +1,77 @@
+import { accessSync, constants } from "node:fs"
+import * as Duration from "effect/Duration"
+import { codeOf } from "../../failure.js"
+import type { Program } from "../../job.js"
+import { keepSpareDescriptor } from "../processTable.js"
+import { groupOfThisProcess, lastPidLine, markLineage } from "./lineage.js"
+import type { GuardProcess, StartGuard } from "./process.js"
+import { script } from "./script.js"
+
+type Stopping = Pick<Program, "killSignal" | "forceKillAfter">
+
+/** Few enough for any system's socket to hold. */
+const LINES_PER_BATCH = 48
+/** Errors that say that this system has no shell to run, and not that it is short of something for now. */
+const NO_SHELL = new Set<unknown>(["ENOENT", "ENOTDIR", "ELOOP", "EACCES", "ENOEXEC", "ERR_ACCESS_DENIED"])
+
+const watched = new Map<number, string>()
+let guard: GuardProcess | undefined
+let isImpossible = false
+let linesSent = 0
+
+/** Waking the guard for each line would slow every command, so lines wait for it in the system's buffer. */
+const tell = (line: string): void => {
+  const endsBatch = ++linesSent % LINES_PER_BATCH === 0
+  guard?.messages.write(endsBatch ? `${line}\n` : line)
+  if (endsBatch) guard?.bell.write("\n")
+}
+
+/**
+ * Starts the one guard of this program, unless it runs. It keeps nothing alive, and ends with the program.
+ * This never throws: where no guard can start, commands run without one.
+ */
+export const ensureGuard = (start: StartGuard): void => {
+  if (guard || isImpossible) return
+  const onExit = (wasKilled: boolean): void => {
+    guard?.messages.close()
+    guard?.bell.close()
+    guard = undefined
+    // A shell that gave up on the script would do so again.
+    isImpossible = !wasKilled
+    if (watched.size > 0) ensureGuard(start)
+  }
+  keepSpareDescriptor()
+  try {
+    accessSync("/bin/sh", constants.X_OK)
+    markLineage()
+    guard = start(script, String(process.pid), onExit)
+    for (const line of watched.values()) tell(line)
+  } catch (error) {
+    isImpossible = NO_SHELL.has(codeOf(error))
+  }
+}
+
+const howToStop = ({ killSignal, forceKillAfter }: Stopping): string =>
+  `${killSignal.slice(3)} ${Math.min(Math.ceil(Duration.toMillis(forceKillAfter) / 1000), 2 ** 31 - 1)}`
+
+/** Call it just before a spawn. `watch` or `withdraw` must follow, before any other code can start a process. */
+export const announce = (leadsGroup: boolean, stopping: Stopping): void => {
+  const lastPid = guard && lastPidLine()
+  if (!lastPid) return
+  const group = leadsGroup ? 0 : groupOfThisProcess()
+  // A group that was made outside this process's namespace also shows as 0.
+  if (leadsGroup || group) tell(`? ${group} ${howToStop(stopping)} ${lastPid}`)
+}
+
+/** The announced child could not start. */
+export const withdraw = (): void => tell("!\n")
+
+export const watch = (pid: number, leadsGroup: boolean, stopping: Stopping): void => {
+  const line = `+ ${pid} ${Number(leadsGroup)} ${howToStop(stopping)}\n`
+  watched.set(pid, line)
+  tell(line)
+}
+
+export const unwatch = (pid: number): void => {
+  if (watched.delete(pid)) tell(`- ${pid}\n`)
+}

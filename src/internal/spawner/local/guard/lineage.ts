@@ -1,0 +1,39 @@
+import { Buffer } from "node:buffer"
+import { openSync, readFileSync, readSync, writeFileSync } from "node:fs"
+import { readEntry } from "../processTable.js"
+
+// What lets the guard find a child whose id it was never told. Only Linux offers it.
+
+const FILTER = "/proc/self/coredump_filter"
+/** Bits 7 and 8 of the filter say whether a core dump includes DAX pages, which hardly a program has. See core(5). */
+const DAX_SHIFT = 7
+
+let lastPidFd: number | undefined
+let ownGroup: number | undefined
+const digits = Buffer.alloc(16)
+
+/** Gives this process a mark that its descendants inherit. Unlike a variable or a descriptor, they take no notice of it. */
+export const markLineage = (): void => {
+  if (lastPidFd !== undefined || process.platform !== "linux") return
+  try {
+    const others = Number.parseInt(readFileSync(FILTER, "latin1"), 16) & ~(3 << DAX_SHIFT)
+    writeFileSync(FILTER, String(others | ((1 + (process.pid % 3)) << DAX_SHIFT)), { flag: "r+" })
+    lastPidFd = openSync("/proc/sys/kernel/ns_last_pid", "r")
+  } catch {
+    // Children are then guarded from the moment that their ids are known.
+  }
+}
+
+/** The process id that the system gave out last, and a newline. There is none unless this process is marked. */
+export const lastPidLine = (): string | undefined => {
+  try {
+    return lastPidFd === undefined ? undefined : digits.toString("latin1", 0, readSync(lastPidFd, digits, 0, 16, 0))
+  } catch {
+    return undefined
+  }
+}
+
+export const groupOfThisProcess = (): number | undefined => {
+  ownGroup ??= readEntry(process.pid)?.pgid
+  return ownGroup
+}

@@ -1,0 +1,64 @@
+import { writeSync } from "node:fs"
+import type { Socket } from "node:net"
+import { setTimeout } from "node:timers"
+import { codeOf } from "../../failure.js"
+import { spawnHelper } from "../system.js"
+
+/** One way from this program to the guard. Neither function throws or waits. */
+export interface Channel {
+  readonly write: (ascii: string) => void
+  readonly close: () => void
+}
+
+/** A running guard, which does not keep this program alive. */
+export interface GuardProcess {
+  /** Its descriptor 3. */
+  readonly messages: Channel
+  /** Its stdin. */
+  readonly bell: Channel
+}
+
+/** Starts `/bin/sh` on a script at once, in a session of its own, or throws. */
+export type StartGuard = (script: string, argument: string, onExit: (wasKilled: boolean) => void) => GuardProcess
+
+const RETRY_MILLIS = 5
+
+/** Writes straight to a non-blocking descriptor. What a slow guard has no room for is kept, and offered again. */
+export const writerTo = (fd: number, isOpen: () => boolean): Channel["write"] => {
+  let backlog = ""
+  const flush = (): void => {
+    try {
+      backlog = isOpen() ? backlog.slice(writeSync(fd, backlog)) : ""
+    } catch (error) {
+      if (codeOf(error) !== "EAGAIN") backlog = ""
+    }
+    if (backlog !== "") setTimeout(flush, RETRY_MILLIS).unref()
+  }
+  return (ascii) => {
+    const isWaiting = backlog !== ""
+    backlog += ascii
+    if (!isWaiting) flush()
+  }
+}
+
+const channelOf = (socket: Socket & { readonly _handle?: { readonly fd?: number } }): Channel => {
+  // Bun's stdin of a child has no `unref`, and keeps nothing alive.
+  socket.on("error", () => {}).unref?.()
+  const fd = "bun" in process.versions || "deno" in process.versions ? -1 : (socket._handle?.fd ?? -1)
+  // Node closes the descriptor by itself when the guard has gone, and its number may then be given to a file.
+  return {
+    write: fd < 0 ? (ascii) => socket.write(ascii) : writerTo(fd, () => !socket.destroyed),
+    close: () => socket.destroy()
+  }
+}
+
+/** Starts the guard through `node:child_process`. */
+export const forkGuard: StartGuard = (script, argument, onExit) => {
+  const child = spawnHelper(script, [argument], ["pipe", "ignore", "ignore", "pipe"]).on("error", () => {})
+  if (child.pid === undefined) {
+    for (const stream of child.stdio ?? []) stream?.destroy()
+    throw new Error("cannot start /bin/sh")
+  }
+  child.on("exit", (_, signal) => onExit(signal !== null)).unref()
+  return { messages: channelOf(child.stdio[3] as Socket), bell: channelOf(child.stdin as Socket) }
+}

@@ -1,0 +1,43 @@
+import { closeSync, constants } from "node:fs"
+import type { Launched, PipeFds, Stdio } from "../local/engine.js"
+import { type Channel, type StartGuard, writerTo } from "../local/guard/process.js"
+import { allOrNone } from "../local/opening.js"
+import { helperEnv } from "../local/system.js"
+import { checked, type Libc, O_CLOEXEC } from "./libc.js"
+import type { Spawn } from "./spawn.js"
+
+const F_SETFL = 4
+
+/** Keeps the end that this program writes to, and closes the guard's. */
+const channelOf = (libc: Libc, { read, write }: PipeFds): Channel => {
+  let isOpen = true
+  closeSync(read)
+  libc.fcntl(write, F_SETFL, constants.O_NONBLOCK)
+  return {
+    write: writerTo(write, () => isOpen),
+    close: () => {
+      isOpen = false
+      closeSync(write)
+    }
+  }
+}
+
+/** Starts the guard with `posix_spawn`, on two plain pipes. */
+export const spawnGuard =
+  (libc: Libc, spawn: Spawn, adopt: (start: () => number) => Launched): StartGuard =>
+  (script, argument, onExit) =>
+    allOrNone((keep) => {
+      const openPipe = (): PipeFds => {
+        const fds = new Int32Array(2)
+        checked(libc, libc.pipe2(fds, O_CLOEXEC))
+        return { read: keep(fds[0] ?? -1), write: keep(fds[1] ?? -1) }
+      }
+      const [bell, messages] = [openPipe(), openPipe()]
+      const stdio = new Map<number, Stdio>(([bell.read, "null", "null", messages.read] as const).entries())
+      const program = { descriptors: new Map() }
+      const request = { program, stdio, cwd: "/", env: helperEnv(), leadsGroup: true, terminal: undefined }
+      const guard = adopt(() => spawn(request, "/bin/sh", ["/bin/sh", "-c", script, "effect-cmd", argument]))
+      guard.onExit(({ signal }) => onExit(signal !== null))
+      guard.unref()
+      return { messages: channelOf(libc, messages), bell: channelOf(libc, bell) }
+    })
