@@ -1,7 +1,8 @@
 import { randomBytes } from "node:crypto"
+import { inspect } from "node:util"
 import { expect, it } from "@effect/vitest"
-import { Effect, Redacted } from "effect"
-import { $, Command, Exec, NodeSpawner, Redirect, Reporter } from "effect-cmd"
+import { Context, Effect, Layer, Redacted } from "effect"
+import { $, Command, Exec, NodeSpawner, Redirect, Reporter, Shell, Spawner, SshSpawner } from "effect-cmd"
 import { sh, until } from "../support/system.js"
 import { silent, watched } from "./support.js"
 
@@ -107,4 +108,60 @@ it.live("a large secret, and many small ones, are masked", () =>
       `<redacted>${"<redacted>.".repeat(5000)}`
     )
   })
+)
+
+const say = Command.run(
+  "say",
+  Effect.sync(() => process.stdout.write("hunter2\n"))
+)
+
+it.live("services that were taken out of their layer still share its secrets", () =>
+  Effect.gen(function* () {
+    const services = Context.pick(Spawner.Spawner, Command.Command)(yield* Layer.build(silent))
+    yield* Effect.provide($`true ${secret}`, Context.pick(Spawner.Spawner)(services))
+    expect((yield* Effect.provide(say, services)).stdout).toBe("<redacted>\n")
+  }).pipe(Effect.scoped)
+)
+
+it.live("a shell's variable and an SSH password are secrets before any program has used them", () =>
+  Effect.gen(function* () {
+    const commands = Command.layer({ reporters: [] })
+    const results = yield* Effect.all([
+      Effect.provide(Effect.zipRight(Shell.setEnv("TOKEN", secret), say), [Shell.layer(), commands]),
+      Effect.provide(say, [Shell.layer({ env: { TOKEN: secret } }), commands]),
+      Effect.provide(say, [SshSpawner.layer({ host: "127.0.0.1", password: secret }), commands])
+    ])
+    expect(results.map(({ stdout }) => stdout)).toEqual(Array(3).fill("<redacted>\n"))
+  })
+)
+
+it.live("a secret is masked in each of bash's quotings", () =>
+  Effect.gen(function* () {
+    const script = 'printf "%q\\n" "$1"; A=$1; declare -p A; set -x; : "$1"'
+    for (const text of ['hunter $2 "x"!', "hunter\té\u00012"]) {
+      const body = Exec.env(Exec.make("bash", "-c", script, "bash", Redacted.make(text)), { LC_ALL: "C" })
+      const { stdout, stderr } = yield* Effect.provide(Command.run("step", body), silent)
+      expect((stdout + stderr).match(/hunter|<redacted>/g), stdout + stderr).toEqual(Array(3).fill("<redacted>"))
+    }
+  })
+)
+
+it.live("the long lines of a secret are masked one by one", () =>
+  Effect.gen(function* () {
+    const key = Redacted.make('{\n  "key": "0123456789abcdef"\n}\n')
+    const result = yield* Effect.provide(Command.run("step", Exec.stdin(Exec.make("sed", "s/^/> /"), key)), silent)
+    expect(result.stdout).toBe("> {\n>   <redacted>\n> }\n")
+  })
+)
+
+it.live("a logged CommandFailed shows no secret from a result's value or error", () =>
+  Effect.gen(function* () {
+    const body = Effect.zipRight(Command.run("child", $`echo ${secret}`), Effect.fail(new Error("bad hunter2")))
+    const error = yield* Effect.flip(Command.suite(Command.run("parent", body)))
+    for (const text of [JSON.stringify(error), inspect(error, { depth: 9 })]) {
+      expect(text).toContain("child")
+      expect(text).not.toContain("hunter2")
+    }
+    expect(error.results[0]?.children[0]?.value).toMatchObject({ stdout: "hunter2\n" })
+  }).pipe(Effect.provide(silent))
 )

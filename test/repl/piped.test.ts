@@ -118,3 +118,8 @@ it("Repl.start takes other streams, stops at .exit, and puts the globals back", 
   assert.strictEqual(await text(output.end()), "a\n2\n")
   assert.isFalse("sh" in globalThis)
 })
+
+row("an error shows no secret that an earlier entry used", function* () {
+  const { stderr } = yield* piped('sh.true(Redacted.make("hunter2"))', 'Shell.cd("hunter2")', 'throw Error("hunter2")')
+  assert.deepStrictEqual(stderr.match(/hunter2|<redacted>/g), ["<redacted>", "<redacted>"])
+})

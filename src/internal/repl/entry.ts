@@ -71,7 +71,7 @@ export const enter = async (code: string, parts: Parts, signal: AbortSignal): Pr
   } catch (error) {
     if (signal.aborted || isCtrlC(error)) return "interrupted"
     remember("_error", error)
-    screen.error(error, isExecError(error) ? "" : prefix, adviceFor(error))
+    screen.error(error, isExecError(error) ? "" : prefix, adviceFor(error), session.mask)
   }
   return "ended"
 }

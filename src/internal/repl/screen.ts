@@ -60,8 +60,8 @@ export class Screen {
     this.#line("stdout", this.#inspect(value))
   }
 
-  error(error: unknown, prefix: string, advice: string | undefined): void {
-    this.#line("stderr", prefix + this.#describe(error))
+  error(error: unknown, prefix: string, advice: string | undefined, mask: (text: string) => string): void {
+    this.#line("stderr", prefix + mask(this.#describe(error)))
     if (advice !== undefined) this.#line("stderr", advice)
   }
 

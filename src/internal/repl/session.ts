@@ -9,12 +9,16 @@ import * as Scope from "effect/Scope"
 import { ForegroundCount } from "../main/foregroundCount.js"
 import { layer, type Services } from "../main/layer.js"
 import { type Enclosing, EnclosingCommand, LendInterrupt } from "../run/enclosing.js"
+import { currentSecrets } from "../spawner/secrets.js"
+import type { Secrets } from "../text/secrets/secrets.js"
 
 export type Runnable<A> = Effect.Effect<A, unknown, Services | Scope.Scope>
 
 export interface Session {
   /** Rejects with the failure itself. */
   readonly run: <A>(effect: Runnable<A>) => Promise<A>
+  /** Takes the secrets that the session has used out of a text. */
+  readonly mask: (text: string) => string
   /** Whether Ctrl-C belongs to a foreground program. */
   readonly isLent: () => boolean
   /** Stops all that `run` has under way, and waits for that. */
@@ -25,12 +29,14 @@ export interface Session {
 /** One shell and one scope, for all that is entered. */
 export const makeSession = (enclosing: Enclosing): Session => {
   const foreground = new ForegroundCount()
-  const own = Effect.map(Effect.scope, (scope) =>
-    Context.make(Scope.Scope, scope).pipe(
+  let secrets: Secrets | undefined
+  const own = Effect.zipWith(Effect.scope, currentSecrets, (scope, current) => {
+    secrets = current
+    return Context.make(Scope.Scope, scope).pipe(
       Context.add(EnclosingCommand, enclosing),
       Context.add(LendInterrupt, foreground.lend)
     )
-  )
+  })
   const runtime = ManagedRuntime.make(Layer.provideMerge(Layer.scopedContext(own), layer))
   const running = new Set<Fiber.RuntimeFiber<unknown, unknown>>()
   const interrupt = () => Effect.runPromise(Fiber.interruptAll([...running]))
@@ -47,6 +53,7 @@ export const makeSession = (enclosing: Enclosing): Session => {
           else reject(Cause.originalError(Cause.squash(exit.cause)))
         })
       }),
+    mask: (text) => secrets?.mask(text) ?? text,
     isLent: () => foreground.isLent,
     interrupt,
     close: () => interrupt().then(() => runtime.dispose())

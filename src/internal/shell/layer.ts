@@ -9,6 +9,7 @@ import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Layer from "effect/Layer"
 import * as Scope from "effect/Scope"
 import type { PathLike, Variables } from "../exec/modifiers/values.js"
+import { withSecrets } from "../spawner/secrets.js"
 import { cd } from "./directory.js"
 import { platformIn } from "./here.js"
 import { contextOf, type Shell } from "./service.js"
@@ -48,5 +49,5 @@ export const layer = ({ cwd, env, path, umask, lineSeparator }: Options = {}): L
     if (umask !== undefined) yield* setUmask(umask)
     if (lineSeparator !== undefined) yield* setLineSeparator(lineSeparator)
   })
-  return Layer.scopedContext(Effect.tap(fresh, (context) => Effect.provide(setUp, context)))
+  return Layer.scopedContext(Effect.tap(fresh, (context) => Effect.provide(setUp, context))).pipe(withSecrets)
 }

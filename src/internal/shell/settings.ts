@@ -4,13 +4,17 @@ import * as Effect from "effect/Effect"
 import { expect } from "../exec/modifiers/modifier.js"
 import { type PathLike, toEnvironment, toPaths, toUmask, type Variables } from "../exec/modifiers/values.js"
 import { mergeSettings } from "../plan/plan.js"
+import { currentSecrets } from "../spawner/secrets.js"
 import { checked, here, type InShell } from "./here.js"
 import { type Shell, type State, update } from "./service.js"
 
 const set = (method: string, check: () => State["settings"]): InShell<void> =>
-  Effect.flatMap(checked(method, check), (added) =>
-    update((state) => ({ ...state, settings: mergeSettings(state.settings, added) }))
-  )
+  Effect.gen(function* () {
+    const added = yield* checked(method, check)
+    const secrets = yield* currentSecrets
+    secrets.add(added.secrets ?? [])
+    yield* update((state) => ({ ...state, settings: mergeSettings(state.settings, added) }))
+  })
 
 /** Sets variables for the shell's commands, or unsets them with `undefined`. `process.env` stays as it is. */
 export const setEnv: {

@@ -1,7 +1,16 @@
 import * as Data from "effect/Data"
+import { NodeInspectSymbol } from "effect/Inspectable"
 import { printableName } from "../../text/printable.js"
-import { censorOf } from "./masked.js"
+import { censorOf, masked } from "./masked.js"
 import type { CmdResult } from "./result.js"
+import { toJson } from "./toJson.js"
+
+/** A result's value and errors are the body's own, and so may hold secrets. */
+const forDisplay = (result: CmdResult): unknown => {
+  const { value, error, cause, children } = result
+  const own = toJson({ value, error, cause }, censorOf(result)) as object
+  return { ...result, ...own, children: children.map(forDisplay) }
+}
 
 /** One or more commands ended with status `Error`. */
 export class CommandFailed extends Data.TaggedError("CommandFailed")<{
@@ -10,7 +19,16 @@ export class CommandFailed extends Data.TaggedError("CommandFailed")<{
   readonly code: number
   /** The results with status `Error`. */
   readonly results: ReadonlyArray<CmdResult>
-}> {}
+}> {
+  /** What a logger prints of it, with secrets masked. */
+  override toJSON(): unknown {
+    return { ...this, message: this.message, results: this.results.map(masked).map(forDisplay) }
+  }
+
+  override [NodeInspectSymbol](): unknown {
+    return this.toJSON()
+  }
+}
 
 const MOST_NAMED = 10
 

@@ -1,10 +1,11 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Redacted from "effect/Redacted"
 import { Failure } from "../failure.js"
 import { make } from "../make.js"
 import { layer as localLayer } from "../node.js"
-import { withSecrets } from "../secrets.js"
+import { currentSecrets, withSecrets } from "../secrets.js"
 import { Spawner } from "../spawner.js"
 import { connect } from "./connection/connection.js"
 import { makePool, type Pool } from "./connection/pool.js"
@@ -23,6 +24,8 @@ export const layer = (options: Options): Layer.Layer<Spawner> =>
     Effect.gen(function* () {
       const local = Context.get(yield* Layer.build(localLayer), Spawner)
       const problem = problemWith(options)
+      const secrets = yield* currentSecrets
+      if (problem === undefined && options.password) secrets.add([Redacted.value(options.password)])
       const pool: Pool =
         problem === undefined
           ? yield* makePool(connect(local, options))

@@ -20,6 +20,14 @@ const LONG = 8 * 1024
 const MOST_DEBRIS = 24
 /** After debris, a shorter match is more likely chance. */
 const LEAST_AFTER_DEBRIS = 3
+/** A shorter line of a secret, such as a brace or a key's name, is likely to occur in other text. */
+const LEAST_LINE = 16
+
+/** The lines of a secret that has several. A program may print only some, or indent them, or put a prefix on each. */
+const linesOf = (secret: string): Array<string> =>
+  (secret.includes("\n") ? secret.split("\n") : [])
+    .map((line) => line.trim())
+    .filter((line) => line.length >= LEAST_LINE)
 
 /** The forms that no reading undoes: a form's `+` for a space, `set -x`'s quotes, and UTF-16. */
 const formsOf = (secret: string): Array<Buffer> => {
@@ -51,6 +59,7 @@ export class Finder {
 
   add(secret: string): void {
     this.#mayStartEscaped ||= /^[^a-z\d]/i.test(secret)
+    for (const line of linesOf(secret)) this.#forward.add(Buffer.from(line))
     for (const form of formsOf(secret)) {
       if (form.length === 0 || this.#forms.at(-1)?.equals(form)) continue
       this.#forward.add(form)

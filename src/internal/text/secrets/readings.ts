@@ -45,18 +45,19 @@ const HEX = "[0-9a-fA-F]"
 const HIGH_SURROGATE = String.raw`\\u[dD][89abAB]${HEX}{2}`
 const QUOTES = "\"'`"
 
-/** JSON's escapes, and those that `util.inspect` adds. That also breaks a long string after each line. */
+/** JSON's escapes, a shell's, and those that `util.inspect` adds. That also breaks a long string after each line. */
 const backslash: Escapes = {
   pattern: new RegExp(
     [
-      String.raw`((?:${HIGH_SURROGATE})?\\(?:u${HEX}{0,3}|x${HEX}?)?$|${HIGH_SURROGATE}$)`,
-      String.raw`(?:${HIGH_SURROGATE})?\\u${HEX}{4}|\\x${HEX}{2}`,
-      String.raw`\\n[${QUOTES}] \+\n *[${QUOTES}]|\\[${QUOTES}\\/bfnrtv]`
+      String.raw`((?:${HIGH_SURROGATE})?\\(?:u${HEX}{0,3}|x${HEX}?|[0-3][0-7]?)?$|${HIGH_SURROGATE}$)`,
+      String.raw`(?:${HIGH_SURROGATE})?\\u${HEX}{4}|\\x${HEX}{2}|\\[0-3][0-7]{2}`,
+      String.raw`\\n[${QUOTES}] \+\n *[${QUOTES}]|\\[ -/:-@[-\x60{-~bfnrtv]`
     ].join("|"),
     "g"
   ),
   decode: (escaped) => {
     const kind = escaped.charAt(1)
+    if (/\d/.test(kind)) return String.fromCharCode(Number.parseInt(escaped.slice(1), 8))
     if (kind !== "u" && kind !== "x") return letters[kind] ?? kind
     const units = escaped.slice(2).split("\\u")
     return asLatin1(Buffer.from(String.fromCharCode(...units.map((unit) => Number.parseInt(unit, 16)))))
