@@ -170,3 +170,13 @@ layer(silent)("messages", (it) => {
     })
   )
 })
+
+it.live("a changed copy of a child's result excuses that child, and no other", () =>
+  Effect.gen(function* () {
+    const failing = Command.run("child", Effect.fail("no"))
+    const softened = Effect.map(failing, (result) => ({ ...result, status: "Warning" as const }))
+    const bodies = [softened, Effect.zipRight(failing, softened)]
+    const results = yield* Effect.forEach(bodies, (body) => Command.run("parent", body))
+    expect(results.map(({ status }) => status)).toEqual(["Warning", "Error"])
+  }).pipe(Effect.provide(silent))
+)

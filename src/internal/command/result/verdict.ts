@@ -34,9 +34,11 @@ export const judge = (
   codes: Codes | undefined
 ): Verdict => {
   const verdict = ofExit(exit, codes)
-  const [failure] = failures
+  const returned = Exit.isSuccess(exit) && isCmdResult(exit.value) ? exit.value : undefined
+  // A changed copy, such as `{ ...result, status: "Warning" }`, answers for its original. They share one array.
+  const failure = failures.find(({ children }) => children !== returned?.children)
   // Only a result that the body made itself shows that it has looked at its children's.
-  const isExcused = Exit.isSuccess(exit) && isCmdResult(exit.value) && wasMade(exit.value)
+  const isExcused = returned !== undefined && wasMade(returned)
   if (!failure || isExcused || verdict.status === "Error") return verdict
   return { ...grade({ status: "Error", code: failure.code }), value: verdict.value, error: undefined, cause: undefined }
 }
