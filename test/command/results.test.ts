@@ -1,6 +1,6 @@
 import { exec } from "node:child_process"
 import { promisify } from "node:util"
-import { assert, expect, layer } from "@effect/vitest"
+import { assert, expect, it, layer } from "@effect/vitest"
 import { Cause, Data, Duration, Effect, Either, Exit, Fiber, Option, TestClock } from "effect"
 import { CmdResult, Command } from "effect-cmd"
 import { sh } from "../support/system.js"
