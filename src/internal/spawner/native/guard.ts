@@ -7,6 +7,18 @@ import { checked, type Libc, O_CLOEXEC } from "./libc.js"
 import type { Spawn } from "./spawn.js"
 
 const F_SETFL = 4
+const RLIMIT_LOCKS = 10
+
+/**
+ * Adds this process's id to the mark that `markLineage` gives it, so that no other program has the same one.
+ * Linux has not enforced the limit on file locks since 2.4.25, but descendants inherit it and /proc shows it.
+ */
+const markUniquely = (libc: Libc): void => {
+  const limits = new BigUint64Array(2)
+  if (libc.getrlimit(RLIMIT_LOCKS, limits) !== 0) return
+  limits[0] = BigInt(2 ** 30 + process.pid)
+  libc.setrlimit(RLIMIT_LOCKS, limits)
+}
 
 /** Keeps the end that this program writes to, and closes the guard's. */
 const channelOf = (libc: Libc, { read, write }: PipeFds): Channel => {
@@ -36,6 +48,7 @@ export const spawnGuard =
       const stdio = new Map<number, Stdio>(([bell.read, "null", "null", messages.read] as const).entries())
       const program = { descriptors: new Map() }
       const request = { program, stdio, cwd: "/", env: helperEnv(), leadsGroup: true, terminal: undefined }
+      markUniquely(libc)
       const guard = adopt(() => spawn(request, "/bin/sh", ["/bin/sh", "-c", script, "effect-cmd", argument]))
       guard.onExit(({ signal }) => onExit(signal !== null))
       guard.unref()

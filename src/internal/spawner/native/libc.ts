@@ -38,6 +38,8 @@ const bind = ({ declare, errno, pointerAt }: Ffi) => {
     },
     waitid: declare<[type: number, id: number, info: Memory, options: number]>("int waitid(int, int, void *, int)"),
     waitpid: declare<[pid: number, status: Int32Array, options: number]>("int waitpid(int, void *, int)"),
+    getrlimit: declare<[resource: number, limits: Memory]>("int getrlimit(int, void *)"),
+    setrlimit: declare<[resource: number, limits: Memory]>("int setrlimit(int, void *)"),
     pipe2: declare<[fds: Int32Array, flags: number]>("int pipe2(void *, int)"),
     fcntl: declare<[fd: number, command: number, value: number]>("int fcntl(int, int, long)"),
     ioctl: declare<[fd: number, request: number, value: Memory]>("int ioctl(int, unsigned long, void *)"),

@@ -38,10 +38,14 @@ readStat() {
   read -r line <"/proc/$1/stat" && set -- \${line##*) } && [ $# -ge 20 ] || return
   pid=\${line%% *} ppid=$2 pgid=$3 sid=$4 started=\${20}
 }
-isMarked() { read -r filter <"/proc/$1/coredump_filter" && [ "$filter" = "$mark" ]; }
+markOf() {
+  read -r filter <"/proc/$1/coredump_filter" || return
+  while read -r _ _ name soft _; do [ "$name" != locks ] || echo "$filter $soft"; done <"/proc/$1/limits"
+}
+isMarked() { [ "$(markOf "$1")" = "$mark" ]; }
 isOrphan() { parent=$ppid; [ "$parent" = "$program" ] || { readStat $$ && [ "$parent" = "$ppid" ] && ! isMarked "$parent"; }; }
 findExpected() {
-  read -r mark </proc/$$/coredump_filter && readStat self || return
+  mark=$(markOf $$) && readStat self || return
   limit=${MOST_PIDS}
   nearest=$(((pid - $4 + limit) % limit)) oldest=$((started - 500)) found=
   for folder in /proc/[0-9]*; do
