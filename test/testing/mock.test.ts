@@ -135,6 +135,22 @@ describe("file redirects", () => {
     yield* Effect.provide(Exec.stdout(cat, Redirect.file("out", { append: true })), fs)
     same(files.get("/no/out"), "texttext")
   })
+  mocked("finish a write that a signal overtakes", [on("a", { ...hang, stdout: "text" })], function* () {
+    const [writing, signalled] = [yield* Effect.makeLatch(), yield* Effect.makeLatch()]
+    let content = ""
+    const writeAll = (bytes: Uint8Array) =>
+      Effect.map(Effect.zipRight(writing.open, signalled.await), () => {
+        content += Buffer.from(bytes)
+      })
+    const file: Partial<FileSystem.File> = { writeAll, readAlloc: () => Effect.succeedNone }
+    const fs = FileSystem.layerNoop({ open: () => Effect.succeed(file as FileSystem.File) })
+    const child = yield* Effect.provide(Exec.start(Exec.unchecked(Exec.stdout($`a`, Redirect.file("out")))), fs)
+    yield* writing.await
+    yield* child.signal("SIGHUP")
+    yield* signalled.open
+    yield* Effect.exit(child.wait)
+    same(content, "text")
+  })
   mocked("never use the disk", [on("cat")], function* () {
     const cat = Exec.stdin($`cat`, Redirect.file("package.json"))
     yield* refusal("Unsupported", cat)

@@ -65,6 +65,28 @@ mocked("a Process can be waited for, signalled and stopped", rules, function* ()
   same((yield* calls)[0]?.signals, ["SIGWINCH", "SIGTERM"])
 })
 
+mocked("a plain reply has ended once it has started", rules, function* () {
+  const echo = yield* Exec.start($`echo a`)
+  yield* echo.signal("SIGHUP")
+  same([(yield* echo.wait).stdout, (yield* calls)[0]?.signals], ["a\n", []])
+})
+
+const [long, longer] = ["o".repeat(100_000), "e".repeat(200_000)]
+
+mocked(
+  "fixed outputs that overfill one pipe keep their order",
+  [on("a", { stdout: long, stderr: longer })],
+  function* () {
+    assert.isTrue((yield* Exec.text(Exec.stderr($`a`, Redirect.fd(1)))) === long + longer)
+  }
+)
+
+mocked("a signal that ends nothing is followed by SIGKILL", rules, function* () {
+  const server = yield* Exec.start($`server`.pipe(Exec.killSignal("SIGWINCH"), Exec.forceKillAfter(1)))
+  yield* server.stop
+  same((yield* calls)[0]?.signals, ["SIGWINCH", "SIGKILL"])
+})
+
 mocked("a Process holds a dialogue", rules, function* () {
   const cat = yield* Exec.start(Exec.stdin($`cat`, Redirect.pipe))
   yield* cat.write("one")

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
-import { type Descriptor, makeDescriptor } from "./descriptor.js"
+import type { Mode } from "../plan/redirect.js"
+import { type Descriptor, makeDescriptor, nullDescriptor } from "./descriptor.js"
 import { Changes } from "./waiting.js"
 
 /** Both ends of a pipe. */
@@ -8,20 +9,26 @@ export interface PipeEnds {
   readonly write: Descriptor
 }
 
+/** A pipe that plain code can use too. */
+export interface MemoryPipe extends PipeEnds {
+  /** Writes if there is room and a reader. Gives whether it did. */
+  readonly tryWrite: (bytes: Uint8Array) => boolean
+  readonly closeNow: (end: Mode) => void
+}
+
 const CAPACITY = 64 * 1024
 
 /** A pipe between two fibers that behaves as the system's do. */
-export const memoryPipe = (): PipeEnds => {
+export const memoryPipe = (): MemoryPipe => {
   const chunks: Array<Uint8Array> = []
   const changes = new Changes()
   let size = 0
   let state: "open" | "ended" | "broken" = "open"
 
-  const become = (next: typeof state): Effect.Effect<void> =>
-    Effect.sync(() => {
-      if (state === "open" || (state === "ended" && next === "broken")) state = next
-      changes.notify()
-    })
+  const closeNow = (end: Mode): void => {
+    if (state !== "broken") state = end === "read" ? "broken" : "ended"
+    changes.notify()
+  }
 
   const read = changes.until(() => {
     const chunk = state === "broken" ? undefined : chunks.shift()
@@ -31,18 +38,28 @@ export const memoryPipe = (): PipeEnds => {
     return Effect.succeed(chunk)
   })
 
-  const write = (bytes: Uint8Array): Effect.Effect<boolean> =>
-    changes.until(() => {
-      if (state !== "open") return Effect.succeed(false)
-      if (size >= CAPACITY) return undefined
-      if (bytes.length > 0) chunks.push(bytes)
-      size += bytes.length
-      changes.notify()
-      return Effect.succeed(true)
-    })
-
-  return {
-    read: makeDescriptor({ read, close: become("broken") }),
-    write: makeDescriptor({ write, close: become("ended") })
+  const tryWrite = (bytes: Uint8Array): boolean => {
+    if (state !== "open" || size >= CAPACITY) return false
+    if (bytes.length > 0) chunks.push(bytes)
+    size += bytes.length
+    changes.notify()
+    return true
   }
+
+  const write = (bytes: Uint8Array): Effect.Effect<boolean> =>
+    changes.until(() => (tryWrite(bytes) ? Effect.succeed(true) : state === "open" ? undefined : Effect.succeed(false)))
+
+  const isSpent = (): boolean => state === "broken" || (state === "ended" && chunks.length === 0)
+  const writeEnd = makeDescriptor({ write, close: Effect.sync(() => closeNow("write")) })
+  // A spent pipe stays so. Its operations are then results already, which a reader needs no fiber to run.
+  const readEnd: Descriptor = {
+    ...makeDescriptor({}),
+    get read() {
+      return isSpent() ? nullDescriptor.read : read
+    },
+    get close() {
+      return isSpent() ? Effect.void : Effect.sync(() => closeNow("read"))
+    }
+  }
+  return { read: readEnd, write: writeEnd, tryWrite, closeNow }
 }

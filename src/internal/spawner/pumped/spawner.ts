@@ -12,7 +12,7 @@ export const startPumped =
   (start: StartProcess): Service["start"] =>
   (job) =>
     Effect.gen(function* () {
-      const endpoints = yield* endpointsOf(job)
+      const endpoints = endpointsOf(job)
       const children = yield* Effect.forEach(job.programs, (program, index) =>
         Effect.mapError(startChild(start, job, program, endpoints), (failure) => failure.at(index))
       )

@@ -1,10 +1,9 @@
-import type * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import { streamOf } from "../../spawner/descriptor.js"
-import type { ProcessRequest } from "../../spawner/pumped/process.js"
+import { type Descriptor, streamOf } from "../../spawner/descriptor.js"
+import type { Failure } from "../../spawner/failure.js"
+import type { Endpoint } from "../../spawner/job.js"
 import { Changes, waitAtMost } from "../../spawner/waiting.js"
 
 /** Past these, an input that no reply reads is taken for endless. */
@@ -15,63 +14,82 @@ const MOST_CHUNKS = 20_000
 const SILENCE_MILLIS = 1000
 const MOST_MILLIS = 5000
 
-export interface Input {
-  /** From the start, for each reader. */
-  readonly stream: Stream.Stream<Uint8Array>
-  readonly text: () => string
-  /** Waits for the rest, as a filter would, so that a test sees all that was sent. */
-  readonly rest: Effect.Effect<void>
-}
-
 /** Reads a pretended program's input as it comes, and keeps it. */
-export const readInput = (request: ProcessRequest): Effect.Effect<Input, never, Scope.Scope> =>
-  Effect.gen(function* () {
-    const endpoint = request.descriptors.get(0)
-    const chunks: Array<Uint8Array> = []
-    const changes = new Changes()
-    let [size, wanted, hasEnded] = [0, 0, false]
-    // This program's own stdin is left alone unless a reply asks for it.
-    const isEager = (): boolean => endpoint?._tag !== "Handle" && size < MOST_BYTES && chunks.length < MOST_CHUNKS
-    const demand = changes.until(() => (isEager() || wanted > chunks.length ? Effect.void : undefined))
-    const keep = (arrived: Chunk.Chunk<Uint8Array>): Effect.Effect<void> => {
-      for (const chunk of arrived) {
-        size += chunk.length
-        chunks.push(chunk)
-      }
-      changes.notify()
-      return demand
-    }
-    const reading = Effect.zipRight(demand, Stream.runForEachChunk(request.stdin, keep))
-    const fiber = yield* Effect.forkScoped(Effect.interruptible(Effect.ignore(reading)))
-    fiber.addObserver(() => {
-      hasEnded = true
-      changes.notify()
-    })
+export class Input {
+  /** For a fiber to run while the program does. The null device needs none. */
+  readonly reading: Effect.Effect<void> | undefined
+  readonly #endpoint: Endpoint | undefined
+  readonly #chunks: Array<Uint8Array> = []
+  readonly #changes = new Changes()
+  #size = 0
+  /** How many chunks the reply has asked for. */
+  #wanted = 0
+  #hasEnded: boolean
 
-    const stream = Stream.suspend(() => {
-      let index = 0
-      const next = changes.until(() =>
-        index < chunks.length || hasEnded ? Effect.succeed(chunks[index++]) : undefined
-      )
-      return streamOf(
-        Effect.suspend(() => {
-          wanted = Math.max(wanted, index + 1)
-          changes.notify()
-          return next
-        })
-      )
-    })
+  constructor(endpoint: Endpoint | undefined, source: Descriptor | undefined) {
+    this.#endpoint = endpoint
+    this.reading = source && endpoint?._tag !== "Null" ? this.#readAll(source) : undefined
+    this.#hasEnded = !this.reading
+  }
 
-    const isFromStage = endpoint?._tag === "Pipe" && endpoint.pipe.kind === "link"
-    const rest = Effect.gen(function* () {
-      const deadline = performance.now() + MOST_MILLIS
-      // A reply that reads its input has decided for itself how much.
-      while (wanted === 0 && !hasEnded && isEager()) {
-        const seen = chunks.length
-        const more = changes.until(() => (hasEnded || chunks.length > seen ? Effect.void : undefined))
-        if (isFromStage) yield* more
-        else if (performance.now() > deadline || Option.isNone(yield* waitAtMost(more, SILENCE_MILLIS))) return
-      }
-    })
-    return { stream, rest, text: () => Buffer.concat(chunks).toString() }
+  /** From the start, for each reader. */
+  readonly stream: Stream.Stream<Uint8Array> = Stream.suspend(() => {
+    let index = 0
+    const next = this.#changes.until(() =>
+      index < this.#chunks.length || this.#hasEnded ? Effect.succeed(this.#chunks[index++]) : undefined
+    )
+    return streamOf(
+      Effect.suspend(() => {
+        this.#wanted = Math.max(this.#wanted, index + 1)
+        this.#changes.notify()
+        return next
+      })
+    )
   })
+
+  get text(): string {
+    return Buffer.concat(this.#chunks).toString()
+  }
+
+  /** Whether `rest` has anything to wait for. A reply that reads its input has decided for itself how much. */
+  get isAwaited(): boolean {
+    return this.#wanted === 0 && !this.#hasEnded && this.#isEager
+  }
+
+  /** Waits for the rest, as a filter would, so that a test sees all that was sent. */
+  rest(): Effect.Effect<void> {
+    const isFromStage = this.#endpoint?._tag === "Pipe" && this.#endpoint.pipe.kind === "link"
+    const until = (deadline: number): Effect.Effect<void> => {
+      if (!this.isAwaited || (!isFromStage && performance.now() > deadline)) return Effect.void
+      const seen = this.#chunks.length
+      const more = this.#changes.until(() => (this.#hasEnded || this.#chunks.length > seen ? Effect.void : undefined))
+      return Effect.flatMap(isFromStage ? Effect.asSome(more) : waitAtMost(more, SILENCE_MILLIS), (arrived) =>
+        Option.isSome(arrived) ? until(deadline) : Effect.void
+      )
+    }
+    return Effect.suspend(() => until(performance.now() + MOST_MILLIS))
+  }
+
+  /** This program's own stdin is left alone unless a reply asks for it. */
+  get #isEager(): boolean {
+    return this.#endpoint?._tag !== "Handle" && this.#size < MOST_BYTES && this.#chunks.length < MOST_CHUNKS
+  }
+
+  #readAll(source: Descriptor): Effect.Effect<void> {
+    const next = this.#changes.until(() =>
+      this.#isEager || this.#wanted > this.#chunks.length ? source.read : undefined
+    )
+    const loop: Effect.Effect<void, Failure> = Effect.flatMap(next, (chunk) => {
+      if (!chunk) return Effect.void
+      this.#size += chunk.length
+      this.#chunks.push(chunk)
+      this.#changes.notify()
+      return loop
+    })
+    const end = Effect.sync(() => {
+      this.#hasEnded = true
+      this.#changes.notify()
+    })
+    return Effect.ensuring(Effect.ignore(loop), end)
+  }
+}

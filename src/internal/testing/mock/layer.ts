@@ -4,28 +4,28 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
+import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import type { Signal } from "../../plan/plan.js"
 import { Failure } from "../../spawner/failure.js"
+import type { Child, Job, Program } from "../../spawner/job.js"
 import { make } from "../../spawner/make.js"
 import { openIn } from "../../spawner/platform/files.js"
-import type { StartProcess } from "../../spawner/pumped/process.js"
-import { startPumped } from "../../spawner/pumped/spawner.js"
+import { type Endpoints, endpointsOf } from "../../spawner/pumped/endpoints.js"
 import { currentSecrets, withSecrets } from "../../spawner/secrets.js"
 import { type Service, Spawner } from "../../spawner/spawner.js"
 import { printable } from "../../text/printable.js"
 import { quoteWords } from "../../text/quote.js"
 import type { Secrets } from "../../text/secrets/secrets.js"
-import { readInput } from "./input.js"
-import { missing, pretend } from "./process.js"
+import { MockProcess, missing } from "./process.js"
 import {
+  type Answer,
   describeMatcher,
   lineOf,
   matches,
   notFound,
   problemWith,
   programOf,
-  type Reply,
   type Request,
   type Rule
 } from "./rules.js"
@@ -55,29 +55,32 @@ const unmatched = (argv: ReadonlyArray<string>, rules: ReadonlyArray<Rule>, { ma
   )
 }
 
-const answering = (rules: ReadonlyArray<Rule>, log: Array<() => Call>): StartProcess => {
-  const counts = new Map<Rule, number>()
-  return (request) =>
-    Effect.gen(function* () {
-      const { argv, cwd, env = {}, job } = request
-      const input = yield* readInput(request)
-      const call: Request = { argv, cwd, env, stdin: input.stream }
-      const signals: Array<Signal> = []
-      log.push(() => ({ argv, cwd, env, stdin: input.text(), signals: [...signals] }))
+type Starting = Effect.Effect<Child, Failure, Scope.Scope>
 
-      const line = lineOf(argv, job.secrets)
-      const rule = rules.find(({ matcher }) => matches(matcher, call, line))
-      if (!rule) return yield* Effect.die(unmatched(argv, rules, yield* currentSecrets))
-      const count = counts.get(rule) ?? 0
-      counts.set(rule, count + 1)
-      const answer = rule.answers[Math.min(count, rule.answers.length - 1)]
-      const reply = typeof answer === "function" ? answer(call) : answer
-      if (reply === notFound) return yield* Effect.fail(missing)
-      const decided = Effect.isEffect(reply)
-        ? Effect.orDie(reply as Effect.Effect<Reply, unknown>)
-        : Effect.succeed(reply as Reply)
-      return yield* pretend(decided, input, signals)
-    })
+const answering = (rules: ReadonlyArray<Rule>, log: Array<() => Call>): Service["start"] => {
+  const counts = new Map<Rule, number>()
+  const startOne = (job: Job, index: number, program: Program, endpoints: Endpoints): Starting => {
+    const { argv, cwd, env = {} } = program
+    const process = new MockProcess(program, endpoints)
+    const call: Request = { argv, cwd, env, stdin: process.input.stream }
+    log.push(() => ({ argv, cwd, env, stdin: process.input.text, signals: [...process.signals] }))
+
+    let line: string | undefined
+    const rule = rules.find(({ matcher }) => matches(matcher, call, () => (line ??= lineOf(argv, job.secrets))))
+    if (!rule) return Effect.flatMap(currentSecrets, (secrets) => Effect.die(unmatched(argv, rules, secrets)))
+    const count = counts.get(rule) ?? 0
+    counts.set(rule, count + 1)
+    const answer = rule.answers[Math.min(count, rule.answers.length - 1)] as Answer
+    const reply = typeof answer === "function" ? answer(call) : answer
+    return reply === notFound ? Effect.fail(missing.at(index)) : process.start(reply)
+  }
+  return (job) =>
+    Effect.gen(function* () {
+      const endpoints = endpointsOf(job)
+      const children: Array<Child> = []
+      for (const program of job.programs) children.push(yield* startOne(job, children.length, program, endpoints))
+      return { children, ends: endpoints.ends }
+    }).pipe(Effect.uninterruptible)
 }
 
 /** A program exists if the first rule that names or matches it does not begin with `notFound`. */
@@ -86,7 +89,7 @@ const lookingUp =
   (name, { cwd, env = {} }) =>
     Effect.sync(() => {
       const call = { argv: [name], cwd, env, stdin: Stream.empty }
-      const rule = rules.find(({ matcher }) => programOf(matcher) === name || matches(matcher, call, name))
+      const rule = rules.find(({ matcher }) => programOf(matcher) === name || matches(matcher, call, () => name))
       return rule && rule.answers[0] !== notFound
         ? Option.some(name.includes("/") ? name : `/usr/bin/${name}`)
         : Option.none()
@@ -119,7 +122,7 @@ export const layer = (rules: ReadonlyArray<Rule>): Layer.Layer<Spawner | TestSpa
           )
         )
       const log: Array<() => Call> = []
-      const spawner = make({ start: startPumped(answering(rules, log)), open, which: lookingUp(rules) })
+      const spawner = make({ start: answering(rules, log), open, which: lookingUp(rules) })
       return Context.add(Context.make(Spawner, spawner), TestSpawner, {
         calls: Effect.sync(() => log.map((call) => call()))
       })

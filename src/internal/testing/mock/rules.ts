@@ -64,10 +64,10 @@ export const lineOf = (argv: ReadonlyArray<string>, secrets: ReadonlyArray<strin
   return quoteWords(argv.map((word) => mask(word)))
 }
 
-export const matches = (matcher: Matcher, call: Request, line: string): boolean => {
+export const matches = (matcher: Matcher, call: Request, line: () => string): boolean => {
   const [program = ""] = call.argv
   if (typeof matcher === "string") return matcher === program || matcher === basename(program)
-  if (matcher instanceof RegExp) return line.search(matcher) !== -1
+  if (matcher instanceof RegExp) return line().search(matcher) !== -1
   if (!isExec(matcher)) return matcher(call)
   return firstWords(resolve(planOf(matcher)).root).every((word, index) => word === call.argv[index])
 }
