@@ -7,6 +7,7 @@ import type * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
 import { withSettings } from "../plan/plan.js"
 import { toParts } from "../plan/words/parts.js"
+import { codeOfVerdict } from "../run/errors/verdict.js"
 import type { Output } from "../run/output/output.js"
 import {
   collectBytes,
@@ -52,7 +53,7 @@ export const json: {
 
 /** Runs it, and gives the status that a shell would report. Failure to start and timeouts still fail. */
 export const exitCode = <E, R>(self: Exec<E, R>): Runs<number, E, R> =>
-  Effect.map(collectStatus<E, R>(planOf(self)), ({ output }) => output.code)
+  Effect.map(collectStatus<E, R>(planOf(self)), codeOfVerdict)
 
 /** Runs it, and gives whether its exit code counts as success. Failure to start and timeouts still fail. */
 export const succeeds = <E, R>(self: Exec<E, R>): Runs<boolean, E, R> =>

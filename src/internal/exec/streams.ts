@@ -1,5 +1,5 @@
 import { dual } from "effect/Function"
-import { asBytes, asLines, asText, type Reading, tagged } from "../run/runners/reading.js"
+import { asBytes, asLines, asText, type Reading, tagged } from "../run/output/reading.js"
 import { runStream, type Streams } from "../run/runners/stream.js"
 import { type Exec, planOf } from "./exec.js"
 import { change, expect, takesExecFirst } from "./modifiers/modifier.js"

@@ -2,11 +2,19 @@ import type { Descriptor } from "./descriptor.js"
 
 // The collector lets 64 MiB of dead buffers pile up, so those of a large capture are used again.
 
-export const READ_SIZE = 64 * 1024
-const MOST_SPARE = 32
+export const READ_SIZE = 256 * 1024
+const MOST_SPARE = 8
 
 const spare: Array<ArrayBufferLike> = []
 const owners = new WeakSet<Descriptor>()
+
+let shared: Buffer | undefined
+
+/** Room for one read. It is used again for the next. */
+export const readBuffer = (): Buffer => {
+  shared ??= Buffer.allocUnsafeSlow(READ_SIZE)
+  return shared
+}
 
 /** A copy of the first `size` bytes, for the reader to keep. */
 export const copyOf = (buffer: Uint8Array, size: number): Uint8Array => {

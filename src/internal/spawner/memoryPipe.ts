@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { Mode } from "../plan/redirect.js"
-import { type Descriptor, makeDescriptor, nullDescriptor } from "./descriptor.js"
+import { type Descriptor, makeDescriptor } from "./descriptor.js"
+import { Action } from "./operation.js"
 import { Changes } from "./waiting.js"
 
 /** Both ends of a pipe. */
@@ -49,17 +50,10 @@ export const memoryPipe = (): MemoryPipe => {
   const write = (bytes: Uint8Array): Effect.Effect<boolean> =>
     changes.until(() => (tryWrite(bytes) ? Effect.succeed(true) : state === "open" ? undefined : Effect.succeed(false)))
 
-  const isSpent = (): boolean => state === "broken" || (state === "ended" && chunks.length === 0)
-  const writeEnd = makeDescriptor({ write, close: Effect.sync(() => closeNow("write")) })
-  // A spent pipe stays so. Its operations are then results already, which a reader needs no fiber to run.
-  const readEnd: Descriptor = {
-    ...makeDescriptor({}),
-    get read() {
-      return isSpent() ? nullDescriptor.read : read
-    },
-    get close() {
-      return isSpent() ? Effect.void : Effect.sync(() => closeNow("read"))
-    }
+  return {
+    read: makeDescriptor({ read, close: new Action(() => closeNow("read")) }),
+    write: makeDescriptor({ write, close: new Action(() => closeNow("write")) }),
+    tryWrite,
+    closeNow
   }
-  return { read: readEnd, write: writeEnd, tryWrite, closeNow }
 }

@@ -1,38 +1,76 @@
+import { clearTimeout, setImmediate, setTimeout } from "node:timers"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Option from "effect/Option"
+import { Operation, type Resume } from "./operation.js"
 
-/** Lets fibers wait for a state that plain code changes. */
+type Attempt<A, E> = () => Effect.Effect<A, E> | undefined
+
+/** Lets fibers and callbacks wait for a state that plain code changes. */
 export class Changes {
-  #waiters = new Set<() => void>()
+  #waiters: Set<() => void> | undefined
 
   notify(): void {
-    if (this.#waiters.size === 0) return
     const waiters = this.#waiters
-    this.#waiters = new Set()
+    if (!waiters) return
+    this.#waiters = undefined
     for (const wake of waiters) wake()
   }
 
   /** Runs `attempt` now and after each change, until it gives an Effect to go on with. */
-  until<A, E = never>(attempt: () => Effect.Effect<A, E> | undefined): Effect.Effect<A, E> {
-    const loop: Effect.Effect<A, E> = Effect.suspend(() => {
-      const result = attempt()
-      if (result) return result
-      // Listening starts here, since the fiber may yield before it gets to wait.
-      let wake: (() => void) | undefined
-      let hasChanged = false
-      const waiter = (): void => {
-        hasChanged = true
-        wake?.()
-      }
-      this.#waiters.add(waiter)
-      return Effect.async<A, E>((resume) => {
-        if (hasChanged) return resume(loop)
-        wake = () => resume(loop)
-        return Effect.sync(() => this.#waiters.delete(waiter))
-      })
+  until<A, E = never>(attempt: Attempt<A, E>): Effect.Effect<A, E> {
+    return new Until(this, attempt)
+  }
+
+  /** Calls `waiter` at the next change. */
+  once(waiter: () => void): void {
+    this.#waiters = (this.#waiters ?? new Set()).add(waiter)
+  }
+
+  off(waiter: () => void): void {
+    this.#waiters?.delete(waiter)
+  }
+}
+
+const retry = <A, E>(changes: Changes, attempt: Attempt<A, E>, resume: Resume<A, E>): (() => void) => {
+  let isCancelled = false
+  const waiter = (): void => {
+    const result = isCancelled ? undefined : attempt()
+    if (result) resume(result)
+    else if (!isCancelled) changes.once(waiter)
+  }
+  waiter()
+  return () => {
+    isCancelled = true
+    changes.off(waiter)
+  }
+}
+
+class Until<A, E> extends Operation<A, E> {
+  constructor(
+    private readonly changes: Changes,
+    private readonly attempt: Attempt<A, E>
+  ) {
+    super((resume) => retry(changes, attempt, resume))
+  }
+
+  /** A fiber makes the attempt itself, so that one which is interrupted as it wakes has taken nothing. */
+  override commit(): Effect.Effect<A, E> {
+    const result = this.attempt()
+    if (result) return result
+    // Listening starts here, since the fiber may yield before it gets to wait.
+    let wake: (() => void) | undefined
+    let hasChanged = false
+    const waiter = (): void => {
+      hasChanged = true
+      wake?.()
+    }
+    this.changes.once(waiter)
+    return Effect.async<A, E>((resume) => {
+      if (hasChanged) return resume(this)
+      wake = () => resume(this)
+      return Effect.sync(() => this.changes.off(waiter))
     })
-    return loop
   }
 }
 
@@ -40,10 +78,9 @@ const LONGEST_TIMER_MILLIS = 2 ** 31 - 1
 
 /** Sleeps by the system's clock. Processes do not follow `TestClock`, so waiting for them must not either. */
 export const realSleep = (millis: number): Effect.Effect<void> =>
-  Effect.async((resume) => {
-    if (millis > LONGEST_TIMER_MILLIS) return
-    const timer = setTimeout(() => resume(Effect.void), millis)
-    return Effect.sync(() => clearTimeout(timer))
+  new Operation((resume) => {
+    const timer = millis > LONGEST_TIMER_MILLIS ? undefined : setTimeout(resume, millis, Effect.void)
+    return () => clearTimeout(timer)
   })
 
 /** Gives whether `fiber` has ended within that time, by the system's clock. */
@@ -86,14 +123,4 @@ export const sharingTurns = <Args extends Array<unknown>, A, E, R>(
 ): typeof f => {
   let calls = 0
   return (...args) => (++calls % CALLS_PER_TURN === 0 ? Effect.flatMap(nextTurn, () => f(...args)) : f(...args))
-}
-
-/** Runs `f`'s Effect, where it gives one, for each item. `Effect.forEach` costs more than the few steps that it would run. */
-export const inTurn = <A>(items: Iterable<A>, f: (item: A) => Effect.Effect<void> | undefined): Effect.Effect<void> => {
-  let all: Effect.Effect<void> | undefined
-  for (const item of items) {
-    const next = f(item)
-    if (next) all = all ? Effect.flatMap(all, () => next) : next
-  }
-  return all ?? Effect.void
 }

@@ -18,9 +18,10 @@ export class Step {
 
   constructor(
     readonly node: Resolved,
-    leader: Step | undefined
+    readonly parent: Step | undefined,
+    startsLater: boolean
   ) {
-    this.leader = leader ?? this
+    this.leader = parent && !startsLater ? parent.leader : this
   }
 }
 

@@ -129,8 +129,14 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
     enlist(step)
   }
 
-  const visit = (node: Resolved, inherited: Table, outerWatchers: ReadonlyArray<Step>, leader?: Step): Step => {
-    const step = new Step(node, leader)
+  const visit = (
+    node: Resolved,
+    inherited: Table,
+    outerWatchers: ReadonlyArray<Step>,
+    parent?: Step,
+    startsLater = false
+  ): Step => {
+    const step = new Step(node, parent, startsLater)
     // Nothing stays to watch a detached command, so a region's idle timeout is not for it.
     const { idleTimeout } = options.lifetime === "detached" ? node.given : node.own
     const watchers = idleTimeout ? [...outerWatchers, step] : outerWatchers
@@ -145,7 +151,7 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
         const pipe = new Pipe("link", watchers)
         const { direction } = substitution
         const table = new Map(around).set(pipedFdOf(substitution), direction === "read" ? pipe.write : pipe.read)
-        step.children.push(visit(substitution.node, table, watchers, step.leader))
+        step.children.push(visit(substitution.node, table, watchers, step))
         site.table.set(substitution.fd, pipe[direction])
       }
     }
@@ -160,8 +166,7 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
         if (previous) table.set(0, previous.read)
         previous = body._tag === "Pipeline" && index < body.nodes.length - 1 ? new Pipe("link", watchers) : undefined
         if (previous) table.set(1, previous.write)
-        const startsLater = body._tag === "Sequence" && index > 0
-        step.children.push(visit(child, table, watchers, startsLater ? undefined : step.leader))
+        step.children.push(visit(child, table, watchers, step, body._tag === "Sequence" && index > 0))
       })
     }
     keepUsedPumps(step)

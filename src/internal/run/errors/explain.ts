@@ -1,23 +1,14 @@
 import * as Cause from "effect/Cause"
-import * as Duration from "effect/Duration"
 import { directoryOf, firstWords, type Resolved, within } from "../../plan/resolve/resolve.js"
 import { show } from "../../plan/show.js"
-import { isProgram, type Step } from "../../plan/wiring/step.js"
+import type { Step } from "../../plan/wiring/step.js"
 import type { Failure } from "../../spawner/failure.js"
-import type { Service } from "../../spawner/spawner.js"
-import { MASK, type Secrets } from "../../text/secrets/secrets.js"
+import { MASK } from "../../text/secrets/secrets.js"
 import type { OutputBuffer } from "../output/buffer.js"
-import { makeOutput, type Output } from "../output/output.js"
-import type { Abort, RunState } from "../supervisor/state.js"
 import * as Errors from "./errors.js"
+import { type Abort, commandOf, type Facts, outputOf, pidOf, type Setting, wasCutShort } from "./facts.js"
 import * as Messages from "./messages.js"
-import { codeOfStatus, type Ended, type Verdict } from "./verdict.js"
-
-/** What it takes to describe a command that may never have started. */
-export interface Setting {
-  readonly spawner: Service
-  readonly secrets: Secrets
-}
+import { codeOfStatus, type Ended } from "./verdict.js"
 
 export const cwdOf = ({ spawner, secrets }: Setting, node: Resolved): string => {
   const dir = directoryOf(node.settings)
@@ -41,79 +32,60 @@ export const explainFailure = (setting: Setting, node: Resolved, failure: Failur
   return new Errors.CommandNotFound({ message, command, cwd, code: 127, program, searchPath })
 }
 
-export const outputOf = (run: RunState, { ran, decisive }: Verdict): Output => {
-  const { root, clock } = run.context
-  return makeOutput(run.captured, {
-    code: decisive ? codeOfStatus(decisive.status) : 0,
-    signal: decisive?.status.signal ?? null,
-    pid: run.pidOf(root),
-    duration: Duration.nanos(clock.unsafeCurrentTimeNanos() - run.startedNanos),
-    // A stop may come before a program has started.
-    stages: ran
-      .filter(({ step }) => !isProgram(step) || run.children.has(step))
-      .map(({ step, status }) => ({
-        command: run.commandOf(step),
-        pid: run.pidOf(step),
-        code: codeOfStatus(status),
-        signal: status.signal
-      }))
-  })
-}
-
 /** The fields that the errors of a process share, with `what` happened to `step` as the message. */
-const ran = (run: RunState, step: Step, output: Output, what: string): Omit<Errors.Ran, "code"> => {
-  const { root, mode } = run.context
-  const stdoutBuffer = run.captured.buffer("stdout")
+const ran = (facts: Facts, step: Step, what: string): Omit<Errors.Ran, "code"> => {
+  const { root, captured, secrets } = facts
   const masked = (buffer: OutputBuffer): string =>
-    run.secrets.mask(buffer.textOrTail, { start: buffer.hasLostStart || !buffer.fitsInString, end: run.wasCutShort })
-  const stdout = mode.isSecret && stdoutBuffer.end.offset > 0 ? MASK : masked(stdoutBuffer)
-  const stderr = masked(run.stderrOf.get(step) ?? run.captured.buffer("stderr"))
-  const command = run.commandOf(step)
-  const cwd = cwdOf(run, step.node)
+    secrets.mask(buffer.textOrTail, { start: buffer.hasLostStart || !buffer.fitsInString, end: wasCutShort(facts) })
+  const stdout = facts.isSecret && captured.buffer("stdout").end.offset > 0 ? MASK : masked(captured.buffer("stdout"))
+  const stderr = masked(captured.stderrOf.get(step) ?? captured.buffer("stderr"))
+  const command = commandOf(facts, step)
+  const cwd = cwdOf(facts, step.node)
   const [event, advice] = what.split("; ", 2)
   const message = [
-    `${Messages.code(command)} ${event} (in ${Messages.brief(cwd)}, after ${Messages.formatDuration(output.duration)})`,
+    `${Messages.code(command)} ${event} (in ${Messages.brief(cwd)}, after ${Messages.formatDuration(facts.duration)})`,
     advice ? `; ${advice}` : "",
-    step === root ? "" : `\n  as part of ${Messages.code(run.commandOf(root))}`,
+    step === root ? "" : `\n  as part of ${Messages.code(commandOf(facts, root))}`,
     Messages.quoteTail(stderr.trim() === "" ? stdout : stderr)
   ].join("")
-  return { message, command, cwd, pid: run.pidOf(step), stdout, stderr, output }
+  return { message, command, cwd, pid: pidOf(facts, step), stdout, stderr, output: outputOf(facts) }
 }
 
-export const explainExit = (run: RunState, { step, status }: Ended, output: Output): Errors.ExecError => {
+export const explainExit = (facts: Facts, { step, status }: Ended): Errors.ExecError => {
   const { signal } = status
-  const shared = { code: codeOfStatus(status), stages: output.stages }
-  return signal === null
-    ? new Errors.NonZeroExit({ ...ran(run, step, output, `exited with code ${status.code}`), ...shared })
-    : new Errors.KilledBySignal({ ...ran(run, step, output, `was killed by ${signal}`), ...shared, signal })
+  const fields = ran(facts, step, signal === null ? `exited with code ${status.code}` : `was killed by ${signal}`)
+  const shared = { ...fields, code: codeOfStatus(status), stages: fields.output.stages }
+  return signal === null ? new Errors.NonZeroExit(shared) : new Errors.KilledBySignal({ ...shared, signal })
 }
 
 export const explainOverflow = (
-  run: RunState,
-  { of, stream, limit }: Extract<Abort, { _tag: "Overflow" }>,
-  output: Output
-): Errors.OutputLimitExceeded => {
-  const fields = ran(run, run.context.root, output, Messages.overflow(of, stream, limit))
-  return new Errors.OutputLimitExceeded({ ...fields, code: 1, stream, limit })
-}
+  facts: Facts,
+  { of, stream, limit }: Omit<Extract<Abort, { _tag: "Overflow" }>, "_tag">
+): Errors.OutputLimitExceeded =>
+  new Errors.OutputLimitExceeded({
+    ...ran(facts, facts.root, Messages.overflow(of, stream, limit)),
+    code: 1,
+    stream,
+    limit
+  })
 
 /** `undefined` for a stop that was asked for, whose result is whatever the processes made of it. */
-export const explainAbort = (run: RunState, abort: Abort, output: Output): Cause.Cause<unknown> | undefined => {
+export const explainAbort = (facts: Facts, abort: Abort): Cause.Cause<unknown> | undefined => {
   switch (abort._tag) {
     case "Stop":
       return undefined
     case "Cause":
       return abort.cause
     case "Failure":
-      return Cause.fail(explainFailure(run, abort.step.node, abort.failure))
+      return Cause.fail(explainFailure(facts, abort.step.node, abort.failure))
     case "Overflow":
-      return Cause.fail(explainOverflow(run, abort, output))
+      return Cause.fail(explainOverflow(facts, abort))
     case "Timeout": {
       const { step, kind, after } = abort
       const limit = Messages.formatDuration(after)
       const what =
         kind === "idle" ? `timed out, having written nothing for ${limit}` : `timed out at its limit of ${limit}`
-      return Cause.fail(new Errors.CommandTimeout({ ...ran(run, step, output, what), code: 124, kind, after }))
+      return Cause.fail(new Errors.CommandTimeout({ ...ran(facts, step, what), code: 124, kind, after }))
     }
   }
 }

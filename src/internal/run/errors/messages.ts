@@ -1,8 +1,8 @@
 import * as Duration from "effect/Duration"
 import { stripAnsi } from "../../text/ansi.js"
 import { printable, settled } from "../../text/printable.js"
-import type { Overflowed } from "../supervisor/state.js"
 import { QUOTE } from "./errors.js"
+import type { Overflowed } from "./facts.js"
 
 const MAX_LINES = 20
 const MAX_WIDTH = 300

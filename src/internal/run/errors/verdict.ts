@@ -79,3 +79,6 @@ export const judge = (step: Step, statuses: ReadonlyMap<Step, ExitStatus>): Verd
     failures: checked ? failures.map((each) => ({ ...each, isChecked: true })) : failures.filter((f) => f.isChecked)
   }
 }
+
+/** The status that a shell would report. */
+export const codeOfVerdict = ({ decisive }: Verdict): number => (decisive ? codeOfStatus(decisive.status) : 0)

@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import type { Step } from "../../plan/wiring/step.js"
 import { Changes } from "../../spawner/waiting.js"
 import { defaultEncoding } from "../../text/decoding.js"
 import { OutputBuffer, type Piece, type Position, TAIL } from "./buffer.js"
@@ -9,6 +10,8 @@ const MAX_BACKLOG = 128 * 1024
 /** All that a run captures, by name and in the order of arrival. */
 export class CapturedOutput {
   readonly changes = new Changes()
+  /** Where there are several stages, the stderr of each. */
+  readonly stderrOf = new Map<Step, OutputBuffer>()
   readonly #buffers = new Map<string, OutputBuffer>()
   #order = 0
   #hasBackPressure = true
@@ -35,10 +38,15 @@ export class CapturedOutput {
   }
 
   /** Announces what was added to `buffer`, and waits for its readers to catch up. */
-  publish(buffer: OutputBuffer): Effect.Effect<void> {
+  publish(buffer: OutputBuffer): Effect.Effect<true> {
     this.changes.notify()
-    const hasRoom = (): boolean => !this.#hasBackPressure || buffer.backlog <= MAX_BACKLOG
-    return hasRoom() ? Effect.void : this.changes.until(() => (hasRoom() ? Effect.void : undefined))
+    const room = () =>
+      !this.#hasBackPressure || buffer.backlog <= MAX_BACKLOG ? Effect.succeed(true as const) : undefined
+    return room() ?? this.changes.until(room)
+  }
+
+  ended(name: string): Effect.Effect<void> {
+    return this.changes.until(() => (this.buffer(name).writers > 0 ? undefined : Effect.void))
   }
 
   writerDone(name: string): void {

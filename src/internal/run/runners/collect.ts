@@ -8,11 +8,13 @@ import type { Secrets } from "../../text/secrets/secrets.js"
 import { EnclosingCommand, LendInterrupt } from "../enclosing.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainOverflow } from "../errors/explain.js"
+import { commandOf, type Facts, outputOf } from "../errors/facts.js"
+import { judge, type Verdict } from "../errors/verdict.js"
 import { DEFAULT_LIMIT, TAIL } from "../output/buffer.js"
 import type { Output } from "../output/output.js"
-import { execute, type Result } from "../supervisor/execute.js"
+import type { RunMode } from "../supervisor/context.js"
+import { execute } from "../supervisor/execute.js"
 import { prepareRun } from "../supervisor/prepare.js"
-import type { RunMode } from "../supervisor/state.js"
 
 /** What a runner gives. */
 export type Runs<A, E, R> = Effect.Effect<A, ExecError | E, Spawner | R>
@@ -26,10 +28,11 @@ const whole: RunMode = {
 }
 
 const stdoutTaken: RunMode = { ...whole, shown: ["stderr"], taken: ["stdout"] }
-const statusOnly: RunMode = { ...whole, limitOf: (_, { maxOutput }) => maxOutput ?? TAIL }
+const statusOnly: RunMode = { ...whole, takesStatus: true, limitOf: (_, { maxOutput }) => maxOutput ?? TAIL }
 
-const runAs = <E, R>(plan: Plan, mode: RunMode): Runs<Output, E, R> =>
-  Effect.flatMap(prepareRun(plan, mode), (run) => Effect.map(execute<E>(run), ({ output }) => output))
+const run = <E, R>(plan: Plan, mode: RunMode): Runs<Facts, E, R> => Effect.flatMap(prepareRun(plan, mode), execute<E>)
+
+const runAs = <E, R>(plan: Plan, mode: RunMode): Runs<Output, E, R> => Effect.map(run<E, R>(plan, mode), outputOf)
 
 export const collect = <E, R>(plan: Plan): Runs<Output, E, R> => runAs(plan, whole)
 
@@ -46,28 +49,26 @@ export interface Text {
   readonly secrets: Secrets
 }
 
+const asSecret: RunMode = { ...stdoutTaken, isSecret: true }
+
 export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R> =>
-  Effect.flatMap(prepareRun(plan, { ...stdoutTaken, isSecret }), (run) =>
-    Effect.flatMap(execute<E>(run), ({ output }) => {
-      const buffer = run.captured.buffer("stdout")
-      if (!buffer.fitsInString) {
-        const limit = constants.MAX_STRING_LENGTH
-        return Effect.fail(explainOverflow(run, { _tag: "Overflow", stream: "stdout", limit, of: "string" }, output))
-      }
-      if (isSecret) run.addSecret(output.stdout)
-      return Effect.succeed({
-        text: buffer.text,
-        trimmed: buffer.trimmedText,
-        separator: run.context.root.node.settings.lineSeparator,
-        command: () => run.commandOf(run.context.root),
-        secrets: run.secrets
-      })
+  Effect.flatMap(run<E, R>(plan, isSecret ? asSecret : stdoutTaken), (facts) => {
+    const buffer = facts.captured.buffer("stdout")
+    if (!buffer.fitsInString) {
+      return Effect.fail(explainOverflow(facts, { stream: "stdout", limit: constants.MAX_STRING_LENGTH, of: "string" }))
+    }
+    return Effect.succeed({
+      text: buffer.text,
+      trimmed: buffer.trimmedText,
+      separator: facts.root.node.settings.lineSeparator,
+      command: () => commandOf(facts, facts.root),
+      secrets: facts.secrets
     })
-  )
+  })
 
 /** No exit code or signal is a failure here. */
-export const collectStatus = <E, R>(plan: Plan): Runs<Result, E, R> =>
-  Effect.flatMap(prepareRun(plan, statusOnly), (run) => execute<E>(run, false))
+export const collectStatus = <E, R>(plan: Plan): Runs<Verdict, E, R> =>
+  Effect.map(run<E, R>(plan, statusOnly), ({ root, statuses }) => judge(root, statuses))
 
 export const runForeground = <E, R>(plan: Plan): Runs<Output, E, R> =>
   Effect.gen(function* () {

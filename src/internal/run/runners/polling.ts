@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { ExecError } from "../errors/errors.js"
 import { Cursor } from "../output/captured.js"
-import type { RunState } from "../supervisor/state.js"
+import type { Run } from "../supervisor/context.js"
 import { readerOverflow } from "./stream.js"
 
 type Text = Effect.Effect<Option.Option<string>, ExecError>
@@ -13,9 +13,9 @@ export interface Polling {
 }
 
 /** Hands out the text of one capture, each part once. It holds nothing back, so it never blocks the child. */
-export const makePolling = (run: RunState, name: string): Polling => {
-  const buffer = run.captured.buffer(name)
-  const cursor = new Cursor(run.captured, [name])
+export const makePolling = (run: Run, name: string): Polling => {
+  const buffer = run.context.captured.buffer(name)
+  const cursor = new Cursor(run.context.captured, [name])
   const decoder = buffer.encoding.decoder()
   let isFlushed = false
 
@@ -30,7 +30,7 @@ export const makePolling = (run: RunState, name: string): Polling => {
   }
 
   return {
-    read: run.captured.changes.until(available),
+    read: run.context.captured.changes.until(available),
     poll: Effect.suspend(() => available() ?? Effect.succeedNone)
   }
 }

@@ -14,16 +14,17 @@ import type { Child, ProcessIds } from "../../spawner/job.js"
 import { printable } from "../../text/printable.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainFailure } from "../errors/explain.js"
+import { commandOf, outputOf, pidOf } from "../errors/facts.js"
 import { code } from "../errors/messages.js"
 import { DEFAULT_LIMIT } from "../output/buffer.js"
 import type { Output } from "../output/output.js"
+import { asBytes, asLines, type Reading, readAll, tagged } from "../output/reading.js"
 import { makeWaitFor } from "../output/waitFor.js"
-import { type Background, executeScoped } from "../supervisor/execute.js"
+import { type RunMode, secretsOf } from "../supervisor/context.js"
+import { type Execution, executeScoped } from "../supervisor/execute.js"
 import { prepareRun } from "../supervisor/prepare.js"
-import type { RunMode, RunState } from "../supervisor/state.js"
 import type { Runs } from "./collect.js"
 import { makePolling, type Polling } from "./polling.js"
-import { asBytes, asLines, type Reading, readAll, tagged } from "./reading.js"
 import { holdCursor, readerOverflow } from "./stream.js"
 
 /** What can be written to a process. */
@@ -71,11 +72,10 @@ export interface Process<out E = never> {
   readonly kill: Effect.Effect<void>
 }
 
-const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process<E> => {
-  const { root } = run.context
-  const { captured } = run
+const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
+  const { root, captured, stdinPipe, ownSecrets } = run.context
   const explained = <A>(effect: Effect.Effect<A, Failure>): Effect.Effect<A, ExecError> =>
-    Effect.mapError(effect, (failure) => explainFailure(run, root.node, failure))
+    Effect.mapError(effect, (failure) => explainFailure(run.facts, root.node, failure))
   const invalid = (problem: string) => explained(Effect.fail(new Failure("InvalidArgument", problem)))
   const children = (): ReadonlyArray<Child> => descendants(root).flatMap((step) => run.children.get(step) ?? [])
 
@@ -83,18 +83,19 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
   const noStdin = invalid("its stdin is not open for writing; start it with Exec.stdin(Redirect.pipe)")
   const send = (data: Data): Effect.Effect<boolean, ExecError> =>
     Effect.suspend(() => {
-      if (!run.stdinPipe) return noStdin
+      if (!stdinPipe) return noStdin
       if (isStdinClosed) return invalid("its stdin has been closed")
       const value: unknown = Redacted.isRedacted(data) ? Redacted.value(data) : data
       if (typeof value !== "string" && !(value instanceof Uint8Array))
         return invalid("only text or bytes can be written")
-      if (Redacted.isRedacted(data)) run.addSecret(String(value))
+      if (Redacted.isRedacted(data) && !ownSecrets.includes(String(value))) ownSecrets.push(String(value))
+      if (Redacted.isRedacted(data)) secretsOf(run.context).add([String(value)])
       // The caller may use its buffer again as soon as this returns.
-      return explained(run.stdinPipe.write.write(typeof value === "string" ? toBytes(value) : Uint8Array.from(value)))
+      return explained(stdinPipe.write.write(typeof value === "string" ? toBytes(value) : Uint8Array.from(value)))
     })
   const closeStdin = Effect.suspend(() => {
     isStdinClosed = true
-    return run.stdinPipe?.write.close ?? noStdin
+    return stdinPipe?.write.close ?? noStdin
   })
 
   const reader = <A>(names: ReadonlyArray<string>, reading: Reading<A>): Stream.Stream<A, ExecError> =>
@@ -103,7 +104,16 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
         const lost = names.find((name) => captured.buffer(name).hasLostStart)
         if (lost !== undefined) return readerOverflow(run, "history", lost, captured.buffer(lost).limit.bytes)
         const onLongLine = (source: string, limit: number) => readerOverflow(run, "line", source, limit)
-        return Effect.succeed(readAll(run, { cursor, names, reading, onLongLine, onEnd: Effect.void }))
+        return Effect.succeed(
+          readAll(captured, {
+            cursor,
+            names,
+            separator: root.node.settings.lineSeparator,
+            reading,
+            onLongLine,
+            onEnd: Effect.void
+          })
+        )
       })
     )
 
@@ -128,16 +138,16 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
     return explained(Effect.forEach(onTerminals, each, { discard: true }))
   }
 
-  const wait = Effect.map(result, ({ output }) => output)
+  const wait = Effect.map(result, outputOf)
   const nextMatch = makeWaitFor(captured)
   const neverWritten = (pattern: string | RegExp) =>
     new Cause.NoSuchElementException(
-      `${code(run.commandOf(root))} ended without writing ${printable(run.secrets.mask(String(pattern)))}`
+      `${code(commandOf(run.facts, root))} ended without writing ${printable(run.facts.secrets.mask(String(pattern)))}`
     )
 
   return {
     get pid() {
-      return run.pidOf(root)
+      return pidOf(run.facts, root)
     },
     get pids() {
       return children().map(({ pid }) => pid)
@@ -166,12 +176,12 @@ const makeProcess = <E>(run: RunState, { result, stop }: Background<E>): Process
         match ? Effect.succeed(match) : Effect.zipRight(wait, Effect.fail(neverWritten(pattern)))
       ),
     wait,
-    isRunning: Effect.sync(() => !run.endedAt.has(root)),
+    isRunning: Effect.sync(() => run.isRunning),
     signal: (name) => signal(name, "process"),
     signalGroup: (name) => signal(name, "tree"),
     resize,
-    stop: stop(),
-    kill: stop("SIGKILL")
+    stop: run.stop(),
+    kill: run.stop("SIGKILL")
   }
 }
 
@@ -185,6 +195,6 @@ const started: RunMode = {
 
 export const startProcess = <E, R>(plan: Plan): Runs<Process<E>, E, R | Scope.Scope> =>
   Effect.gen(function* () {
-    const run = yield* prepareRun(plan, started)
-    return makeProcess(run, yield* executeScoped<E>(run, yield* Effect.scope))
+    const context = yield* prepareRun(plan, started)
+    return makeProcess(yield* executeScoped<E>(context, yield* Effect.scope))
   })

@@ -4,35 +4,32 @@ import * as Stream from "effect/Stream"
 import type { Plan } from "../../plan/plan.js"
 import type { Spawner } from "../../spawner/spawner.js"
 import type { ExecError } from "../errors/errors.js"
-import { explainOverflow, outputOf } from "../errors/explain.js"
-import { judge } from "../errors/verdict.js"
+import { explainOverflow } from "../errors/explain.js"
+import type { Overflowed } from "../errors/facts.js"
 import { TAIL } from "../output/buffer.js"
 import { Cursor } from "../output/captured.js"
+import { type Reading, readAll } from "../output/reading.js"
+import type { Run, RunMode } from "../supervisor/context.js"
 import { executeScoped } from "../supervisor/execute.js"
 import { prepareRun } from "../supervisor/prepare.js"
-import type { Overflowed, RunMode, RunState } from "../supervisor/state.js"
-import { type Reading, readAll } from "./reading.js"
 
 /** What a runner that streams gives. */
 export type Streams<A, E, R> = Stream.Stream<A, ExecError | E, Spawner | R>
 
 /** The failure of one reader, whatever becomes of the run. */
 export const readerOverflow = (
-  run: RunState,
+  run: Run,
   of: Overflowed,
   stream: string,
   limit: number
 ): Effect.Effect<never, ExecError> =>
-  Effect.suspend(() => {
-    const output = outputOf(run, judge(run.context.root, run.statuses))
-    return Effect.fail(explainOverflow(run, { _tag: "Overflow", stream, limit, of }, output))
-  })
+  Effect.suspend(() => Effect.fail(explainOverflow(run.facts, { stream, limit, of })))
 
 /** Holds a cursor for as long as the scope lasts. */
-export const holdCursor = (run: RunState, names: ReadonlyArray<string>): Effect.Effect<Cursor, never, Scope.Scope> =>
+export const holdCursor = (run: Run, names: ReadonlyArray<string>): Effect.Effect<Cursor, never, Scope.Scope> =>
   Effect.acquireRelease(
     Effect.sync(() => {
-      const cursor = new Cursor(run.captured, names)
+      const cursor = new Cursor(run.context.captured, names)
       cursor.hold()
       return cursor
     }),
@@ -51,15 +48,22 @@ const modeFor = (names: ReadonlyArray<string>): RunMode => ({
 export const runStream = <A, E, R>(plan: Plan, names: ReadonlyArray<string>, reading: Reading<A>): Streams<A, E, R> =>
   Stream.unwrapScopedWith((scope) =>
     Effect.gen(function* () {
-      const run = yield* prepareRun(plan, modeFor(names))
+      const context = yield* prepareRun(plan, modeFor(names))
       // Held before the first byte, and released before the stop, which must not wait for a reader that has gone.
-      const cursor = new Cursor(run.captured, names)
+      const cursor = new Cursor(context.captured, names)
       cursor.hold()
-      const { result, stop } = yield* executeScoped<E>(run, scope)
+      const { run, result } = yield* executeScoped<E>(context, scope)
       const release = Effect.sync(() => cursor.release())
       yield* Scope.addFinalizer(scope, release)
       const onLongLine = (source: string, limit: number): Effect.Effect<never, ExecError> =>
-        Effect.zipRight(Effect.zipRight(release, stop()), readerOverflow(run, "line", source, limit))
-      return readAll<A, ExecError | E>(run, { cursor, names, reading, onLongLine, onEnd: result })
+        Effect.zipRight(Effect.zipRight(release, run.stop()), readerOverflow(run, "line", source, limit))
+      return readAll<A, ExecError | E>(context.captured, {
+        cursor,
+        names,
+        separator: context.root.node.settings.lineSeparator,
+        reading,
+        onLongLine,
+        onEnd: result
+      })
     })
   )

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { type Channel, channelsOf, type User } from "../../plan/wiring/step.js"
 import { type Descriptor, nullDescriptor } from "../../spawner/descriptor.js"
 import { fromHandle } from "../../spawner/local/file.js"
-import { inTurn } from "../../spawner/waiting.js"
+import { inTurn } from "../../spawner/operation.js"
 
 /** The descriptors that a run holds. Each is closed as soon as its last user is done, which is how input ends. */
 export class Channels {
@@ -28,14 +28,13 @@ export class Channels {
     return (channel && this.#open.get(channel)) ?? nullDescriptor
   }
 
+  /** Notes that `user` is done, and gives the closing that follows from that. */
   release(user: User): Effect.Effect<void> {
-    return Effect.suspend(() => {
-      this.#done.add(user)
-      return inTurn(channelsOf(user), (channel) => this.#closeIfUnused(channel))
-    })
+    this.#done.add(user)
+    return inTurn(channelsOf(user), (channel) => this.#closeIfUnused(channel))
   }
 
   closeWhere(predicate: (channel: Channel) => boolean): Effect.Effect<void> {
-    return Effect.suspend(() => inTurn(this.#open, ([channel, { close }]) => (predicate(channel) ? close : undefined)))
+    return inTurn(this.#open, ([channel, { close }]) => (predicate(channel) ? close : undefined))
   }
 }

@@ -1,6 +1,6 @@
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import * as Scope from "effect/Scope"
+import type * as Scope from "effect/Scope"
 import type { Settings, Signal } from "../../plan/plan.js"
 import { directoryOf } from "../../plan/resolve/resolve.js"
 import { show } from "../../plan/show.js"
@@ -8,15 +8,19 @@ import {
   type Channel,
   capturesTo,
   channelsOf,
+  descendants,
+  type FileChannel,
   isProgram,
   leaderOf,
   type Pipe,
   type Step
 } from "../../plan/wiring/step.js"
-import type { Endpoint, Job, JobPipe, Lookup, Program } from "../../spawner/job.js"
+import type { Failure } from "../../spawner/failure.js"
+import type { Child, Endpoint, Job, JobPipe, Lookup, Program, RunningJob } from "../../spawner/job.js"
 import { memoryPipe } from "../../spawner/memoryPipe.js"
+import type { Channels } from "./channels.js"
+import { orGiveUp, type Run, secretsOf } from "./context.js"
 import { inputsBeside } from "./inputs.js"
-import type { RunState } from "./state.js"
 
 const DEFAULT_GRACE = Duration.seconds(5)
 
@@ -52,7 +56,7 @@ const programOf = (step: Step, endpointOf: (channel: Channel) => Endpoint): Prog
   }
 }
 
-const jobOf = (run: RunState, leader: Step, steps: ReadonlyArray<Step>, pipes: ReadonlyMap<Pipe, JobPipe>): Job => {
+const jobOf = (run: Run, leader: Step, steps: ReadonlyArray<Step>, pipes: ReadonlyMap<Pipe, JobPipe>): Job => {
   const { mode, ownSecrets } = run.context
   const endpoints = new Map<Channel, Endpoint>()
   const makeEndpoint = (channel: Channel): Endpoint => {
@@ -71,7 +75,7 @@ const jobOf = (run: RunState, leader: Step, steps: ReadonlyArray<Step>, pipes: R
   }
   return {
     get command() {
-      return show(leader.node, { secrets: run.secrets, complete: true, firstStepOnly: true })
+      return show(leader.node, { secrets: secretsOf(run.context), complete: true, firstStepOnly: true })
     },
     programs: steps.map((step) => programOf(step, endpointOf)),
     pipes: [...pipes.values()],
@@ -80,45 +84,71 @@ const jobOf = (run: RunState, leader: Step, steps: ReadonlyArray<Step>, pipes: R
   }
 }
 
-/** Opens what the steps that start together need, and starts their programs as one job. */
-export const startJob = (run: RunState, leader: Step, steps: ReadonlyArray<Step>): Effect.Effect<void> =>
-  Effect.gen(function* () {
-    const { spawner, mode } = run.context
-    for (const step of steps) {
-      const { settings } = step.node
-      for (const file of step.files) {
-        const { path, options } = file
-        const request = { path, options, mode: file.mode, cwd: directoryOf(settings), umask: settings.umask }
-        const inputs = file.mode === "write" && !options.append ? inputsBeside(leader) : []
-        const opening = spawner.open(inputs.length > 0 ? { ...request, inputs } : request)
-        yield* run.channels.add(file, yield* run.orGiveUp(opening, step))
-      }
-    }
+/** How to start the steps that start together, whose programs are one job. */
+export interface JobPlan {
+  /** Opens the files, and the pipes that reach beyond the job, if there are any. */
+  readonly opening: Effect.Effect<void, never, Scope.Scope> | undefined
+  readonly start: () => Effect.Effect<RunningJob, Failure, Scope.Scope>
+  /** Takes the job's pipes, and gives the child of each program. */
+  readonly adopt: (job: RunningJob) => ReadonlyMap<Step, Child>
+}
 
-    const jobPipes = new Map<Pipe, JobPipe>()
-    for (const channel of steps.flatMap((step) => [step, ...step.pumps].flatMap(channelsOf))) {
-      if (channel._tag !== "Pipe" || jobPipes.has(channel.pipe) || run.channels.has(channel)) continue
-      const { pipe } = channel
-      const hasProgram = pipe.read.users.some(isProgram) || pipe.write.users.some(isProgram)
-      const jobPipe = hasProgram ? asJobPipe(pipe, leader, mode.isSecret ?? false) : undefined
-      if (jobPipe) jobPipes.set(pipe, jobPipe)
-      else {
-        const ends = hasProgram ? yield* run.orGiveUp(spawner.pipe, leader) : memoryPipe()
-        yield* run.channels.add(pipe.read, ends.read)
-        yield* run.channels.add(pipe.write, ends.write)
-      }
-    }
+const openFile = (
+  run: Run,
+  channels: Channels,
+  step: Step,
+  file: FileChannel
+): Effect.Effect<void, never, Scope.Scope> =>
+  Effect.suspend(() => {
+    const { settings } = step.node
+    const { path, options, mode } = file
+    const request = { path, options, mode, cwd: directoryOf(settings), umask: settings.umask }
+    const inputs = mode === "write" && !options.append ? inputsBeside(step) : []
+    const opening = run.context.spawner.open(inputs.length > 0 ? { ...request, inputs } : request)
+    return Effect.flatMap(orGiveUp(run, step, opening), (descriptor) => channels.add(file, descriptor))
+  })
 
-    const programs = steps.filter(isProgram)
-    const { children, ends } = yield* Effect.catchAll(
-      spawner.start(jobOf(run, leader, programs, jobPipes)),
-      (failure) => run.giveUp({ _tag: "Failure", step: programs[failure.about.program ?? -1] ?? leader, failure })
-    )
-    programs.forEach((step, index) => {
-      if (children[index]) run.children.set(step, children[index])
-    })
-    for (const [pipe, jobPipe] of jobPipes) {
-      const end = ends.get(jobPipe)
-      if (end && jobPipe.held) yield* run.channels.add(pipe[jobPipe.held], end)
+export const planJob = (run: Run, channels: Channels, leader: Step, steps: ReadonlyArray<Step>): JobPlan => {
+  const { spawner, mode } = run.context
+  const opens: Array<Effect.Effect<void, never, Scope.Scope>> = []
+  const pipes = new Set<Pipe>()
+  for (const step of steps) {
+    for (const file of step.files) opens.push(openFile(run, channels, step, file))
+    for (const user of [step, ...step.pumps]) {
+      for (const channel of channelsOf(user))
+        if (channel._tag === "Pipe" && !channels.has(channel)) pipes.add(channel.pipe)
     }
-  }).pipe(Scope.extend(run.context.scope))
+  }
+
+  const jobPipes = new Map<Pipe, JobPipe>()
+  for (const pipe of pipes) {
+    const hasProgram = pipe.read.users.some(isProgram) || pipe.write.users.some(isProgram)
+    const jobPipe = hasProgram ? asJobPipe(pipe, leader, mode.isSecret ?? false) : undefined
+    if (jobPipe) jobPipes.set(pipe, jobPipe)
+    else {
+      const made = hasProgram ? orGiveUp(run, leader, spawner.pipe) : Effect.sync(memoryPipe)
+      opens.push(
+        Effect.flatMap(made, ({ read, write }) =>
+          Effect.zipRight(channels.add(pipe.read, read), channels.add(pipe.write, write))
+        )
+      )
+    }
+  }
+
+  const programs = steps.filter(isProgram)
+  return {
+    opening: opens.length === 0 ? undefined : Effect.all(opens, { discard: true }),
+    start: () => spawner.start(jobOf(run, leader, programs, jobPipes)),
+    adopt: ({ children, ends }) => {
+      for (const [pipe, jobPipe] of jobPipes) {
+        const end = ends.get(jobPipe)
+        if (end && jobPipe.held) channels.add(pipe[jobPipe.held], end)
+      }
+      return new Map(children.map((child, index) => [programs[index] as Step, child]))
+    }
+  }
+}
+
+/** A failure to start a job may name one of its programs. */
+export const blamedFor = ({ about }: Failure, step: Step): Step =>
+  descendants(step).filter((each) => each.leader === step && isProgram(each))[about.program ?? -1] ?? step

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import * as Fiber from "effect/Fiber"
+import * as Exit from "effect/Exit"
 import * as Stream from "effect/Stream"
 import type { ByteSink } from "../../plan/redirect.js"
 import { capturesTo, type Drain, type Outlet, settingsOf } from "../../plan/wiring/step.js"
@@ -9,86 +9,90 @@ import { writeTo } from "../../spawner/local/stdio.js"
 import { memoryPipe } from "../../spawner/memoryPipe.js"
 import { waitAtMost } from "../../spawner/waiting.js"
 import { OutputMask } from "../../text/secrets/outputMask.js"
-import type { RunState } from "./state.js"
+import { wasCutShort } from "../errors/facts.js"
+import type { Activities } from "./activities.js"
+import { learnSecrets, type Run, secretsOf, withUserServices } from "./context.js"
 
-/** One place that a drain copies to. */
+/** One place that a drain copies to. Its functions may act at once, so their Effects must be run. */
 export interface Writer {
   /** Gives `false` once it wants no more. */
-  readonly write: (bytes: Uint8Array) => Effect.Effect<boolean>
-  readonly end?: Effect.Effect<void>
+  readonly write: (bytes: Uint8Array) => Effect.Effect<boolean, unknown>
+  readonly end?: () => Effect.Effect<void> | undefined
 }
 
-const toCapture = (run: RunState, drain: Drain, name: string): Writer => {
-  const { captured } = run
+/** How long the stderr of `Exec.secret` waits for the secret to be known. After that, it may be a prompt. */
+const SECRET_WAIT_MILLIS = 2000
+
+const wanted = Exit.succeed(true)
+
+const toCapture = (run: Run, drain: Drain, name: string): Writer => {
+  const { captured } = run.context
   const buffer = captured.buffer(name)
-  const ownStderr = name === "stderr" ? run.stderrOf.get(drain.step) : undefined
+  const ownStderr = name === "stderr" ? captured.stderrOf.get(drain.step) : undefined
   const isPrivate = drain.outlets.length === 1 && !ownStderr && givesAway(run.channels.get(drain.from))
   return {
     write: (bytes) => {
       const piece = captured.piece(name, bytes, isPrivate)
       ownStderr?.add(piece)
       if (!buffer.add(piece)) run.abort({ _tag: "Overflow", stream: name, limit: buffer.limit.bytes, of: "capture" })
-      return Effect.as(captured.publish(buffer), true)
+      return captured.publish(buffer)
     }
   }
 }
 
-/** How long the stderr of `Exec.secret` waits for the secret to be known. After that, it may be a prompt. */
-const SECRET_WAIT_MILLIS = 2000
-
 /** What is shown is masked, and in UTF-8. A closed stdout takes nothing away from the run. */
-const toScreen = (run: RunState, drain: Drain, stream: "stdout" | "stderr"): Writer => {
-  const { enclosing, encodingOf, mode } = run.context
-  if (mode.isSecret && capturesTo(drain, "stdout")) return { write: () => Effect.succeed(true) }
+const toScreen = (run: Run, drain: Drain, stream: "stdout" | "stderr"): Writer => {
+  const { context } = run
+  const { enclosing, encodingOf, mode, captured } = context
+  if (mode.isSecret && capturesTo(drain, "stdout")) return { write: () => wanted }
   const settings = settingsOf(drain)
   const decoder = settings.encoding === undefined ? undefined : encodingOf(settings).decoder()
-  const mask = new OutputMask(run.secrets)
-  const put = (bytes: Uint8Array): Effect.Effect<unknown> => {
-    if (bytes.length === 0) return Effect.void
-    return enclosing ? enclosing.write(stream, bytes) : writeTo(process[stream], bytes)
+  const mask = new OutputMask(secretsOf(context))
+  const put = (bytes: Uint8Array): Effect.Effect<boolean> =>
+    bytes.length === 0
+      ? wanted
+      : Effect.as(enclosing ? enclosing.write(stream, bytes) : writeTo(process[stream], bytes), true)
+  const write = (bytes: Uint8Array): Effect.Effect<boolean> => {
+    learnSecrets(context)
+    return put(mask.push(decoder ? toBytes(decoder.push(bytes)) : bytes))
   }
-  const stdoutEnded = run.captured.changes.until(() =>
-    run.captured.buffer("stdout").writers > 0 ? undefined : Effect.void
-  )
-  let patience = mode.isSecret ? waitAtMost(stdoutEnded, SECRET_WAIT_MILLIS) : Effect.void
+  const flush = () => put(Buffer.concat([mask.push(toBytes(decoder?.end() ?? "")), mask.flush(wasCutShort(run.facts))]))
+  let waits = mode.isSecret
   return {
-    write: (bytes) =>
-      Effect.flatMap(patience as Effect.Effect<unknown>, () => {
-        patience = Effect.void
-        run.learnSecretOutput()
-        return Effect.as(put(mask.push(decoder ? toBytes(decoder.push(bytes)) : bytes)), true)
-      }),
+    write: (bytes) => {
+      if (!waits) return write(bytes)
+      waits = false
+      return Effect.flatMap(waitAtMost(captured.ended("stdout"), SECRET_WAIT_MILLIS), () => write(bytes))
+    },
     // Whether what is held back was cut short depends on how the program ends.
-    end: run.changes.until(() =>
-      mask.isHolding && !run.aborted && !run.endedAt.has(drain.step)
-        ? undefined
-        : Effect.asVoid(put(Buffer.concat([mask.push(toBytes(decoder?.end() ?? "")), mask.flush(run.wasCutShort)])))
-    )
+    end: () =>
+      mask.isHolding || decoder
+        ? Effect.flatMap(mask.isHolding ? run.ended(drain.step) : Effect.void, flush)
+        : undefined
   }
 }
 
-const toSink = (run: RunState, drain: Drain, sink: ByteSink): Effect.Effect<Writer> => {
+const toSink = (run: Run, activities: Activities, drain: Drain, sink: ByteSink): Writer => {
   const pipe = memoryPipe()
-  const consume = Stream.run(streamOf(run.orGiveUp(pipe.read.read, drain.step)), sink).pipe(
+  const consumed = Effect.unsafeMakeLatch()
+  const consume = Stream.run(streamOf(pipe.read.read), sink).pipe(
     Effect.catchAllCause((cause) => Effect.sync(() => run.abort({ _tag: "Cause", cause }))),
     Effect.zipRight(pipe.read.close)
   )
-  return Effect.map(Effect.fork(run.withUserServices(consume)), (fiber) => ({
-    write: (bytes) => run.orGiveUp(pipe.write.write(bytes), drain.step),
-    end: Effect.zipRight(pipe.write.close, Fiber.join(fiber))
-  }))
+  activities.run(withUserServices(consume), drain.step, () => consumed.unsafeOpen())
+  return { write: pipe.write.write, end: () => Effect.zipRight(pipe.write.close, consumed.await) }
 }
 
-export const openOutlet = (run: RunState, drain: Drain, outlet: Outlet): Effect.Effect<Writer> => {
-  if (outlet._tag === "Capture") return Effect.succeed(toCapture(run, drain, outlet.name))
-  if (outlet._tag === "Show") return Effect.succeed(toScreen(run, drain, outlet.stream))
-  if (outlet._tag === "Sink") return toSink(run, drain, outlet.sink)
+export const openOutlet = (run: Run, activities: Activities, drain: Drain, outlet: Outlet): Writer => {
+  if (outlet._tag === "Capture") return toCapture(run, drain, outlet.name)
+  if (outlet._tag === "Show") return toScreen(run, drain, outlet.stream)
+  if (outlet._tag === "Sink") return toSink(run, activities, drain, outlet.sink)
   const descriptor = run.channels.get(outlet)
-  return Effect.succeed({
+  return {
     write: (bytes) =>
       Effect.catchAll(descriptor.write(bytes), (failure) => {
         run.abort({ _tag: "Failure", step: drain.step, failure })
-        return Effect.succeed(false)
+        return Exit.succeed(false)
       })
-  })
+  }
 }

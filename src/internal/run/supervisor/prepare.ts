@@ -1,6 +1,7 @@
+import type * as Clock from "effect/Clock"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Scope from "effect/Scope"
+import type * as Runtime from "effect/Runtime"
 import type { Plan, Settings } from "../../plan/plan.js"
 import { resolve } from "../../plan/resolve/resolve.js"
 import { capturesTo, type Drain, descendants, isLeaf, type Step, settingsOf } from "../../plan/wiring/step.js"
@@ -14,23 +15,36 @@ import { EnclosingCommand } from "../enclosing.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainFailure } from "../errors/explain.js"
 import { OutputBuffer } from "../output/buffer.js"
+import { CapturedOutput } from "../output/captured.js"
 import { encodingFor } from "../output/encodings.js"
 import { regionIn } from "../region.js"
-import { type RunMode, RunState } from "./state.js"
+import type { RunContext, RunMode } from "./context.js"
 
-const drainsOf = (steps: ReadonlyArray<Step>): ReadonlyArray<Drain> =>
-  steps.flatMap((step) => step.pumps.filter((pump) => pump._tag === "Drain"))
+interface Parts {
+  readonly steps: ReadonlyArray<Step>
+  readonly drains: ReadonlyArray<Drain>
+  readonly stdinPipes: number
+}
 
-const stdinPipesOf = (steps: ReadonlyArray<Step>): number =>
-  steps.flatMap((step) => step.pumps).filter((pump) => pump._tag === "Feed" && pump.input._tag === "Pipe").length
+const partsOf = (root: Step): Parts => {
+  const steps = descendants(root)
+  const drains: Array<Drain> = []
+  let stdinPipes = 0
+  for (const { pumps } of steps) {
+    for (const pump of pumps) {
+      if (pump._tag === "Drain") drains.push(pump)
+      else if (pump.input._tag === "Pipe") stdinPipes++
+    }
+  }
+  return { steps, drains, stdinPipes }
+}
 
 /** Why this runner cannot run this command. */
-const mismatch = (steps: ReadonlyArray<Step>, { taken, lifetime }: RunMode): string | undefined => {
+const mismatch = ({ steps, drains, stdinPipes }: Parts, { taken, lifetime }: RunMode): string | undefined => {
   const only = taken?.length === 1 ? taken[0] : undefined
-  if (only !== undefined && !drainsOf(steps).some((drain) => capturesTo(drain, only))) {
+  if (only !== undefined && !drains.some((drain) => capturesTo(drain, only))) {
     return `its ${only} is taken as a value, but all of it is redirected elsewhere; use Redirect.tee with Redirect.capture() for both`
   }
-  const stdinPipes = stdinPipesOf(steps)
   if (stdinPipes > 0 && lifetime !== "started") return "Redirect.pipe needs Exec.start, whose Process writes to it"
   if (lifetime === "detached" && steps.some((step) => step.node.given.timeout)) {
     return "a detached command outlives this program, so nothing could time it out; prefix it with `timeout`"
@@ -44,10 +58,10 @@ const mismatch = (steps: ReadonlyArray<Step>, { taken, lifetime }: RunMode): str
   return undefined
 }
 
-const declareCaptures = (run: RunState, steps: ReadonlyArray<Step>): void => {
-  const { mode, encodingOf } = run.context
+const capturesOf = ({ steps, drains }: Parts, mode: RunMode, encodingOf: RunContext["encodingOf"]): CapturedOutput => {
+  const captured = new CapturedOutput()
   const hasStages = steps.filter(isLeaf).length > 1
-  for (const drain of drainsOf(steps)) {
+  for (const drain of drains) {
     const settings = settingsOf(drain)
     for (const outlet of drain.outlets) {
       if (outlet._tag !== "Capture") continue
@@ -55,58 +69,66 @@ const declareCaptures = (run: RunState, steps: ReadonlyArray<Step>): void => {
       const makeBuffer = (): OutputBuffer =>
         new OutputBuffer(mode.limitOf(name, settings), encodingOf(settings), settings.maxOutput)
       // Where several stages write to one capture, the last one's options hold.
-      const writers = run.captured.buffer(name).writers + 1
       const buffer = makeBuffer()
-      const packs = !!mode.prefersText && buffer.limit.overflow === "fail" && buffer.encoding === defaultEncoding
-      run.captured.declare(name, Object.assign(buffer, { writers, packs }))
-      if (hasStages && name === "stderr" && isLeaf(drain.step)) run.stderrOf.set(drain.step, makeBuffer())
+      buffer.writers = captured.has(name) ? captured.buffer(name).writers + 1 : 1
+      buffer.packs = !!mode.prefersText && buffer.limit.overflow === "fail" && buffer.encoding === defaultEncoding
+      captured.declare(name, buffer)
+      if (hasStages && name === "stderr" && isLeaf(drain.step)) captured.stderrOf.set(drain.step, makeBuffer())
     }
   }
+  return captured
+}
+
+const prepare = (
+  plan: Plan,
+  mode: RunMode,
+  runtime: Runtime.Runtime<Spawner>,
+  clock: Clock.Clock
+): Effect.Effect<RunContext, ExecError> => {
+  const { context } = runtime
+  const spawner = Context.get(context, Spawner)
+  const enclosing = mode.standard === "capture" ? Context.get(context, EnclosingCommand) : undefined
+  const { region, aliases } = regionIn(context)
+  const resolution = resolve(plan, { region, aliases, taken: mode.taken?.map((name) => (name === "stdout" ? 1 : 2)) })
+  const secrets = secretsIn(context)
+  secrets.add(resolution.secrets)
+  const explain = (failure: Failure): ExecError => explainFailure({ spawner, secrets }, resolution.root, failure)
+
+  const { standard, shown, lifetime } = mode
+  const wiring = wire(resolution.root, {
+    standard,
+    shown,
+    lifetime,
+    enclosed: !!enclosing,
+    canType: lifetime === "started"
+  })
+  const parts = partsOf(wiring.root)
+  const problem = resolution.problem ?? wiring.problem ?? mismatch(parts, mode)
+  if (problem !== undefined) return Effect.fail(explain(new Failure("InvalidArgument", problem)))
+
+  const encodings = new Map<string | undefined, Encoding>()
+  const encodingOf = (settings: Settings): Encoding => encodings.get(settings.encoding) ?? defaultEncoding
+  const finish = (): RunContext => ({
+    root: wiring.root,
+    mode,
+    programSecrets: secrets,
+    ownSecrets: [...resolution.secrets],
+    spawner,
+    enclosing,
+    runtime,
+    clock,
+    encodingOf,
+    captured: capturesOf(parts, mode, encodingOf),
+    stdinPipe: parts.stdinPipes > 0 ? memoryPipe() : undefined
+  })
+  const labels = parts.steps.map((step) => step.node.settings.encoding).filter((label) => label !== undefined)
+  if (labels.length === 0) return Effect.succeed(finish())
+  const load = (label: string) => Effect.map(encodingFor(label), (encoding) => encodings.set(label, encoding))
+  return Effect.mapBoth(Effect.forEach(labels, load), { onFailure: explain, onSuccess: finish })
 }
 
 /** Works out and checks all that can be known before anything is opened or started. */
-export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunState, ExecError, Spawner> =>
-  Effect.gen(function* () {
-    const context = yield* Effect.context<Spawner>()
-    const spawner = Context.get(context, Spawner)
-    const enclosing = mode.standard === "capture" ? Context.get(context, EnclosingCommand) : undefined
-    const taken = mode.taken?.map((name) => (name === "stdout" ? 1 : 2))
-    const resolution = resolve(plan, { ...regionIn(context), taken })
-    const secrets = secretsIn(context)
-    secrets.add(resolution.secrets)
-    const refuse = (failure: Failure): Effect.Effect<never, ExecError> =>
-      Effect.fail(explainFailure({ spawner, secrets }, resolution.root, failure))
-
-    const wiring = wire(resolution.root, {
-      ...mode,
-      enclosed: enclosing !== undefined,
-      canType: mode.lifetime === "started"
-    })
-    const steps = descendants(wiring.root)
-    const problem = resolution.problem ?? wiring.problem ?? mismatch(steps, mode)
-    if (problem !== undefined) return yield* refuse(new Failure("InvalidArgument", problem))
-
-    const encodings = new Map<string | undefined, Encoding>()
-    for (const { encoding: label } of steps.map((step) => step.node.settings)) {
-      if (label === undefined || encodings.has(label)) continue
-      encodings.set(label, yield* Effect.catchAll(encodingFor(label), refuse))
-    }
-    const encodingOf = (settings: Settings): Encoding => encodings.get(settings.encoding) ?? defaultEncoding
-
-    const clock = yield* Effect.clock
-    const scope = yield* Scope.make()
-    const run = new RunState({
-      root: wiring.root,
-      mode,
-      programSecrets: secrets,
-      ownSecrets: [...resolution.secrets],
-      spawner,
-      enclosing,
-      clock,
-      encodingOf,
-      scope
-    })
-    declareCaptures(run, steps)
-    if (stdinPipesOf(steps) > 0) run.stdinPipe = memoryPipe()
-    return run
-  })
+export const prepareRun = (plan: Plan, mode: RunMode): Effect.Effect<RunContext, ExecError, Spawner> =>
+  Effect.flatMap(Effect.runtime<Spawner>(), (runtime) =>
+    Effect.clockWith((clock) => prepare(plan, mode, runtime, clock))
+  )

@@ -11,21 +11,21 @@ import type { Failure } from "../../spawner/failure.js"
 import type { ExitStatus, FileRequest } from "../../spawner/job.js"
 import { isSameFile, statOf } from "../../spawner/local/file.js"
 import { sharingTurns } from "../../spawner/waiting.js"
-import { inChunks, lineReader } from "../runners/reading.js"
+import { inChunks, lineReader } from "../output/reading.js"
+import { giveUp, orGiveUp, type Run, withUserServices } from "./context.js"
 import { checkedBytes } from "./feed.js"
 import { inputsBeside } from "./inputs.js"
-import type { RunState } from "./state.js"
 
 const brokenPipe = Symbol("brokenPipe")
 
-const linesOf = (run: RunState, step: Step, read: Effect.Effect<Uint8Array | undefined>): Stream.Stream<string> =>
+const linesOf = (run: Run, step: Step, read: Effect.Effect<Uint8Array | undefined>): Stream.Stream<string> =>
   Stream.suspend(() => {
     const settings = settingsFrom(step.descriptors.get(0), step)
     const reader = lineReader(run.context.encodingOf(settings), settings.maxOutput)
     let hasEnded = false
     const next = Effect.suspend(() => {
       const limit = reader.brokenLimit?.()
-      if (limit !== undefined) return run.giveUp({ _tag: "Overflow", stream: "stdout", limit, of: "line" })
+      if (limit !== undefined) return giveUp(run, { _tag: "Overflow", stream: "stdout", limit, of: "line" })
       if (hasEnded) return Effect.succeed(undefined)
       return Effect.map(read, (bytes) => {
         hasEnded = bytes === undefined
@@ -35,15 +35,15 @@ const linesOf = (run: RunState, step: Step, read: Effect.Effect<Uint8Array | und
     return Stream.flattenChunks(Stream.flattenIterables(streamOf(next)))
   })
 
-const isStdout = (run: RunState, step: Step, input: Descriptor): Effect.Effect<boolean> =>
+const isStdout = (run: Run, step: Step, input: Descriptor): Effect.Effect<boolean> =>
   Effect.suspend(() => {
     const output = run.channels.get(step.descriptors.get(1))
-    if (input.isSameFile) return run.orGiveUp(input.isSameFile(output), step)
+    if (input.isSameFile) return orGiveUp(run, step, input.isSameFile(output))
     return Effect.succeed(isSameFile(statOf(input.fd), statOf(output.fd)))
   })
 
 const openFile = (
-  run: RunState,
+  run: Run,
   step: Step,
   request: Pick<FileRequest, "path" | "mode" | "options">
 ): Effect.Effect<TaskFile, string, Scope.Scope> => {
@@ -51,7 +51,7 @@ const openFile = (
   // A shortage or a lost connection is the run's failure, and not the file's.
   const explained = <A, R>(effect: Effect.Effect<A, Failure, R>): Effect.Effect<A, string, R> =>
     Effect.catchAll(effect, (failure) =>
-      failure.reason === "Redirect" ? Effect.fail(failure.detail) : run.giveUp({ _tag: "Failure", step, failure })
+      failure.reason === "Redirect" ? Effect.fail(failure.detail) : giveUp(run, { _tag: "Failure", step, failure })
     )
   const inputs = request.mode === "write" ? inputsBeside(step) : []
   const opening = run.context.spawner.open({
@@ -68,27 +68,28 @@ const openFile = (
 }
 
 /** Runs a stage in this process, on the descriptors that a program would have had. */
-export const runTask = (run: RunState, step: Step, task: Task): Effect.Effect<ExitStatus> => {
+export const runTask = (run: Run, step: Step, task: Task): Effect.Effect<ExitStatus> => {
   const descriptor = (fd: number) => run.channels.get(step.descriptors.get(fd))
-  const read = run.orGiveUp(descriptor(0).read, step)
+  const read = orGiveUp(run, step, descriptor(0).read)
   const io: TaskIo = {
     stdin: streamOf(read),
     isStdinStdout: Effect.suspend(() => isStdout(run, step, descriptor(0))),
     lines: linesOf(run, step, read),
     write: sharingTurns((fd, data) =>
-      checkedBytes(run, step, data).pipe(
-        Effect.flatMap((bytes) => run.orGiveUp(descriptor(fd).write(bytes), step)),
-        Effect.flatMap((isWanted) => (isWanted ? Effect.void : Effect.fail(brokenPipe)))
-      )
+      orGiveUp(
+        run,
+        step,
+        Effect.flatMap(checkedBytes(data), (bytes) => descriptor(fd).write(bytes))
+      ).pipe(Effect.flatMap((isWanted) => (isWanted ? Effect.void : Effect.fail(brokenPipe))))
     ),
     open: (path, mode, options = {}) => openFile(run, step, { path, mode, options }),
     settings: step.node.settings
   }
-  return Effect.matchCauseEffect(run.withUserServices(Effect.suspend(() => task(io))), {
+  return Effect.matchCauseEffect(withUserServices(Effect.suspend(() => task(io))), {
     onSuccess: (code) => Effect.succeed({ code, signal: null }),
     onFailure: (cause) =>
       Option.getOrUndefined(Cause.failureOption(cause)) === brokenPipe
         ? Effect.succeed({ code: null, signal: "SIGPIPE" })
-        : run.giveUp({ _tag: "Cause", cause })
+        : giveUp(run, { _tag: "Cause", cause })
   })
 }

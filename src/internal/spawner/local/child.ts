@@ -1,8 +1,10 @@
+import { performance } from "node:perf_hooks"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type { Signal, TerminalSize } from "../../plan/plan.js"
 import { Failure } from "../failure.js"
 import type { Child, ExitStatus, ProcessIds, Program } from "../job.js"
+import { Action } from "../operation.js"
 import { Changes, realSleep, waitAtMost } from "../waiting.js"
 import type { Launched, Terminal } from "./engine.js"
 import { unwatch, watch } from "./guard/guard.js"
@@ -51,7 +53,7 @@ export class LocalChild implements Child {
   }
 
   get disown(): Effect.Effect<void> {
-    return Effect.sync(() => this.#letGo())
+    return this.#isOwned ? new Action(() => this.#letGo()) : Effect.void
   }
 
   get isGone(): Effect.Effect<boolean> {

@@ -41,12 +41,16 @@ export interface Terminal {
   readonly attach: (launched: Launched) => void
 }
 
-/** What differs between the ways to start a process on this machine. */
+/** What differs between the ways to start a process on this machine. Its functions act at once where they can. */
 export interface Engine {
-  /** Calls `adopt` as soon as there is a process: a fiber may yield, and miss its exit or leave it unguarded. */
-  readonly launch: (launch: Launch, adopt: (launched: Launched) => void) => Effect.Effect<void, Failure>
+  /** Calls `adopt` with the process, or else gives the reason why there is none. */
+  readonly launch: (launch: Launch, adopt: (launched: Launched) => void) => Effect.Effect<never, Failure> | undefined
   /** Opens both ends of `count` real pipes, `copies` separate times each: all of them, or none. */
   readonly pipes: (count: number, copies: number) => Effect.Effect<ReadonlyArray<PipeFds>, Failure>
+  /** Takes over the reading end of a pipe that no child has. */
+  readonly readPipe: (fd: number) => Descriptor
+  /** Lets a pipe hold more, so that its two ends wait for each other less often. */
+  readonly enlargePipe?: (fd: number) => void
   /** Whether "socket" is offered, and cheaper than a real pipe. */
   readonly prefersSockets: boolean
   readonly startGuard: StartGuard

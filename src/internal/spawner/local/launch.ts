@@ -1,10 +1,11 @@
 import { closeSync } from "node:fs"
 import * as Effect from "effect/Effect"
-import * as Scope from "effect/Scope"
+import * as Exit from "effect/Exit"
+import type * as Scope from "effect/Scope"
 import type { Descriptor } from "../descriptor.js"
 import { type Failure, failureOf } from "../failure.js"
 import type { Endpoint, Job, JobPipe, RunningJob } from "../job.js"
-import { inTurn } from "../waiting.js"
+import { Acquisition, eagerly, inTurn, isSuccess } from "../operation.js"
 import { LocalChild } from "./child.js"
 import type { Engine, PipeFds, Stdio, Terminal } from "./engine.js"
 import { openJobPipes } from "./jobPipes.js"
@@ -28,7 +29,7 @@ const stdioOf = (endpoint: Endpoint, pipes: Pipes, terminal: Terminal | undefine
   return endpoint._tag === "Handle" ? endpoint.fd : "null"
 }
 
-const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect.Effect<void, Failure> => {
+const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect.Effect<never, Failure> | undefined => {
   const { engine, job, children, ends } = starting
   const { program } = prepared
   const hold = (fd: number, end: Descriptor): void => {
@@ -63,34 +64,36 @@ const release = ({ job, children, ends }: Starting): Effect.Effect<void> => {
   return stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
 }
 
-/** Makes a job's pipes and starts its programs. It must not be interrupted. */
-export const launchAll = (
+const launchAll = (
+  starting: Starting,
+  all: ReadonlyArray<Prepared>,
+  pipes: Pipes
+): Effect.Effect<RunningJob, Failure> => {
+  const { engine, children, ends } = starting
+  let failed: Effect.Effect<never, Failure> | undefined
+  for (const prepared of all) failed ??= launchOne(starting, prepared, pipes)
+  // Last, while the children are getting going.
+  for (const [pipe, { read, write }] of pipes) {
+    if (pipe.kind === "link") engine.enlargePipe?.(read)
+    if (pipe.held === "read") ends.set(pipe, engine.readPipe(read))
+    else closeSync(read)
+    if (pipe.held === "write") ends.set(pipe, fromPipe(write, "write"))
+    else closeSync(write)
+  }
+  return failed ? Effect.mapError(failed, (failure) => failure.at(children.length)) : Exit.succeed({ children, ends })
+}
+
+/** Makes a job's pipes and starts its programs. It is done at once, unless the engine or `prepare` has to wait. */
+export const launchJob = (
   engine: Engine,
   job: Job,
-  all: ReadonlyArray<Prepared>
+  prepare: () => Effect.Effect<ReadonlyArray<Prepared>, Failure>
 ): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
-  Effect.gen(function* () {
+  new Acquisition<RunningJob, Failure>(() => {
     const starting: Starting = { engine, job, children: [], ends: new Map() }
-    const { children, ends } = starting
-    yield* Effect.scopeWith((scope) => Scope.addFinalizerExit(scope, () => release(starting)))
-
-    const pipes = yield* openJobPipes(engine, job)
-    // Last, while the children are getting going.
-    const sortEnds = (): void => {
-      for (const [pipe, fds] of pipes) {
-        for (const mode of ["read", "write"] as const) {
-          if (pipe.held === mode) ends.set(pipe, fromPipe(fds[mode], mode))
-          else closeSync(fds[mode])
-        }
-      }
-    }
-
-    for (const prepared of all) {
-      yield* Effect.catchAll(launchOne(starting, prepared, pipes), (failure) => {
-        sortEnds()
-        return Effect.fail(failure.at(children.length))
-      })
-    }
-    sortEnds()
-    return { children, ends }
+    const launch = (all: ReadonlyArray<Prepared>) =>
+      eagerly(openJobPipes(engine, job), (pipes) => launchAll(starting, all, pipes))
+    const prepared = prepare()
+    const result = isSuccess(prepared) ? launch(prepared.value) : Effect.flatMap(prepared, launch)
+    return { result, release: () => release(starting) }
   })

@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process"
 import { closeSync, openSync, readdirSync, readFileSync } from "node:fs"
+import { setImmediate } from "node:timers"
 import * as Effect from "effect/Effect"
 import { codeOf } from "../failure.js"
 import type { ProcessIds } from "../job.js"

@@ -3,23 +3,19 @@ import { Socket, type SocketConstructorOpts } from "node:net"
 import { setImmediate } from "node:timers/promises"
 import * as Effect from "effect/Effect"
 import type { Mode } from "../../plan/redirect.js"
-import { copyOf, givingAway, READ_SIZE } from "../buffers.js"
+import { copyOf, givingAway, readBuffer } from "../buffers.js"
 import { type Descriptor, makeDescriptor } from "../descriptor.js"
+import { Action } from "../operation.js"
 import { Inbox } from "./inbox.js"
 import { writeTo } from "./stdio.js"
-import { spawnHelper, whenStarted } from "./system.js"
+import { drainElsewhere } from "./system.js"
 
-/** Closing the pipe would kill a daemon at its next write, so a `cat` takes over and lives as long as the daemon. */
 const handOff = async (socket: Socket, inbox: Inbox): Promise<void> => {
   inbox.flood()
   // One whole turn of the event loop reads more than a pipe can hold.
   for (let turn = 0; turn < 2 && !inbox.hasEnded; turn++) await setImmediate()
   if (inbox.hasEnded) return
-  try {
-    ;(await whenStarted(spawnHelper("exec cat", [], [socket, "ignore", "ignore"]))).unref()
-  } catch {
-    // With no process to spare, the daemon meets a closed pipe, as it would under any other parent.
-  }
+  drainElsewhere(socket)
   inbox.end()
   socket.destroy()
 }
@@ -29,7 +25,7 @@ const reader = (socket: Socket, inbox: Inbox): Descriptor => {
   return makeDescriptor({
     read: inbox.read,
     handOff: Effect.promise(() => handOff(socket, inbox)),
-    close: Effect.sync(() => {
+    close: new Action(() => {
       inbox.end()
       socket.destroy()
     })
@@ -38,7 +34,7 @@ const reader = (socket: Socket, inbox: Inbox): Descriptor => {
 
 const writer = (socket: Socket): Descriptor => {
   socket.on("error", () => {})
-  return makeDescriptor({ write: (bytes) => writeTo(socket, bytes), close: Effect.sync(() => void socket.destroy()) })
+  return makeDescriptor({ write: (bytes) => writeTo(socket, bytes), close: new Action(() => socket.destroy()) })
 }
 
 export const fromSocket = (socket: Socket, mode: Mode): Descriptor => {
@@ -48,14 +44,11 @@ export const fromSocket = (socket: Socket, mode: Mode): Descriptor => {
   return reader(socket, inbox)
 }
 
-let readBuffer: Buffer | undefined
-
 const pipeReader = (fd: number, isShared: boolean): Descriptor => {
-  readBuffer ??= Buffer.allocUnsafeSlow(READ_SIZE)
   const inbox = new Inbox({ pause: () => socket.pause(), resume: () => socket.resume() }, isShared ? 0 : 1)
   // With `onread`, a pause takes effect at once, and no stream's buffer takes bytes that were meant for another.
   const callback = (size: number, buffer: Uint8Array): void => inbox.push(copyOf(buffer, size))
-  const options = { fd, readable: true, writable: false, onread: { buffer: readBuffer, callback } }
+  const options = { fd, readable: true, writable: false, onread: { buffer: readBuffer(), callback } }
   const socket = new Socket(options as SocketConstructorOpts)
   const descriptor = reader(socket, inbox)
   if (!isShared) return givingAway(descriptor)

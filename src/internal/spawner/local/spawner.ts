@@ -8,7 +8,7 @@ import type { Service } from "../spawner.js"
 import type { Engine, PipeFds } from "./engine.js"
 import { openFile } from "./file.js"
 import { ensureGuard } from "./guard/guard.js"
-import { launchAll } from "./launch.js"
+import { launchJob } from "./launch.js"
 import { type Prepared, prepare, which } from "./prepare.js"
 import { fromSharedPipe } from "./socket.js"
 import { flushStdio } from "./stdio.js"
@@ -43,24 +43,25 @@ const sharesOutput = ({ descriptors }: Program): boolean =>
   [...descriptors.values()].some(({ _tag, mode }) => _tag === "Handle" && mode === "write")
 
 const start = (engine: Engine, job: Job): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
-  Effect.suspend(() => {
+  launchJob(engine, job, () => {
     const all = prepareAll(engine, job.programs)
     if (all instanceof Failure) return Effect.fail(all)
-    if (all.length === 0) return Effect.succeed({ children: [], ends: new Map() })
-    ensureGuard(engine.startGuard)
-    const launch = Effect.uninterruptible(launchAll(engine, job, all))
-    return job.programs.some(sharesOutput) ? Effect.zipRight(flushStdio, launch) : launch
+    if (all.length > 0) ensureGuard(engine.startGuard)
+    return job.programs.some(sharesOutput) ? Effect.as(flushStdio, all) : Effect.succeed(all)
   })
 
 const sharedPipe = (engine: Engine): Effect.Effect<PipeEnds, Failure, Scope.Scope> =>
   Effect.acquireRelease(
-    Effect.map(engine.pipes(1, 2), (opened) => {
-      const [forChildren, forSelf] = opened as [PipeFds, PipeFds]
-      return {
-        read: fromSharedPipe(forChildren.read, forSelf.read, "read"),
-        write: fromSharedPipe(forChildren.write, forSelf.write, "write")
+    Effect.map(
+      Effect.suspend(() => engine.pipes(1, 2)),
+      (opened) => {
+        const [forChildren, forSelf] = opened as [PipeFds, PipeFds]
+        return {
+          read: fromSharedPipe(forChildren.read, forSelf.read, "read"),
+          write: fromSharedPipe(forChildren.write, forSelf.write, "write")
+        }
       }
-    }),
+    ),
     ({ read, write }) => Effect.zipRight(write.close, read.close)
   )
 

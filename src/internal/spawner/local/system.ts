@@ -1,5 +1,6 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
+import type { Socket } from "node:net"
 import { codeOf } from "../failure.js"
 import { checkRoomToSpawn } from "./opening.js"
 
@@ -31,6 +32,17 @@ export const whenStarted = (child: ChildProcess): Promise<ChildProcess> =>
     if (child.pid !== undefined) resolve(child)
     else for (const stream of child.stdio ?? []) stream?.destroy()
   })
+
+/** Closing a pipe would kill a daemon at its next write, so a `cat` takes it over and lives as long as the daemon. */
+export const drainElsewhere = (pipe: number | Socket): void => {
+  try {
+    spawnHelper("exec cat", [], [pipe, "ignore", "ignore"])
+      .on("error", () => {})
+      .unref()
+  } catch {
+    // With no process to spare, the daemon meets a closed pipe, as it would under any other parent.
+  }
+}
 
 /** Gives whether there was such a process, or such a group for a negative id. */
 export const sendSignal = (id: number, signal: string | 0): boolean => {

@@ -7,9 +7,10 @@ import { announce, withdraw } from "../local/guard/guard.js"
 import { invoke } from "../local/invoke.js"
 import { allOrNone } from "../local/opening.js"
 import { portableEngine } from "../portable/engine.js"
+import { watchingExits } from "./exits.js"
 import { spawnGuard } from "./guard.js"
-import { checked, type Libc, O_CLOEXEC } from "./libc.js"
-import { Reaper } from "./reaper.js"
+import { checked, enlargePipe, type Libc, O_CLOEXEC } from "./libc.js"
+import { pipeReader } from "./pipeReader.js"
 import { makeSpawn } from "./spawn.js"
 import { openTerminal } from "./terminal.js"
 
@@ -31,29 +32,30 @@ const openPipes = (libc: Libc, count: number, copies: number): Array<PipeFds> =>
 
 const make = (libc: Libc): Engine => {
   const spawn = makeSpawn(libc)
-  const reaper = new Reaper(libc)
+  const watchExit = watchingExits(libc)
   return {
-    launch: (launch, adopt) =>
+    launch: (launch, adopt) => {
       // `posix_spawn` cannot change the user.
-      launch.program.user
-        ? portableEngine.launch(launch, adopt)
-        : Effect.try({
-            try: () => {
-              announce(launch.leadsGroup, launch.program)
-              adopt(reaper.adopt(() => invoke(launch, (file, argv) => spawn(launch, file, argv))))
-            },
-            catch: (error) => {
-              withdraw()
-              return diagnose(launch, error)
-            }
-          }),
-    pipes: (count, copies) =>
-      Effect.try({
-        try: () => openPipes(libc, count, copies),
-        catch: (error) => failureOf("Unknown", "cannot make a pipe", error)
-      }),
+      if (launch.program.user) return portableEngine.launch(launch, adopt)
+      try {
+        announce(launch.leadsGroup, launch.program)
+        return void adopt(watchExit(invoke(launch, (file, argv) => spawn(launch, file, argv))))
+      } catch (error) {
+        withdraw()
+        return Effect.fail(diagnose(launch, error))
+      }
+    },
+    pipes: (count, copies) => {
+      try {
+        return Effect.succeed(openPipes(libc, count, copies))
+      } catch (error) {
+        return Effect.fail(failureOf("Unknown", "cannot make a pipe", error))
+      }
+    },
+    readPipe: (fd) => pipeReader(libc, fd),
+    enlargePipe: (fd) => enlargePipe(libc, fd),
     prefersSockets: false,
-    startGuard: spawnGuard(libc, spawn, (start) => reaper.adopt(start)),
+    startGuard: spawnGuard(libc, spawn, (start) => watchExit(start())),
     openTerminal: (size, user) => openTerminal(libc, size, user)
   }
 }

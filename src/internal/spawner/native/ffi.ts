@@ -7,6 +7,7 @@ export interface Ffi {
   readonly errno: () => number
   /** Declares a function by its C prototype. It throws if the library has none of that name. */
   readonly declare: <Args extends Array<unknown>, Result = number>(prototype: string) => (...args: Args) => Result
+  readonly poll: (fd: number, onReadable: () => void) => Koffi.node.PollHandle
   /** Gives a reader of a variable that holds a pointer. */
   readonly pointerAt: (name: string) => () => bigint | null
 }
@@ -21,6 +22,7 @@ const load = (): Ffi | string => {
     const pointer = koffi.pointer("void")
     return {
       errno: () => koffi.errno(),
+      poll: koffi.node.poll,
       declare: (prototype) => libc.func(prototype),
       pointerAt: (name) => {
         const address = libc.symbol(name)

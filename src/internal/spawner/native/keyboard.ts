@@ -1,4 +1,5 @@
 import { writeSync } from "node:fs"
+import { clearTimeout, setTimeout } from "node:timers"
 import * as Effect from "effect/Effect"
 import { codeOf } from "../failure.js"
 import { realSleep } from "../waiting.js"
@@ -46,7 +47,7 @@ export class Keyboard {
     if (this.#state !== "open") return
     this.#state = "ended"
     const repeat = (pause: number): void => {
-      if (this.libc.poll(Int32Array.of(this.slave, POLLIN), 1, 0) === 0) this.#write(CTRL_D)
+      if (this.libc.pollNow(Int32Array.of(this.slave, POLLIN), 1, 0) === 0) this.#write(CTRL_D)
       this.#timer = setTimeout(repeat, pause, longer(pause)).unref()
     }
     repeat(2)

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs"
 import { constants } from "node:os"
+import { READ_SIZE } from "../buffers.js"
 import { type Ffi, loadFfi } from "./ffi.js"
 
 // Numbers and layouts here and in the rest of this folder are those of Linux on x64 with glibc.
@@ -9,7 +10,7 @@ export const O_CLOEXEC = 0o2000000
 type Strings = ReadonlyArray<string | null>
 type Memory = ArrayBufferView
 
-const bind = ({ declare, errno, pointerAt }: Ffi) => {
+const bind = ({ declare, errno, pointerAt, poll }: Ffi) => {
   const action = <Args extends Array<unknown>>(name: string, parameters: string) =>
     declare<[actions: Memory, ...Args]>(`int posix_spawn_file_actions_${name}(void *${parameters})`)
   const spawn = <Environment>(type: string) =>
@@ -18,6 +19,7 @@ const bind = ({ declare, errno, pointerAt }: Ffi) => {
     )
   return {
     errno,
+    poll,
     environ: pointerAt("environ"),
     getenv: declare<[string], string | null>("const char *getenv(const char *)"),
     spawn: spawn<Strings>("const char **"),
@@ -40,10 +42,12 @@ const bind = ({ declare, errno, pointerAt }: Ffi) => {
     waitpid: declare<[pid: number, status: Int32Array, options: number]>("int waitpid(int, void *, int)"),
     getrlimit: declare<[resource: number, limits: Memory]>("int getrlimit(int, void *)"),
     setrlimit: declare<[resource: number, limits: Memory]>("int setrlimit(int, void *)"),
+    syscall: declare<[call: number, first: number, second: number]>("long syscall(long, long, long)"),
+    read: declare<[fd: number, buffer: Memory, size: number]>("long read(int, void *, unsigned long)"),
     pipe2: declare<[fds: Int32Array, flags: number]>("int pipe2(void *, int)"),
     fcntl: declare<[fd: number, command: number, value: number]>("int fcntl(int, int, long)"),
     ioctl: declare<[fd: number, request: number, value: Memory]>("int ioctl(int, unsigned long, void *)"),
-    poll: declare<[fds: Memory, count: number, millis: number]>("int poll(void *, unsigned long, int)"),
+    pollNow: declare<[fds: Memory, count: number, millis: number]>("int poll(void *, unsigned long, int)"),
     openpt: declare<[flags: number]>("int posix_openpt(int)"),
     unlockpt: declare<[fd: number]>("int unlockpt(int)"),
     ptsname: declare<[fd: number], string>("const char *ptsname(int)")
@@ -64,6 +68,11 @@ export const checked = (libc: Libc, result: number): number => {
   if (result === -1) throw systemError(libc.errno())
   return result
 }
+
+const F_SETPIPE_SZ = 1031
+
+/** It is refused once the user's pipes hold too much, which does no harm. */
+export const enlargePipe = (libc: Libc, fd: number): void => void libc.fcntl(fd, F_SETPIPE_SZ, READ_SIZE)
 
 const UNKNOWN_SYSTEM = "it needs Node on Linux on x64, with glibc 2.34 or later and /proc"
 

@@ -1,7 +1,6 @@
-import { clearInterval, setInterval } from "node:timers"
+import { clearInterval, setImmediate, setInterval } from "node:timers"
 import { signalName } from "../../plan/signals.js"
 import type { ExitStatus } from "../job.js"
-import type { Launched } from "../local/engine.js"
 import type { Libc } from "./libc.js"
 
 const P_ALL = 0
@@ -17,56 +16,60 @@ const LOST: ExitStatus = { code: 255, signal: null }
 const statusOf = (raw: number): ExitStatus =>
   (raw & 0x7f) === 0 ? { code: (raw >> 8) & 0xff, signal: null } : { code: null, signal: signalName(raw & 0x7f) }
 
-/** Collects the exits of this engine's children, and of no others: `child_process` waits for its own. */
+/** Jest gives tests a copy of `process` that gets no signals, so the children are also looked at this often. */
+const POLL_MILLIS = 100
+
+const raw = new Int32Array(1)
+
+/** Collects the exit of a child, if it has come. */
+export const reap = (libc: Libc, pid: number): ExitStatus | undefined => {
+  const result = libc.waitpid(pid, raw, WNOHANG)
+  return result === 0 ? undefined : result === pid ? statusOf(raw[0] ?? 0) : LOST
+}
+
+/** Collects exits on SIGCHLD: those of the children that it is given, since `child_process` waits for its own. */
 export class Reaper {
-  readonly #listeners = new Map<number, Array<(status: ExitStatus) => void>>()
+  readonly #listeners = new Map<number, (status: ExitStatus) => void>()
   /** Those that keep this program alive. */
   readonly #held = new Set<number>()
   readonly #info = new Int32Array(32)
-  readonly #status = new Int32Array(1)
-  /** It never fires. A listener for a signal does not keep the event loop alive, so this does. */
-  #keepAlive: NodeJS.Timeout | undefined
+  #timer: NodeJS.Timeout | undefined
 
   constructor(private readonly libc: Libc) {}
 
-  /** Listening starts before `spawn` does, so that no exit goes unannounced. */
-  adopt(spawn: () => number): Launched {
-    if (!this.#keepAlive) {
+  /** Gives the way to stop the child from keeping this program alive. */
+  adopt(pid: number, listener: (status: ExitStatus) => void): () => void {
+    if (!this.#timer) {
       process.on("SIGCHLD", this.#onSignal)
-      this.#keepAlive = setInterval(() => {}, 2 ** 31 - 1)
+      this.#timer = setInterval(this.#onSignal, POLL_MILLIS)
+      // The signal may have come already.
+      setImmediate(this.#onSignal)
     }
-    try {
-      const pid = spawn()
-      const listeners: Array<(status: ExitStatus) => void> = []
-      this.#listeners.set(pid, listeners)
-      this.#held.add(pid)
-      const unref = (): void => {
-        if (this.#listeners.get(pid) === listeners && this.#held.delete(pid)) this.#settle()
-      }
-      return { pid, onExit: (listener) => listeners.push(listener), unref }
-    } finally {
-      this.#settle()
+    this.#listeners.set(pid, listener)
+    this.#held.add(pid)
+    this.#settle()
+    return () => {
+      if (this.#listeners.get(pid) === listener && this.#held.delete(pid)) this.#settle()
     }
   }
 
   #settle(): void {
-    if (this.#held.size > 0) this.#keepAlive?.ref()
-    else if (this.#listeners.size > 0) this.#keepAlive?.unref()
+    if (this.#held.size > 0) this.#timer?.ref()
+    else if (this.#listeners.size > 0) this.#timer?.unref()
     else {
       process.off("SIGCHLD", this.#onSignal)
-      clearInterval(this.#keepAlive)
-      this.#keepAlive = undefined
+      clearInterval(this.#timer)
+      this.#timer = undefined
     }
   }
 
   #reap(pid: number): void {
-    const result = this.libc.waitpid(pid, this.#status, WNOHANG)
-    if (result === 0) return
-    const status = result === pid ? statusOf(this.#status[0] ?? 0) : LOST
-    const listeners = this.#listeners.get(pid) ?? []
+    const listener = this.#listeners.get(pid)
+    const status = listener && reap(this.libc, pid)
+    if (!status) return
     this.#listeners.delete(pid)
     this.#held.delete(pid)
-    for (const listener of listeners) listener(status)
+    listener(status)
   }
 
   /** One signal may stand for many exits. A peek names the next, which spares a call for each child that still runs. */

@@ -2,13 +2,13 @@ import { type ChildProcess, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
 import type { Socket } from "node:net"
 import * as Effect from "effect/Effect"
-import type { Failure } from "../failure.js"
 import { diagnose } from "../local/diagnose.js"
 import type { Engine, Launch, Launched } from "../local/engine.js"
 import { announce, withdraw } from "../local/guard/guard.js"
 import { forkGuard } from "../local/guard/process.js"
 import { invoke } from "../local/invoke.js"
 import { checkRoomToSpawn } from "../local/opening.js"
+import { fromPipe } from "../local/socket.js"
 import { whenStarted } from "../local/system.js"
 import { realPipes } from "./pipes.js"
 
@@ -43,26 +43,31 @@ const launchedFrom = (child: ChildProcess, pid: number): Launched => ({
   unref: () => child.unref()
 })
 
-const launch: Engine["launch"] = (request, adopt) =>
-  Effect.suspend((): Effect.Effect<void, Failure> => {
-    let child: ChildProcess
-    announce(request.leadsGroup, request.program)
-    try {
-      child = spawnProgram(request)
-    } catch (error) {
-      withdraw()
-      return Effect.fail(diagnose(request, error))
-    }
-    if (child.pid !== undefined) {
-      adopt(launchedFrom(child, child.pid))
-      return Effect.void
-    }
+const launch: Engine["launch"] = (request, adopt) => {
+  let child: ChildProcess
+  announce(request.leadsGroup, request.program)
+  try {
+    child = spawnProgram(request)
+  } catch (error) {
     withdraw()
-    const failure = whenStarted(child).catch((error: unknown) => error)
-    return Effect.flatMap(
-      Effect.promise(() => failure),
-      (error) => Effect.fail(diagnose(request, error))
-    )
-  })
+    return Effect.fail(diagnose(request, error))
+  }
+  if (child.pid !== undefined) {
+    adopt(launchedFrom(child, child.pid))
+    return undefined
+  }
+  withdraw()
+  const failure = whenStarted(child).catch((error: unknown) => error)
+  return Effect.flatMap(
+    Effect.promise(() => failure),
+    (error) => Effect.fail(diagnose(request, error))
+  )
+}
 
-export const portableEngine: Engine = { launch, pipes: realPipes, prefersSockets: true, startGuard: forkGuard }
+export const portableEngine: Engine = {
+  launch,
+  pipes: realPipes,
+  readPipe: (fd) => fromPipe(fd, "read"),
+  prefersSockets: true,
+  startGuard: forkGuard
+}

@@ -1,6 +1,7 @@
 import { closeSync, constants, existsSync, mkdtempSync, openSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
+import { setImmediate } from "node:timers"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Failure, failureOf } from "../failure.js"

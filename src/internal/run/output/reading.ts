@@ -5,9 +5,8 @@ import * as Stream from "effect/Stream"
 import type { OutputLimit } from "../../plan/plan.js"
 import type { Encoding } from "../../text/decoding.js"
 import { LineSplitter } from "../../text/lines.js"
-import { DEFAULT_LIMIT, type Piece } from "../output/buffer.js"
-import type { Cursor } from "../output/captured.js"
-import type { RunState } from "../supervisor/state.js"
+import { DEFAULT_LIMIT, type OutputBuffer, type Piece } from "./buffer.js"
+import type { CapturedOutput, Cursor } from "./captured.js"
 
 /** Turns the pieces of one capture into a stream's elements. */
 export interface Reader<A> {
@@ -17,12 +16,12 @@ export interface Reader<A> {
   readonly brokenLimit?: () => number | undefined
 }
 
-export type Reading<A> = (run: RunState, source: string) => Reader<A>
+export type Reading<A> = (buffer: OutputBuffer, source: string, separator: string | undefined) => Reader<A>
 
 export const asBytes: Reading<Uint8Array> = () => ({ push: ({ bytes }) => [bytes], end: () => [] })
 
-export const asText: Reading<string> = (run, source) => {
-  const decoder = run.captured.buffer(source).encoding.decoder()
+export const asText: Reading<string> = (buffer) => {
+  const decoder = buffer.encoding.decoder()
   const unlessEmpty = (text: string): ReadonlyArray<string> => (text === "" ? [] : [text])
   return { push: ({ bytes }) => unlessEmpty(decoder.push(bytes)), end: () => unlessEmpty(decoder.end()) }
 }
@@ -69,16 +68,14 @@ export const lineReader = (
 
 export const asLines =
   (separator: string | undefined): Reading<string> =>
-  (run, source) => {
-    const { encoding, lineLimit } = run.captured.buffer(source)
-    return lineReader(encoding, lineLimit, separator ?? run.context.root.node.settings.lineSeparator)
-  }
+  ({ encoding, lineLimit }, _, ownSeparator) =>
+    lineReader(encoding, lineLimit, separator ?? ownSeparator)
 
 /** The same elements, each with the name of its capture. */
 export const tagged =
   <A, B>(reading: Reading<A>, tag: (source: string, element: A) => B): Reading<B> =>
-  (run, source) => {
-    const reader = reading(run, source)
+  (buffer, source, separator) => {
+    const reader = reading(buffer, source, separator)
     const tagAll = (elements: ReadonlyArray<A>): ReadonlyArray<B> => elements.map((each) => tag(source, each))
     return { ...reader, push: (piece) => tagAll(reader.push(piece)), end: () => tagAll(reader.end()) }
   }
@@ -98,13 +95,17 @@ export interface Source<A, E> {
   readonly cursor: Cursor
   readonly names: ReadonlyArray<string>
   readonly reading: Reading<A>
+  /** What ends a line for this command. */
+  readonly separator: string | undefined
   readonly onLongLine: (source: string, limit: number) => Effect.Effect<never, E>
   /** Runs after the last element. */
   readonly onEnd: Effect.Effect<unknown, E>
 }
 
-export const readAll = <A, E>(run: RunState, source: Source<A, E>): Stream.Stream<A, E> => {
-  const readers = new Map(source.names.map((name) => [name, source.reading(run, name)]))
+export const readAll = <A, E>(captured: CapturedOutput, source: Source<A, E>): Stream.Stream<A, E> => {
+  const readers = new Map(
+    source.names.map((name) => [name, source.reading(captured.buffer(name), name, source.separator)])
+  )
   const next = source.cursor.next
   let hasEnded = false
   let ready: Array<Chunk.Chunk<A>> = []

@@ -1,0 +1,67 @@
+import { closeSync } from "node:fs"
+import { constants } from "node:os"
+import * as Effect from "effect/Effect"
+import { copyOf, givingAway, READ_SIZE, readBuffer } from "../buffers.js"
+import { type Descriptor, makeDescriptor } from "../descriptor.js"
+import { Inbox } from "../local/inbox.js"
+import { drainElsewhere } from "../local/system.js"
+import { Action } from "../operation.js"
+import { enlargePipe, type Libc, systemError } from "./libc.js"
+import { type Watch, watchReadable } from "./poll.js"
+
+const { EAGAIN, EINTR } = constants.errno
+
+/** What a pipe holds unless it is enlarged. */
+const USUAL_SIZE = 64 * 1024
+/** Enough for all that a pipe holds, and few enough for a child that never pauses to let the event loop turn. */
+const READS_PER_TURN = 4
+
+/** Takes over `fd`, the reading end of a pipe that no child has. It needs no socket object. */
+export const pipeReader = (libc: Libc, fd: number): Descriptor => {
+  let watch: Watch | undefined
+  let isFlowing = false
+  let isEnlarged = false
+  let isClosed = false
+
+  const readSome = (): void => {
+    for (let reads = 0; reads < READS_PER_TURN && isFlowing; reads++) {
+      const buffer = readBuffer()
+      const size = libc.read(fd, buffer, READ_SIZE)
+      const errno = size < 0 ? libc.errno() : 0
+      if (errno === EAGAIN || errno === EINTR) return
+      if (size <= 0) return void end(size < 0 ? systemError(errno) : undefined)
+      if (size >= USUAL_SIZE && !isEnlarged) enlargePipe(libc, fd)
+      isEnlarged ||= size >= USUAL_SIZE
+      inbox.push(copyOf(buffer, size))
+    }
+  }
+
+  const end = (error?: unknown): void => {
+    if (isClosed) return
+    isClosed = true
+    isFlowing = false
+    watch?.close()
+    closeSync(fd)
+    inbox.end(error)
+  }
+
+  const pause = (): void => {
+    if (isFlowing) watch?.pause()
+    isFlowing = false
+  }
+  const resume = (): void => {
+    isFlowing = true
+    if (watch) watch.resume()
+    else watch = watchReadable(libc, fd, readSome)
+  }
+  const inbox: Inbox = new Inbox({ pause, resume }, 1)
+
+  const handOff = Effect.sync(() => {
+    if (isClosed) return
+    inbox.flood()
+    readSome()
+    if (!isClosed) drainElsewhere(fd)
+    end()
+  })
+  return givingAway(makeDescriptor({ read: inbox.read, handOff, close: new Action(end) }))
+}

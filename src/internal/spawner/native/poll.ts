@@ -1,0 +1,39 @@
+import { setImmediate } from "node:timers"
+import type { Ffi } from "./ffi.js"
+
+/** Calls back on each turn of the event loop in which a descriptor can be read. It keeps the program alive. */
+export interface Watch {
+  readonly pause: () => void
+  readonly resume: () => void
+  /** To be called before the descriptor is closed. */
+  readonly close: () => void
+}
+
+const ready = new Set<() => void>()
+
+const callReady = (): void => {
+  for (const callback of ready) {
+    ready.delete(callback)
+    callback()
+  }
+}
+
+export const watchReadable = ({ poll }: Pick<Ffi, "poll">, fd: number, callback: () => void): Watch => {
+  // koffi calls from outside Node's own callbacks, where no promise that was resolved would ever go on.
+  const onReadable = (): void => {
+    if (ready.size === 0) setImmediate(callReady)
+    ready.add(callback)
+  }
+  const handle = poll(fd, onReadable)
+  return {
+    resume: () => handle.start(onReadable),
+    pause: () => {
+      ready.delete(callback)
+      handle.stop()
+    },
+    close: () => {
+      ready.delete(callback)
+      handle.close()
+    }
+  }
+}
