@@ -119,9 +119,7 @@ describe.each(Object.entries(LAYERS))("in %s", (parent, layers) => {
   })
 
   it("imports point one way, for types too", () => {
-    const found = wrongWay(parent, imports)
-      .filter((line) => !/run\/(errors\/.* imports .*\/state|supervisor\/task.* imports .*\/reading)\.ts$/.test(line)) // Known exceptions.
-      .toSorted()
+    const found = wrongWay(parent, imports).toSorted()
     expect(found).toEqual([])
   })
 })

@@ -10,37 +10,25 @@ const SYS_PIDFD_OPEN = 434
 
 /**
  * Waits for each child on its pidfd, which needs no signal. The reaper takes those that get none, as under an old
- * kernel, a sandbox or a shortage of descriptors, and those that are let go while they run.
+ * kernel, a sandbox or a shortage of descriptors.
  */
 export const watchingExits = (libc: Libc): ((pid: number) => Launched) => {
   const reaper = new Reaper(libc)
   return (pid) => {
     const listeners: Array<(status: ExitStatus) => void> = []
     const announce = (status: ExitStatus): void => {
-      release()
       for (const listener of listeners) listener(status)
     }
+    const onExit: Launched["onExit"] = (listener) => listeners.push(listener)
     const pidfd = libc.syscall(SYS_PIDFD_OPEN, pid, 0)
-    const onReadable = (): void => {
+    if (pidfd < 0) return { pid, onExit, unref: reaper.adopt(pid, announce) }
+    const watch = watchReadable(libc, pidfd, () => {
       const status = reap(libc, pid)
-      if (status) announce(status)
-    }
-    let watch = pidfd < 0 ? undefined : watchReadable(libc, pidfd, onReadable)
-    let unref = watch ? undefined : reaper.adopt(pid, announce)
-    const release = (): void => {
-      if (!watch) return
+      if (!status) return
       watch.close()
       closeSync(pidfd)
-      watch = undefined
-    }
-    return {
-      pid,
-      onExit: (listener) => listeners.push(listener),
-      unref: () => {
-        if (watch) unref = reaper.adopt(pid, announce)
-        release()
-        unref?.()
-      }
-    }
+      announce(status)
+    })
+    return { pid, onExit, unref: watch.unref }
   }
 }

@@ -5,6 +5,8 @@ import type { Ffi } from "./ffi.js"
 export interface Watch {
   readonly pause: () => void
   readonly resume: () => void
+  /** Stops keeping the program alive. */
+  readonly unref: () => void
   /** To be called before the descriptor is closed. */
   readonly close: () => void
 }
@@ -25,13 +27,16 @@ export const watchReadable = ({ poll }: Pick<Ffi, "poll">, fd: number, callback:
     ready.add(callback)
   }
   const handle = poll(fd, onReadable)
+  let isClosed = false
   return {
+    unref: () => isClosed || handle.unref(),
     resume: () => handle.start(onReadable),
     pause: () => {
       ready.delete(callback)
       handle.stop()
     },
     close: () => {
+      isClosed = true
       ready.delete(callback)
       handle.close()
     }
