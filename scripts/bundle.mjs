@@ -5,9 +5,35 @@ import { build } from "rolldown"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 
-/** With all that they import, these are what it takes to run a command on this machine. */
-const core =
-  /src[\\/]internal[\\/](exec[\\/](build|inspect|runners|streams|stage|modifiers[\\/](options|pty|descriptors))|spawner[\\/]node)\.ts$/
+/** Whether a module leads, by one kind of link, to one that passes the test. */
+const reaches = (id, links, test) => {
+  const reached = new Set([id])
+  for (const each of reached) for (const next of links(each) ?? []) reached.add(next)
+  return [...reached].some(test)
+}
+
+/**
+ * Node resolves each chunk's imports anew, so there are only two that load at the start. One holds all that needs
+ * `effect/Schema`, so that a program can do without it. What is only loaded on first use gets chunks of its own.
+ */
+const chunkOf = (id, graph) => {
+  const info = (each) => graph.getModuleInfo(each)
+  if (id === join(root, "src", "index.ts")) return null
+  if (
+    !reaches(
+      id,
+      (each) => info(each)?.importers,
+      (each) => info(each)?.isEntry
+    )
+  )
+    return null
+  const needsSchema = reaches(
+    id,
+    (each) => info(each)?.importedIds,
+    (each) => /^(effect\/Schema$|@effect\/platform)/.test(each)
+  )
+  return needsSchema ? "platform" : "core"
+}
 
 /** Writes the JavaScript of dist/. Node takes a millisecond for each module that it loads, so they are joined. */
 export default async function bundle() {
@@ -21,7 +47,7 @@ export default async function bundle() {
     output: {
       chunkFileNames: "internal/[name]-[hash].js",
       comments: { jsdoc: false },
-      codeSplitting: { groups: [{ name: "core", test: core }] }
+      codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: chunkOf }] }
     },
     write: false
   })

@@ -1,12 +1,12 @@
 import { createReadStream } from "node:fs"
 import { buffer } from "node:stream/consumers"
-import { FileSystem } from "@effect/platform/FileSystem"
 import * as Cause from "effect/Cause"
 import * as ConfigError from "effect/ConfigError"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
 import * as Stream from "effect/Stream"
+import { FileSystem } from "../spawner/platform/tags.js"
 import { PATH } from "./entry.js"
 
 const LIMIT = 2 ** 20

@@ -1,12 +1,11 @@
 import { BadArgument, type PlatformError } from "@effect/platform/Error"
-import { FileSystem } from "@effect/platform/FileSystem"
-import { Path } from "@effect/platform/Path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { type PathLike, toPath } from "../exec/modifiers/values.js"
 import { within } from "../plan/resolve/resolve.js"
 import { ownDirectory } from "../spawner/local/system.js"
+import { FileSystem, Path } from "../spawner/platform/tags.js"
 import { type Platform, Shell, type State } from "./service.js"
 
 /** What a function of the shell gives. */

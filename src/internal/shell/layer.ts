@@ -1,9 +1,5 @@
 import type { PlatformError } from "@effect/platform/Error"
-import { FileSystem } from "@effect/platform/FileSystem"
-import { Path } from "@effect/platform/Path"
-import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
-import * as NodePath from "@effect/platform-node/NodePath"
-import * as Context from "effect/Context"
+import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Layer from "effect/Layer"
@@ -12,6 +8,7 @@ import type { PathLike, Variables } from "../exec/modifiers/values.js"
 import { withSecrets } from "../spawner/secrets.js"
 import { cd } from "./directory.js"
 import { platformIn } from "./here.js"
+import { nodeFileSystem, nodePath } from "./nodeServices.js"
 import { contextOf, type Shell } from "./service.js"
 import { setEnv, setLineSeparator, setPath, setUmask } from "./settings.js"
 
@@ -26,11 +23,7 @@ export interface Options {
 }
 
 export const fresh: Effect.Effect<Context.Context<Shell>, never, Scope.Scope> = Effect.gen(function* () {
-  const node = yield* Layer.build(Layer.merge(NodeFileSystem.layer, NodePath.layer))
-  const platform = platformIn(yield* Effect.context<never>(), {
-    fs: Context.get(node, FileSystem),
-    path: Context.get(node, Path)
-  })
+  const platform = platformIn(yield* Effect.context<never>(), { fs: yield* nodeFileSystem, path: nodePath })
   // Jobs are stopped together, so that their grace periods do not add up.
   const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.parallel)
   return contextOf({

@@ -5,12 +5,16 @@ export const reservedWords: ReadonlySet<string> = new Set(
 
 // A line gets pasted into bash and zsh too: hence their keywords, `NAME+=`, `%job` and a leading `=`.
 const specialFirst = /^(?:[A-Za-z_]\w*\+?=|%|(?:coproc|function|select|time)$)/
-const plain = /^(?!=.)[\p{L}\p{N}_@%+=:,./-]+$/u
+const plainAscii = /^(?!=.)[\w@%+=:,./-]+$/
+const plainUnicode = /^(?!=.)[\p{L}\p{N}_@%+=:,./-]+$/u
+
+/** Unicode classes take milliseconds to compile, and most words have no need of them. */
+const isPlain = (word: string): boolean => (/^[ -~]*$/.test(word) ? plainAscii : plainUnicode).test(word)
 
 const singleQuote = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`
 
 /** Text that `sh` reads as this one argument. A plain word is left as it is. */
-export const quote = (word: string): string => (plain.test(word) ? word : singleQuote(word))
+export const quote = (word: string): string => (isPlain(word) ? word : singleQuote(word))
 
 /** A line that `sh` reads as a command of exactly these words. */
 export const quoteWords = (words: ReadonlyArray<string>): string =>

@@ -1,6 +1,6 @@
-import { randomUUID } from "node:crypto"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { randomHex } from "../../spawner/random.js"
 import { currentSecrets } from "../../spawner/secrets.js"
 import { defuseInline as defuse } from "../../text/printable.js"
 import { show } from "../stdio/show.js"
@@ -66,7 +66,7 @@ export class GithubLog {
   /** Has the runner mask a value from now on. The open section stays open. */
   mask(value: string): void {
     const before = this.#open
-    this.#open = before && { section: before.section, token: randomUUID() }
+    this.#open = before && { section: before.section, token: randomHex(16) }
     const pause = this.#open ? `::stop-commands::${this.#open.token}\n` : ""
     show("stdout", `\n${before ? `::${before.token}::\n` : ""}${addMask(value)}${pause}`)
   }
@@ -80,7 +80,7 @@ export class GithubLog {
   }
 
   #begin(section: Section): void {
-    const token = randomUUID()
+    const token = randomHex(16)
     const suffix = this.#seen.has(section) ? " (continued)" : ""
     const group = section.title === undefined ? "" : `::group::${escapeData(oneLine(section.title))}${suffix}`
     this.command(`${group}\n::stop-commands::${token}\n`)

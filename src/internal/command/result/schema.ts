@@ -4,33 +4,38 @@ import { decode, type Encoded, encodeAround } from "./encoded.js"
 import { masked } from "./masked.js"
 import { type CmdResult, isCmdResult } from "./result.js"
 
-const Base64 = Schema.String.pipe(Schema.pattern(/^[A-Za-z0-9+/]*={0,2}$/, { identifier: "Base64" }))
+/** Made on demand, since a schema takes time to build and most programs want none. */
+const encoded = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<Encoded<A>, Encoded<I>, R> => {
+  const Base64 = Schema.String.pipe(Schema.pattern(/^[A-Za-z0-9+/]*={0,2}$/, { identifier: "Base64" }))
 
-const Reason = Schema.Struct({
-  _tag: Schema.Literal("Fail", "Die", "Interrupt"),
-  error: Schema.optional(Schema.Record({ key: Schema.String, value: Schema.Unknown })),
-  value: Schema.optional(Schema.Unknown)
-})
-
-const around = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<Encoded<A>, Encoded<I>, R> =>
-  Schema.Struct({
-    name: Schema.String,
-    status: Schema.Literal("Ok", "Warning", "Skip", "Error"),
-    code: Schema.JsonNumber,
-    color: Schema.Literal("black", "red", "green", "yellow", "blue", "magenta", "cyan", "white", "gray"),
-    value: Schema.optional(value),
-    cause: Schema.optional(Schema.Array(Reason)),
-    stdout: Schema.String,
-    stderr: Schema.String,
-    stdoutBytes: Schema.optional(Base64),
-    stderrBytes: Schema.optional(Base64),
-    truncated: Schema.Boolean,
-    startedAt: Schema.JsonNumber,
-    duration: Schema.Number.pipe(Schema.between(0, Number.MAX_SAFE_INTEGER)),
-    children: Schema.Array(Schema.suspend(() => Child))
+  const Reason = Schema.Struct({
+    _tag: Schema.Literal("Fail", "Die", "Interrupt"),
+    error: Schema.optional(Schema.Record({ key: Schema.String, value: Schema.Unknown })),
+    value: Schema.optional(Schema.Unknown)
   })
 
-const Child: Schema.Schema<Encoded> = around(Schema.Unknown).annotations({ identifier: "CmdResultChild" })
+  const around = <B, J, S>(value: Schema.Schema<B, J, S>): Schema.Schema<Encoded<B>, Encoded<J>, S> =>
+    Schema.Struct({
+      name: Schema.String,
+      status: Schema.Literal("Ok", "Warning", "Skip", "Error"),
+      code: Schema.JsonNumber,
+      color: Schema.Literal("black", "red", "green", "yellow", "blue", "magenta", "cyan", "white", "gray"),
+      value: Schema.optional(value),
+      cause: Schema.optional(Schema.Array(Reason)),
+      stdout: Schema.String,
+      stderr: Schema.String,
+      stdoutBytes: Schema.optional(Base64),
+      stderrBytes: Schema.optional(Base64),
+      truncated: Schema.Boolean,
+      startedAt: Schema.JsonNumber,
+      duration: Schema.Number.pipe(Schema.between(0, Number.MAX_SAFE_INTEGER)),
+      children: Schema.Array(Schema.suspend(() => Child))
+    })
+
+  const Child: Schema.Schema<Encoded> = around(Schema.Unknown).annotations({ identifier: "CmdResultChild" })
+
+  return around(value)
+}
 
 /**
  * Encodes results as data that JSON can hold, and decodes them again. `value` is the schema of the result's own value.
@@ -40,7 +45,7 @@ export const schema = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<Cm
   const isValue = Schema.is(value)
   const isResult = (input: unknown): input is CmdResult<A> =>
     isCmdResult(input) && (input.value === undefined || isValue(input.value))
-  return Schema.transform(around(value), Schema.declare(isResult, { identifier: "CmdResult" }), {
+  return Schema.transform(encoded(value), Schema.declare(isResult, { identifier: "CmdResult" }), {
     strict: true,
     decode: (data) => decode(data),
     encode: (result) => encodeAround(masked(result), result.value, identity)

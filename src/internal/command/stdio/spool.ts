@@ -1,7 +1,7 @@
-import { randomUUID } from "node:crypto"
 import { closeSync, fstatSync, openSync, readSync, unlinkSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
+import { randomHex } from "../../spawner/random.js"
 
 const CHUNK = 64 * 1024
 
@@ -11,7 +11,7 @@ export class Spool {
   #offset = 0
 
   constructor() {
-    const path = join(tmpdir(), `effect-cmd-${randomUUID()}`)
+    const path = join(tmpdir(), `effect-cmd-${randomHex(16)}`)
     this.fd = openSync(path, "ax+", 0o600)
     unlinkSync(path)
   }

@@ -1,6 +1,5 @@
 import type { PlatformError } from "@effect/platform/Error"
-import { type File, FileSystem } from "@effect/platform/FileSystem"
-import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+import type { File } from "@effect/platform/FileSystem"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -8,8 +7,10 @@ import type { Exec } from "../../exec/exec.js"
 import { expect } from "../../exec/modifiers/modifier.js"
 import type { Task, TaskIo } from "../../plan/plan.js"
 import { directoryOf, within } from "../../plan/resolve/resolve.js"
+import { FileSystem } from "../../spawner/platform/tags.js"
 import { filter, writeLines } from "../filters.js"
 import { checked, here, type InShell } from "../here.js"
+import { nodeFileSystem } from "../nodeServices.js"
 import { Shell } from "../service.js"
 import { unlessAbsent } from "./errors.js"
 import { isLink } from "./info.js"
@@ -95,7 +96,7 @@ export const glob = (pattern: string): InShell<Array<string>> =>
 const anyFileSystem: Effect.Effect<FileSystem> = Effect.contextWithEffect((context: Context.Context<never>) =>
   Context.getOption(context, FileSystem).pipe(
     Option.orElse(() => Option.map(Context.getOption(context, Shell), ({ platform }) => platform.fs)),
-    Option.match({ onSome: Effect.succeed, onNone: () => Effect.provide(FileSystem, NodeFileSystem.layer) })
+    Option.match({ onSome: Effect.succeed, onNone: () => nodeFileSystem })
   )
 )
 

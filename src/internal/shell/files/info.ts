@@ -1,7 +1,7 @@
 import { type BigIntStats, constants } from "node:fs"
 import * as node from "node:fs/promises"
 import type { PlatformError } from "@effect/platform/Error"
-import { type File, type FileSystem, Size } from "@effect/platform/FileSystem"
+import type { File, FileSystem, Size } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { PathLike } from "../../exec/modifiers/values.js"
@@ -97,8 +97,8 @@ export const lstat = (path: PathLike): InShell<Info> =>
       uid: Option.some(stats.uid),
       gid: Option.some(stats.gid),
       rdev: Option.some(stats.rdev),
-      size: Size(stats.size),
-      blksize: Option.some(Size(stats.blksize)),
+      size: BigInt(stats.size) as Size,
+      blksize: Option.some(BigInt(stats.blksize) as Size),
       blocks: Option.some(stats.blocks)
     }
   })

@@ -1,7 +1,7 @@
-import { randomUUID } from "node:crypto"
 import { mkdir, open, readlink, realpath, rename, rm, stat, writeFile } from "node:fs/promises"
 import { basename, dirname, isAbsolute, join, sep } from "node:path"
 import * as Effect from "effect/Effect"
+import { randomHex } from "../random.js"
 
 const unlessMissing = (error: NodeJS.ErrnoException): undefined => {
   if (error.code !== "ENOENT") throw error
@@ -25,7 +25,7 @@ const replace = async (path: string, data: string | Uint8Array): Promise<void> =
   // A rename would put a plain file in the place of a device or a pipe.
   if (old && !old.isFile()) return writeFile(path, data)
   const target = await destination(path)
-  const draft = join(dirname(target), `.${randomUUID()}.tmp`)
+  const draft = join(dirname(target), `.${randomHex(16)}.tmp`)
   const file = await open(draft, "wx", old ? 0o600 : 0o666)
   try {
     try {

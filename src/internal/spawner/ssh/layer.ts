@@ -7,12 +7,11 @@ import { make } from "../make.js"
 import { layer as localLayer } from "../node.js"
 import { currentSecrets, withSecrets } from "../secrets.js"
 import { Spawner } from "../spawner.js"
-import { connect } from "./connection/connection.js"
 import { makePool, type Pool } from "./connection/pool.js"
-import { openOn } from "./files.js"
-import { whichOn } from "./lookup.js"
 import { nameOf, type Options, problemWith } from "./options.js"
-import { type OpenFiles, startOn } from "./start.js"
+import type { OpenFiles } from "./start.js"
+
+const remote = Effect.promise(() => import("./remote.js"))
 
 /**
  * Runs commands on another host through this machine's `ssh`. It connects for the first command, shares its
@@ -28,13 +27,13 @@ export const layer = (options: Options): Layer.Layer<Spawner> =>
       if (problem === undefined && options.password) secrets.add([Redacted.value(options.password)])
       const pool: Pool =
         problem === undefined
-          ? yield* makePool(connect(local, options))
+          ? yield* makePool(Effect.flatMap(remote, ({ connect }) => connect(local, options)))
           : Effect.fail(new Failure("InvalidArgument", problem))
       const files: OpenFiles = new WeakMap()
       return make({
-        start: (job) => startOn(pool, files, job),
-        open: (request) => openOn(pool, files, request),
-        which: (name, lookup) => whichOn(pool, name, lookup),
+        start: (job) => Effect.flatMap(remote, ({ startOn }) => startOn(pool, files, job)),
+        open: (request) => Effect.flatMap(remote, ({ openOn }) => openOn(pool, files, request)),
+        which: (name, lookup) => Effect.flatMap(remote, ({ whichOn }) => whichOn(pool, name, lookup)),
         directory: () => (problem === undefined ? `${nameOf(options)}:~` : "~")
       })
     })

@@ -1,4 +1,4 @@
-import { randomBytes } from "node:crypto"
+import { randomHex } from "../random.js"
 
 // What passes between this program and a host's `sh`: lines of script one way, marked messages the other.
 
@@ -16,7 +16,7 @@ export const toLine = (script: string): Uint8Array =>
     /^[ -~]*$/.test(script) ? `${script}\n` : `eval "$(printf '${script.replace(/[^ -~]|['%\\]|^-/gu, octal)}')"\n`
   )
 
-export const newToken = (): string => randomBytes(12).toString("hex")
+export const newToken = (): string => randomHex(12)
 
 /** Defines `say`, which writes its arguments to stdout as one message. */
 export const defineSay = (token: string): string => `say() { printf '\\036${token}%s\\000' "$*"; }`

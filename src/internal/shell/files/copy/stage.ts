@@ -1,8 +1,8 @@
-import { randomBytes } from "node:crypto"
 import type { PlatformError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { within } from "../../../plan/resolve/resolve.js"
+import { randomHex } from "../../../spawner/random.js"
 import type { Here } from "../../here.js"
 import { naming } from "../errors.js"
 import { discard } from "../remove.js"
@@ -11,7 +11,7 @@ type Done = Effect.Effect<void, PlatformError>
 
 /** An unused name in the same directory, and so on the same device. */
 export const beside = ({ path }: Here, file: string): string =>
-  within(path.dirname(file), `.effect-cmd-${randomBytes(8).toString("hex")}`)
+  within(path.dirname(file), `.effect-cmd-${randomHex(8)}`)
 
 /**
  * Where to build `target`. What is still there when the scope closes is removed. A file is built in a private directory,

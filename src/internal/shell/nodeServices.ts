@@ -1,0 +1,82 @@
+import * as path from "node:path"
+import { fileURLToPath, pathToFileURL } from "node:url"
+import { BadArgument } from "@effect/platform/Error"
+import type { TypeId } from "@effect/platform/Path"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Sink from "effect/Sink"
+import * as Stream from "effect/Stream"
+import { FileSystem, type Path } from "../spawner/platform/tags.js"
+
+/** Passes each call on to a file system that is not there yet. */
+const deferred = (real: Effect.Effect<FileSystem>): FileSystem => {
+  const later =
+    <Args extends Array<unknown>, A, E, R>(method: (fs: FileSystem) => (...args: Args) => Effect.Effect<A, E, R>) =>
+    (...args: Args): Effect.Effect<A, E, R> =>
+      Effect.flatMap(real, (fs) => method(fs)(...args))
+  return {
+    access: later((fs) => fs.access),
+    chmod: later((fs) => fs.chmod),
+    chown: later((fs) => fs.chown),
+    copy: later((fs) => fs.copy),
+    copyFile: later((fs) => fs.copyFile),
+    exists: later((fs) => fs.exists),
+    link: later((fs) => fs.link),
+    makeDirectory: later((fs) => fs.makeDirectory),
+    makeTempDirectory: later((fs) => fs.makeTempDirectory),
+    makeTempDirectoryScoped: later((fs) => fs.makeTempDirectoryScoped),
+    makeTempFile: later((fs) => fs.makeTempFile),
+    makeTempFileScoped: later((fs) => fs.makeTempFileScoped),
+    open: later((fs) => fs.open),
+    readDirectory: later((fs) => fs.readDirectory),
+    readFile: later((fs) => fs.readFile),
+    readFileString: later((fs) => fs.readFileString),
+    readLink: later((fs) => fs.readLink),
+    realPath: later((fs) => fs.realPath),
+    remove: later((fs) => fs.remove),
+    rename: later((fs) => fs.rename),
+    stat: later((fs) => fs.stat),
+    symlink: later((fs) => fs.symlink),
+    truncate: later((fs) => fs.truncate),
+    utimes: later((fs) => fs.utimes),
+    writeFile: later((fs) => fs.writeFile),
+    writeFileString: later((fs) => fs.writeFileString),
+    sink: (...args) => Sink.unwrap(Effect.map(real, (fs) => fs.sink(...args))),
+    stream: (...args) => Stream.unwrap(Effect.map(real, (fs) => fs.stream(...args))),
+    watch: (...args) => Stream.unwrap(Effect.map(real, (fs) => fs.watch(...args)))
+  }
+}
+
+/** Node's `FileSystem`. Its code is slow to load and many scripts never call it, so the first call loads it. */
+export const nodeFileSystem: Effect.Effect<FileSystem> = Effect.contextWith((context: Context.Context<never>) => {
+  let loaded: FileSystem | undefined
+  const load = Effect.promise(() => import("@effect/platform-node/NodeFileSystem")).pipe(
+    Effect.flatMap(({ layer }) => Effect.scoped(Layer.build(layer))),
+    // The layer takes its `WatchBackend` from where it was asked for.
+    Effect.mapInputContext((_: Context.Context<never>) => context),
+    Effect.map((built) => {
+      loaded = Context.get(built, FileSystem)
+      return loaded
+    })
+  )
+  return deferred(Effect.suspend(() => (loaded ? Effect.succeed(loaded) : load)))
+})
+
+const PathTypeId: TypeId = Symbol.for("@effect/platform/Path") as TypeId
+
+const converting =
+  <From, To>(method: string, what: string, convert: (from: From) => To) =>
+  (from: From): Effect.Effect<To, BadArgument> =>
+    Effect.try({
+      try: () => convert(from),
+      catch: (cause) => new BadArgument({ module: "Path", method, description: `Invalid ${what}: ${from}`, cause })
+    })
+
+/** What `NodePath.layer` provides. Its functions are synchronous, so that layer could not be loaded on first use. */
+export const nodePath: Path = {
+  ...path,
+  [PathTypeId]: PathTypeId,
+  fromFileUrl: converting("fromFileUrl", "file URL", (url: URL) => fileURLToPath(url)),
+  toFileUrl: converting("toFileUrl", "path", (file: string) => pathToFileURL(file))
+}

@@ -1,0 +1,11 @@
+import type * as PlatformFileSystem from "@effect/platform/FileSystem"
+import type * as PlatformPath from "@effect/platform/Path"
+import * as Context from "effect/Context"
+
+// A tag is known by its key, so these stand for the platform's own without loading its modules.
+
+export type FileSystem = PlatformFileSystem.FileSystem
+export const FileSystem: Context.Tag<FileSystem, FileSystem> = Context.GenericTag("@effect/platform/FileSystem")
+
+export type Path = PlatformPath.Path
+export const Path: Context.Tag<Path, Path> = Context.GenericTag("@effect/platform/Path")
