@@ -47,7 +47,7 @@ export default async function bundle() {
     output: {
       chunkFileNames: "internal/[name]-[hash].js",
       comments: { jsdoc: false },
-      codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: chunkOf }] }
+      codeSplitting: { includeDependenciesRecursively: false, groups: [{ debugName: "start", name: chunkOf }] }
     },
     write: false
   })

@@ -1,6 +1,7 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import type { Scope } from "effect/Scope"
 import { withSecrets } from "../spawner/secrets.js"
 import { type Broadcast, broadcast } from "./events/broadcast.js"
 import type { Reporter } from "./events/reporter.js"
@@ -21,9 +22,13 @@ export class Command extends Context.Tag(ServiceKey)<
   { readonly options: Options; readonly reporters: Broadcast }
 >() {}
 
+/** The service of `layer`. Its reporters close with the scope. */
+export const openService = ({
+  reporters = [plain],
+  ...options
+}: LayerOptions = {}): Effect.Effect<Command["Type"], never, Scope> =>
+  Effect.map(Effect.zipRight(passMaskRequestsOn, broadcast(reporters)), (reporters) => ({ options, reporters }))
+
 /** Provides the `Command` service. */
-export const layer = ({ reporters = [plain], ...options }: LayerOptions = {}): Layer.Layer<Command> =>
-  Layer.scoped(
-    Command,
-    Effect.map(Effect.zipRight(passMaskRequestsOn, broadcast(reporters)), (reporters) => ({ options, reporters }))
-  ).pipe(withSecrets)
+export const layer = (options: LayerOptions = {}): Layer.Layer<Command> =>
+  withSecrets(Layer.scoped(Command, openService(options)))

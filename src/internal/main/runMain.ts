@@ -2,6 +2,7 @@ import { makeRunMain } from "@effect/platform/Runtime"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
 import { ReportError } from "../command/events/reportError.js"
 import { describe, errorsOf } from "../command/result/explain.js"
 import { CommandFailed } from "../command/result/failed.js"
@@ -13,9 +14,9 @@ import { accounted } from "../command/suite.js"
 import { LendInterrupt } from "../run/enclosing.js"
 import { type ExecError, isExecError } from "../run/errors/errors.js"
 import { flushStdio } from "../spawner/local/stdio.js"
-import { currentSecrets, layerSecrets } from "../spawner/secrets.js"
+import { currentSecrets, provideSecrets } from "../spawner/secrets.js"
 import { printableLines } from "../text/printable.js"
-import { layerWith, type Services } from "./layer.js"
+import { type Services, services } from "./layer.js"
 import { Signals } from "./signals.js"
 
 /** These explain themselves, and a stack would only bury that. */
@@ -76,12 +77,10 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
  */
 export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: LayerOptions): void => {
   const signals = new Signals()
-  const main = accounted("program", effect).pipe(
-    Effect.provide(layerWith(options)),
-    Effect.provideService(LendInterrupt, signals.foreground.lend),
-    Effect.onError(report),
-    Effect.provide(layerSecrets)
-  )
+  const program = accounted("program", effect)
+  const main = Effect.scopedWith((scope) =>
+    Effect.flatMap(Scope.extend(services(options), scope), (context) => Effect.provide(program, context))
+  ).pipe(Effect.provideService(LendInterrupt, signals.foreground.lend), Effect.onError(report), provideSecrets)
   const start = makeRunMain(({ fiber }) => {
     const keepAlive = setInterval(() => {}, 2 ** 31 - 1)
     const stopListening = signals.listen(() => fiber.unsafeInterruptAsFork(fiber.id()))

@@ -1,26 +1,30 @@
-import * as Command from "@effect/platform/Command"
-import * as Executor from "@effect/platform/CommandExecutor"
+import type * as Command from "@effect/platform/Command"
+import type * as Executor from "@effect/platform/CommandExecutor"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Stream from "effect/Stream"
 import { nullDescriptor } from "../spawner/descriptor.js"
+import { stagesOf } from "../spawner/platform/standardCommand.js"
+import { CommandExecutor } from "../spawner/platform/tags.js"
 import { type Service, Spawner } from "../spawner/spawner.js"
 import { type Input, lastOf, type Stages } from "./job.js"
 import { type Bytes, launch, launchReading } from "./launch.js"
 import { exitCodeOf, startProcess } from "./process.js"
+
+const TypeId: Executor.TypeId = Symbol.for("@effect/platform/CommandExecutor") as Executor.TypeId
 
 /** The caller of a runner cannot write to a pipe, and the child would wait on it for ever. */
 const inputOf = ([{ stdin }]: Stages): Input => (stdin === "pipe" ? "empty" : stdin)
 
 const executorOn = (spawner: Service): Executor.CommandExecutor => {
   const exitCode: Executor.CommandExecutor["exitCode"] = (command) => {
-    const stages = Command.flatten(command)
+    const stages = stagesOf(command)
     const started = launch(spawner, stages, inputOf(stages), { stdout: nullDescriptor, stderr: nullDescriptor })
     return Effect.scoped(Effect.flatMap(started, (running) => exitCodeOf(lastOf(stages), running)))
   }
   const bytes = (command: Command.Command): Bytes => {
-    const stages = Command.flatten(command)
+    const stages = stagesOf(command)
     return Stream.unwrapScoped(launchReading(spawner, stages, inputOf(stages)))
   }
   const text = (command: Command.Command, encoding?: string) =>
@@ -34,8 +38,8 @@ const executorOn = (spawner: Service): Executor.CommandExecutor => {
     })
   const streamLines = (command: Command.Command, encoding?: string) => Stream.splitLines(text(command, encoding))
   return {
-    [Executor.TypeId]: Executor.TypeId,
-    start: (command) => startProcess(spawner, Command.flatten(command)),
+    [TypeId]: TypeId,
+    start: (command) => startProcess(spawner, stagesOf(command)),
     exitCode,
     stream: bytes,
     string: (command, encoding) => Stream.mkString(text(command, encoding)),
@@ -46,6 +50,6 @@ const executorOn = (spawner: Service): Executor.CommandExecutor => {
 
 /** Runs programs that are written with `@effect/platform`'s own `Command` on any `Spawner`. */
 export const layerCommandExecutor: Layer.Layer<Executor.CommandExecutor, never, Spawner> = Layer.effect(
-  Executor.CommandExecutor,
+  CommandExecutor,
   Effect.map(Spawner, executorOn)
 )

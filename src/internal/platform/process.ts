@@ -1,5 +1,5 @@
 import type { StandardCommand } from "@effect/platform/Command"
-import * as Executor from "@effect/platform/CommandExecutor"
+import type * as Executor from "@effect/platform/CommandExecutor"
 import type { PlatformError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import * as Inspectable from "effect/Inspectable"
@@ -15,11 +15,13 @@ import { lastOf, type Stages } from "./job.js"
 import { launch, type Running, stdoutOf } from "./launch.js"
 import { makeSpool } from "./spool.js"
 
+const TypeId: Executor.ProcessTypeId = Symbol.for("@effect/platform/Process") as Executor.ProcessTypeId
+
 /** No exit code is a failure, but a signal is. */
 export const exitCodeOf = (stage: StandardCommand, running: Running): Executor.Process["exitCode"] =>
   Effect.flatMap(running.exit, ({ code, signal }) =>
     signal === null
-      ? Effect.succeed(Executor.ExitCode(code))
+      ? Effect.succeed(code as Executor.ExitCode)
       : Effect.fail(
           commandError("exitCode", stage, new Error(`Process interrupted due to receipt of signal: ${signal}`))
         )
@@ -61,11 +63,11 @@ export const startProcess = (
     const { pid } = running.child
     const inherited = {
       ...Inspectable.BaseProto,
-      [Executor.ProcessTypeId]: Executor.ProcessTypeId,
+      [TypeId]: TypeId,
       toJSON: () => ({ _id: "@effect/platform/CommandExecutor/Process", pid })
     } as const
     const own: Omit<Executor.Process, keyof typeof inherited> = {
-      pid: Executor.ProcessId(pid),
+      pid: pid as Executor.ProcessId,
       exitCode: exitCodeOf(last, running),
       isRunning: Effect.sync(() => !running.hasExited()),
       kill: (signal = "SIGTERM") => kill(last, running, signal),

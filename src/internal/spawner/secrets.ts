@@ -2,6 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { isObject } from "effect/Predicate"
+import * as Scope from "effect/Scope"
 import { Secrets } from "../text/secrets/secrets.js"
 
 class ProgramSecrets extends Context.Reference<ProgramSecrets>()("effect-cmd/ProgramSecrets", {
@@ -29,15 +30,24 @@ const owned = Effect.acquireRelease(
   (secrets) => Effect.sync(() => secrets.clear())
 )
 
-/** The outermost layer owns the set. Layers that are built together share it, since this one is built once. */
-export const layerSecrets: Layer.Layer<never> = Layer.scoped(
-  ProgramSecrets,
-  Effect.flatMap(Effect.map(Effect.context<never>(), knownIn), (outer) => (outer ? Effect.succeed(outer) : owned))
+/** The outermost layer owns the set. */
+const outerOrOwned = Effect.flatMap(Effect.map(Effect.context<never>(), knownIn), (outer) =>
+  outer ? Effect.succeed(outer) : owned
 )
+
+/** Layers that are built together share the set, since this one is built once. */
+const layerSecrets: Layer.Layer<never> = Layer.scoped(ProgramSecrets, outerOrOwned)
+
+/** Makes each of these services lead to the set. */
+export const linkToSecrets = (services: Context.Context<never>, secrets: Secrets): void => {
+  for (const service of servicesIn(services)) setsOfServices.set(service, secrets)
+}
 
 export const withSecrets = <A, E, R>(layer: Layer.Layer<A, E, R>): Layer.Layer<A, E, R> =>
   Layer.tap(Layer.provideMerge(layer, layerSecrets), (context) =>
-    Effect.sync(() => {
-      for (const service of servicesIn(context)) setsOfServices.set(service, secretsIn(context))
-    })
+    Effect.sync(() => linkToSecrets(context, secretsIn(context)))
   )
+
+/** Gives an Effect the set without a layer. */
+export const provideSecrets = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.scopedWith((scope) => Effect.provideServiceEffect(effect, ProgramSecrets, Scope.extend(outerOrOwned, scope)))

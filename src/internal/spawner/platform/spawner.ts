@@ -1,5 +1,5 @@
 import { resolve } from "node:path"
-import { CommandExecutor, type Signal as PlatformSignal, type Process } from "@effect/platform/CommandExecutor"
+import type { Signal as PlatformSignal, Process } from "@effect/platform/CommandExecutor"
 import type { PlatformError } from "@effect/platform/Error"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
@@ -24,7 +24,7 @@ import { systemErrorOf } from "./errors.js"
 import { openIn } from "./files.js"
 import { findIn } from "./lookup.js"
 import { type Start, startOf } from "./start.js"
-import { FileSystem } from "./tags.js"
+import { CommandExecutor, FileSystem } from "./tags.js"
 
 /** The executor's release waits for the exit, for ever if need be. By then the stop sequence has done what it can. */
 const RELEASE_MILLIS = 1000

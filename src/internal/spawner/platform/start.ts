@@ -1,4 +1,4 @@
-import * as Command from "@effect/platform/Command"
+import type { StandardCommand } from "@effect/platform/Command"
 import type { CommandExecutor, Process } from "@effect/platform/CommandExecutor"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
@@ -9,7 +9,7 @@ import { checkRoomToSpawn } from "../local/opening.js"
 import { systemErrorOf } from "./errors.js"
 
 /** The executor's `start`, which fails with the system's error. */
-export type Start = (command: Command.Command) => Effect.Effect<Process, unknown, Scope>
+export type Start = (command: StandardCommand) => Effect.Effect<Process, unknown, Scope>
 
 const isReal = (fs: FileSystem): Effect.Effect<boolean> =>
   Effect.suspend(() => fs.stat("/dev/null")).pipe(
@@ -17,10 +17,8 @@ const isReal = (fs: FileSystem): Effect.Effect<boolean> =>
     Effect.catchAllCause(() => Effect.succeed(false))
   )
 
-const checkRoom = (command: Command.Command): Effect.Effect<void, unknown> => {
-  const [{ stdin, stdout, stderr }] = Command.flatten(command)
-  return Effect.try({ try: () => checkRoomToSpawn([stdin, stdout, stderr]), catch: (error) => error })
-}
+const checkRoom = ({ stdin, stdout, stderr }: StandardCommand): Effect.Effect<void, unknown> =>
+  Effect.try({ try: () => checkRoomToSpawn([stdin, stdout, stderr]), catch: (error) => error })
 
 /**
  * On a real system, refuses a start that would run out of descriptors half way, and so leak some. The executor may

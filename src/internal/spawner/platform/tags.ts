@@ -1,3 +1,4 @@
+import type * as Executor from "@effect/platform/CommandExecutor"
 import type * as PlatformFileSystem from "@effect/platform/FileSystem"
 import type * as PlatformPath from "@effect/platform/Path"
 import * as Context from "effect/Context"
@@ -9,3 +10,8 @@ export const FileSystem: Context.Tag<FileSystem, FileSystem> = Context.GenericTa
 
 export type Path = PlatformPath.Path
 export const Path: Context.Tag<Path, Path> = Context.GenericTag("@effect/platform/Path")
+
+export type CommandExecutor = Executor.CommandExecutor
+export const CommandExecutor: Context.Tag<CommandExecutor, CommandExecutor> = Context.GenericTag(
+  "@effect/platform/CommandExecutor"
+)
