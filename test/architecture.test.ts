@@ -165,3 +165,13 @@ it.each(["Exec", "NodeSpawner"])("%s loads neither effect/Schema nor @effect/pla
   expect(loaded).toContainEqual(expect.stringMatching(/\/effect\/dist\/esm\/Effect\.js$/))
   expect(loaded.filter((url) => /\/effect\/dist\/esm\/Schema\.js$|\/@effect\/platform/.test(url))).toEqual([])
 })
+
+it("the index loads two chunks, and little of the platform", () => {
+  const loaded = loadedBy("effect-cmd")
+  const own = loaded.flatMap((url) => url.match(/\/dist\/internal\/(?!rolldown)(\w+)-/)?.[1] ?? [])
+  expect(own.sort()).toEqual(["core", "platform"])
+  const others = loaded.flatMap(
+    (url) => url.match(/node_modules\/((?!effect\/|fast-check|pure-rand).*)|^(node:crypto)/)?.[0] ?? []
+  )
+  expect(others.sort()).toEqual(["Error", "Runtime"].map((name) => `node_modules/@effect/platform/dist/esm/${name}.js`))
+})

@@ -5,6 +5,7 @@ import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { hasProperty, isPromiseLike } from "effect/Predicate"
 import type { YieldWrap } from "effect/Utils"
+import { isError } from "../text/realms.js"
 import type { CmdResult } from "./result/result.js"
 
 /** Effects by their type, but what a function that returns one means is a value. */
@@ -54,7 +55,7 @@ const settle = (value: unknown): AnyEffect =>
   Effect.isEffect(value) && !Option.isOption(value) && !Either.isEither(value) ? value : Effect.succeed(value)
 
 const thrown = (error: unknown): Cause.UnknownException =>
-  new Cause.UnknownException(error, error instanceof Error ? error.message : undefined)
+  new Cause.UnknownException(error, isError(error) ? error.message : undefined)
 
 const follow = (returned: unknown): AnyEffect => {
   if (isPromiseLike(returned)) return Effect.flatMap(Effect.tryPromise({ try: () => returned, catch: thrown }), settle)

@@ -1,5 +1,6 @@
 import * as Chunk from "effect/Chunk"
 import * as Stream from "effect/Stream"
+import { isBytes } from "../text/realms.js"
 
 /** What a pipe holds. Joining more would only copy it. */
 const BATCH = 64 * 1024
@@ -20,7 +21,7 @@ const joinBatches = <A>(pieces: Chunk.Chunk<A>): Chunk.Chunk<A | string | Uint8A
       if (bytes.length > 0) flush()
       text += piece
       size += piece.length
-    } else if (piece instanceof Uint8Array && piece.length < BATCH) {
+    } else if (isBytes(piece) && piece.length < BATCH) {
       if (text !== "") flush()
       bytes.push(piece)
       size += piece.length

@@ -8,7 +8,7 @@ import { nodeFileSystem, nodePath } from "../shell/nodeServices.js"
 import type { Shell } from "../shell/service.js"
 import { bestSpawner } from "../spawner/node.js"
 import { FileSystem, Path } from "../spawner/platform/tags.js"
-import { withSecrets } from "../spawner/secrets.js"
+import { currentSecrets, linkToSecrets, withSecrets } from "../spawner/secrets.js"
 import { Spawner } from "../spawner/spawner.js"
 
 /** What `NodeExec.layer` provides. */
@@ -19,12 +19,14 @@ export const services = (options?: LayerOptions): Effect.Effect<Context.Context<
   Effect.gen(function* () {
     const command = yield* openService(options)
     const fs = yield* nodeFileSystem
-    return (yield* fresh).pipe(
+    const context = (yield* fresh).pipe(
       Context.add(Spawner, bestSpawner()),
       Context.add(Command, command),
       Context.add(FileSystem, fs),
-      Context.add(Path, nodePath)
+      Context.add(Path, nodePath())
     )
+    linkToSecrets(context, yield* currentSecrets)
+    return context
   })
 
 /** All that a script needs: `Spawner`, `Command`, `Shell`, `FileSystem` and `Path`. */

@@ -1,3 +1,4 @@
+import { clearInterval, setInterval } from "node:timers"
 import { makeRunMain } from "@effect/platform/Runtime"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
@@ -16,6 +17,7 @@ import { type ExecError, isExecError } from "../run/errors/errors.js"
 import { flushStdio } from "../spawner/local/stdio.js"
 import { currentSecrets, provideSecrets } from "../spawner/secrets.js"
 import { printableLines } from "../text/printable.js"
+import { isError } from "../text/realms.js"
 import { type Services, services } from "./layer.js"
 import { Signals } from "./signals.js"
 
@@ -43,7 +45,7 @@ const ownPart = (cause: Cause.Cause<unknown>): Cause.Cause<unknown> =>
 /** What a logger prints of an error, made safe to show. */
 const forLog = (error: Error, mask: Censor): Error => {
   const safe = (text: string) => printableLines(mask(text))
-  const copy = new Error(safe(error.message), error.cause instanceof Error ? { cause: forLog(error.cause, mask) } : {})
+  const copy = new Error(safe(error.message), isError(error.cause) ? { cause: forLog(error.cause, mask) } : {})
   return Object.assign(copy, { name: safe(error.name), stack: safe(error.stack ?? "") })
 }
 

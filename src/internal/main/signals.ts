@@ -1,4 +1,5 @@
 import { constants } from "node:os"
+import { performance } from "node:perf_hooks"
 import { ForegroundCount } from "./foregroundCount.js"
 
 /** One Ctrl-C can arrive several times: from the terminal, and again from each wrapper such as `npm run`. */

@@ -8,6 +8,7 @@ import { isExec } from "../exec/exec.js"
 import { OutputKey } from "../plan/typeIds.js"
 import { isExecError } from "../run/errors/errors.js"
 import type { Output } from "../run/output/output.js"
+import { isError } from "../text/realms.js"
 import type { Evaluator } from "./evaluator.js"
 import type { Screen } from "./screen.js"
 import type { Runnable, Session } from "./session.js"
@@ -21,7 +22,7 @@ export interface Parts {
 }
 
 /** These are Effects too, but whoever enters one wants to look at it. */
-const isData = (value: unknown): boolean => value instanceof Error || Option.isOption(value) || Either.isEither(value)
+const isData = (value: unknown): boolean => isError(value) || Option.isOption(value) || Either.isEither(value)
 
 const toRunnable = (value: unknown, screen: Screen): Runnable<unknown> | undefined => {
   if (Effect.isEffect(value)) return isData(value) ? undefined : (value as Runnable<unknown>)

@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import type { Enclosing } from "../run/enclosing.js"
 import { isExecError } from "../run/errors/errors.js"
+import { isBytes, isError } from "../text/realms.js"
 
 type Outlet = NodeJS.WritableStream & Partial<Pick<WriteStream, "isTTY" | "columns" | "hasColors">>
 
@@ -51,7 +52,7 @@ export class Screen {
 
   /** An element of a stream: text and bytes as they are. */
   element(value: unknown): Effect.Effect<void> {
-    if (value instanceof Uint8Array) return this.enclosing.write("stdout", value)
+    if (isBytes(value)) return this.enclosing.write("stdout", value)
     const text = typeof value === "string" ? value : this.#inspect(value)
     return this.enclosing.write("stdout", Buffer.from(text.endsWith("\n") ? text : `${text}\n`))
   }
@@ -67,7 +68,7 @@ export class Screen {
 
   #describe(error: unknown): string {
     if (isExecError(error)) return `${error._tag}: ${this.hasShown ? error.headline : error.message}`
-    if (!(error instanceof Error)) return this.#inspect(error)
+    if (!isError(error)) return this.#inspect(error)
     return `${error.name}: ${error.message || this.#inspect({ ...error })}`
   }
 

@@ -6,6 +6,7 @@ import { type PathLike, toPath } from "../exec/modifiers/values.js"
 import { within } from "../plan/resolve/resolve.js"
 import { ownDirectory } from "../spawner/local/system.js"
 import { FileSystem, Path } from "../spawner/platform/tags.js"
+import { isError } from "../text/realms.js"
 import { type Platform, Shell, type State } from "./service.js"
 
 /** What a function of the shell gives. */
@@ -35,7 +36,7 @@ export const badArgument = (method: string, description: string): PlatformError 
 export const checked = <A>(method: string, check: () => A): Effect.Effect<A, PlatformError> =>
   Effect.try({
     try: check,
-    catch: (error) => badArgument(method, `Shell.${method} ${error instanceof Error ? error.message : error}`)
+    catch: (error) => badArgument(method, `Shell.${method} ${isError(error) ? error.message : error}`)
   })
 
 /** The absolute form of a path. Nothing is normalised, since `link/..` is not `.`. */

@@ -23,7 +23,7 @@ export interface Options {
 }
 
 export const fresh: Effect.Effect<Context.Context<Shell>, never, Scope.Scope> = Effect.gen(function* () {
-  const platform = platformIn(yield* Effect.context<never>(), { fs: yield* nodeFileSystem, path: nodePath })
+  const platform = platformIn(yield* Effect.context<never>(), { fs: yield* nodeFileSystem, path: nodePath() })
   // Jobs are stopped together, so that their grace periods do not add up.
   const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.parallel)
   return contextOf({

@@ -74,9 +74,9 @@ const converting =
     })
 
 /** What `NodePath.layer` provides. Its functions are synchronous, so that layer could not be loaded on first use. */
-export const nodePath: Path = {
+export const nodePath = (): Path => ({
   ...path,
   [PathTypeId]: PathTypeId,
   fromFileUrl: converting("fromFileUrl", "file URL", (url: URL) => fileURLToPath(url)),
   toFileUrl: converting("toFileUrl", "path", (file: string) => pathToFileURL(file))
-}
+})

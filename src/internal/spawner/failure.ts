@@ -1,4 +1,5 @@
 import { getSystemErrorMap } from "node:util"
+import { isError } from "../text/realms.js"
 
 export const reasons = [
   "InvalidArgument",
@@ -52,7 +53,7 @@ export const codeOf = (error: unknown): string | undefined => (error as NodeJS.E
 export const describeError = (error: unknown): string => {
   const code = codeOf(error)
   for (const [name, text] of getSystemErrorMap().values()) if (name === code) return `${text} (${code})`
-  return error instanceof Error ? error.message : String(error)
+  return isError(error) ? error.message : String(error)
 }
 
 const shortages: Record<string, string> = {

@@ -1,3 +1,4 @@
+import { clearInterval, setInterval } from "node:timers"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"

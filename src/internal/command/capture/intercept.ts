@@ -20,8 +20,10 @@ const divert = (name: StreamName): (() => void) =>
     }
     const room = frame?.print(name, bytes) ?? flushStdio
     const callback = args.find((arg) => typeof arg === "function")
-    if (callback && stream.writableLength === 0 && room === flushStdio) process.nextTick(callback)
-    else if (callback) void Effect.runPromise(room).then(() => process.nextTick(callback))
+    if (callback) {
+      const hasLeft = stream.writableLength === 0 && room === flushStdio
+      void (hasLeft ? Promise.resolve() : Effect.runPromise(room)).then(() => callback())
+    }
     // Only the stream itself can follow `false` with "drain".
     return room !== flushStdio || !stream.writableNeedDrain
   })

@@ -1,3 +1,5 @@
+import { performance } from "node:perf_hooks"
+import { clearInterval, setImmediate, setInterval } from "node:timers"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type Handlers, make, type Reporter } from "../events/reporter.js"

@@ -1,6 +1,7 @@
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import { replaceFile } from "../../spawner/local/replaceFile.js"
+import { isError } from "../../text/realms.js"
 import { ReportError } from "../events/reportError.js"
 import { type Handlers, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { masked } from "../result/masked.js"
@@ -11,7 +12,7 @@ export const orReportError = (path: string, write: () => Effect.Effect<void, unk
   Effect.suspend(write).pipe(
     Effect.catchAllDefect(Effect.fail),
     Effect.catchAll((cause) => {
-      const reason = cause instanceof Error ? cause.message : String(cause)
+      const reason = isError(cause) ? cause.message : String(cause)
       return Effect.die(new ReportError({ message: `could not write the report ${path}: ${reason}`, path, cause }))
     })
   )

@@ -3,6 +3,7 @@ import * as Duration from "effect/Duration"
 import * as FiberId from "effect/FiberId"
 import * as Option from "effect/Option"
 import { isRecord } from "effect/Predicate"
+import { isError } from "../../text/realms.js"
 import { censorOf } from "./masked.js"
 import { type CmdResult, type Color, fromData, type Status } from "./result.js"
 import { type Censor, toJson } from "./toJson.js"
@@ -37,7 +38,7 @@ export interface Encoded<out I = unknown> {
 const encodeCause = (cause: Cause.Cause<unknown>, censor: Censor): Array<EncodedReason> => {
   const reason = (_tag: "Fail" | "Die", thrown: unknown): Array<EncodedReason> => {
     const data = toJson(thrown, censor)
-    return [thrown instanceof Error && isRecord(data) ? { _tag, error: data } : { _tag, value: data }]
+    return [isError(thrown) && isRecord(data) ? { _tag, error: data } : { _tag, value: data }]
   }
   return Cause.match(cause, {
     onEmpty: [] as Array<EncodedReason>,

@@ -1,10 +1,11 @@
-import { inspect } from "node:util"
+import { inspect, types } from "node:util"
 import * as Cause from "effect/Cause"
 import { hasProperty } from "effect/Predicate"
 import * as Runtime from "effect/Runtime"
 import { isSignal, signalNumber } from "../../plan/signals.js"
 import { isExecError } from "../../run/errors/errors.js"
 import { printableLines } from "../../text/printable.js"
+import { isError } from "../../text/realms.js"
 import { CommandFailed } from "./failed.js"
 import type { Censor } from "./toJson.js"
 
@@ -19,7 +20,7 @@ export const errorsOf = (cause: Cause.Cause<unknown>): Array<unknown> =>
 
 /** `execSync` and its kin give `status`, `exec` and its kin `code`. Both give `signal`, which an HTTP error lacks. */
 const childProcessCode = (error: unknown): number | undefined => {
-  if (!(error instanceof Error) || !hasProperty(error, "signal")) return undefined
+  if (!isError(error) || !hasProperty(error, "signal")) return undefined
   const { status, code, signal } = error as { status?: unknown; code?: unknown; signal: unknown }
   const exit = hasProperty(error, "cmd") ? code : hasProperty(error, "pid") ? status : undefined
   if (typeof exit === "number") return exit
@@ -38,8 +39,8 @@ const censored = (value: unknown, mask: Censor, depth = DEPTH): unknown => {
   if (typeof value !== "object" || value === null || depth === 0 || inspect.custom in value) return value
   const each = (item: unknown) => censored(item, mask, depth - 1)
   if (Array.isArray(value)) return value.map(each)
-  if (value instanceof Set) return new Set(Array.from(value, each))
-  if (value instanceof Map) return new Map(Array.from(value, ([key, item]) => [each(key), each(item)]))
+  if (types.isSet(value)) return new Set(Array.from(value, each))
+  if (types.isMap(value)) return new Map(Array.from(value, ([key, item]) => [each(key), each(item)]))
   if (Object.prototype.toString.call(value) !== "[object Object]") return value
   const fields = Object.entries(Object.getOwnPropertyDescriptors(value)).map(([key, field]) => [
     key,
@@ -50,7 +51,7 @@ const censored = (value: unknown, mask: Censor, depth = DEPTH): unknown => {
 
 const inWords = (error: unknown, mask: Censor): string => {
   if (typeof error === "string") return error
-  if (!(error instanceof Error)) return inspect(censored(error, mask))
+  if (!isError(error)) return inspect(censored(error, mask))
   if (error.message !== "") return `${error.name}: ${error.message}`
   // A tagged error often has fields and no message.
   const fields = Object.entries(error).filter(([key]) => key !== "_tag")
@@ -66,7 +67,7 @@ const MOST_CAUSES = 5
 const withCauses = (error: unknown, mask: Censor): string => {
   let text = describe(error, mask)
   let link = error
-  for (let depth = 0; depth < MOST_CAUSES && link instanceof Error && link.cause instanceof Error; depth++) {
+  for (let depth = 0; depth < MOST_CAUSES && isError(link) && isError(link.cause); depth++) {
     const { cause } = link
     if (cause.message === "" || !text.includes(mask(cause.message))) text += `\n  caused by ${describe(cause, mask)}`
     link = cause

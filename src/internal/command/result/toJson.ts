@@ -1,5 +1,7 @@
+import { types } from "node:util"
 import { hasProperty } from "effect/Predicate"
 import { OutputKey } from "../../plan/typeIds.js"
+import { isError } from "../../text/realms.js"
 import { isCmdResult } from "./result.js"
 
 /** What `JSON.parse` can give. */
@@ -32,9 +34,9 @@ export const toJson = (root: unknown, censor: Censor): Json => {
     )
 
   const ofObject = (value: object): Json => {
-    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return `[${value.byteLength} bytes]`
-    if (Array.isArray(value) || value instanceof Set || value instanceof Map) return Array.from(value, convert)
-    if (value instanceof Error) return fields({ ...value, name: value.name, message: value.message }, ["stack"])
+    if (ArrayBuffer.isView(value) || types.isArrayBuffer(value)) return `[${value.byteLength} bytes]`
+    if (Array.isArray(value) || types.isSet(value) || types.isMap(value)) return Array.from(value, convert)
+    if (isError(value)) return fields({ ...value, name: value.name, message: value.message }, ["stack"])
     const shown: unknown = hasProperty(value, "toJSON") && typeof value.toJSON === "function" ? value.toJSON() : value
     const isRecord = typeof shown === "object" && shown !== null && !Array.isArray(shown)
     return isRecord ? fields(shown, without(value)) : convert(shown)

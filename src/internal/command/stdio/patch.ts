@@ -1,8 +1,9 @@
+import { isBytes } from "../../text/realms.js"
 import type { StreamName } from "../options.js"
 
 /** A copy of what `write` was given. Nothing for bad arguments, which the stream itself reports. */
 export const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
-  if (chunk instanceof Uint8Array) return Buffer.from(chunk)
+  if (isBytes(chunk)) return Buffer.from(chunk)
   if (typeof chunk !== "string") return undefined
   if (typeof encoding !== "string") return Buffer.from(chunk)
   return Buffer.isEncoding(encoding) ? Buffer.from(chunk, encoding) : undefined

@@ -1,3 +1,4 @@
+import { isBytes } from "../../text/realms.js"
 import type { StreamName } from "../options.js"
 import { currentFrame } from "./current.js"
 import { patchWrite } from "./patch.js"
@@ -14,7 +15,7 @@ export const announceWrite = (name: StreamName, bytes: Uint8Array): void => {
 /** Calls `before` ahead of each write that is no command's. Gives the way to undo that. */
 export const watch = (name: StreamName, before: Watcher): (() => void) => {
   const undo = patchWrite(name, ([chunk], pass) => {
-    const isText = (typeof chunk === "string" || chunk instanceof Uint8Array) && chunk.length > 0
+    const isText = (typeof chunk === "string" || isBytes(chunk)) && chunk.length > 0
     if (isText && !currentFrame()) before(chunk)
     return pass()
   })

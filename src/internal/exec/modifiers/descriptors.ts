@@ -5,6 +5,7 @@ import { hasProperty } from "effect/Predicate"
 import * as Redacted from "effect/Redacted"
 import * as Stream from "effect/Stream"
 import type { Mode, Place } from "../../plan/redirect.js"
+import { isBytes } from "../../text/realms.js"
 import { batched } from "../batch.js"
 import { type Exec, isExec } from "../exec.js"
 import { change, expect } from "./modifier.js"
@@ -39,7 +40,7 @@ const toPlace = (given: unknown, mode: Mode): Place => {
   const isSecret = Redacted.isRedacted(given)
   const data = isSecret ? Redacted.value(given) : given
   if (typeof data === "string") return { _tag: "Data", data, isSecret }
-  if (given instanceof Uint8Array) return { _tag: "Data", data: new Uint8Array(given), isSecret }
+  if (isBytes(given)) return { _tag: "Data", data: new Uint8Array(given), isSecret }
   expect(Effect.isEffect(given) || hasProperty(given, Stream.StreamTypeId), "needs text, bytes, a Stream or a Redirect")
   return { _tag: "Stream", stream: batched(given as Stream.Stream<unknown, unknown, unknown>) }
 }

@@ -3,6 +3,7 @@ import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
 import type { Settings } from "../../plan/plan.js"
+import { isUrl } from "../../text/realms.js"
 import { expect } from "./modifier.js"
 
 /** A path, or a `file:` URL. */
@@ -15,7 +16,7 @@ export const isWhole = (value: unknown, max: number): value is number =>
   typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= max
 
 export const toPath = (path: PathLike): string => {
-  const text: unknown = path instanceof URL && path.protocol === "file:" ? fileURLToPath(path) : path
+  const text: unknown = isUrl(path) && path.protocol === "file:" ? fileURLToPath(path) : path
   expect(typeof text === "string" && text !== "" && !text.includes("\0"), "needs a path: not empty, and with no NUL")
   return text
 }

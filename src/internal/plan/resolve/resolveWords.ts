@@ -1,4 +1,5 @@
 import * as Redacted from "effect/Redacted"
+import { isError } from "../../text/realms.js"
 import { renderScript } from "../script/script.js"
 import { readStyle } from "../words/flagStyle.js"
 import { type Flag, type FlagStyle, mergeFlags, renderFlag } from "../words/flags.js"
@@ -33,7 +34,7 @@ const force = <A>(thunk: Thunk, convert: (result: unknown, where: string) => A):
       ? invalid(`${thunk.where} is a function that gave a function; return a string or a number`)
       : convert(result, `the result of ${thunk.where}`)
   } catch (error) {
-    return invalid(`${thunk.where} is a function that threw${error instanceof Error ? `: ${error.message}` : ""}`)
+    return invalid(`${thunk.where} is a function that threw${isError(error) ? `: ${error.message}` : ""}`)
   }
 }
 

@@ -2,6 +2,7 @@ import { fileURLToPath } from "node:url"
 import { isEffect } from "effect/Effect"
 import { hasProperty, isPromiseLike } from "effect/Predicate"
 import { isRedacted } from "effect/Redacted"
+import { isUrl } from "../../text/realms.js"
 import { OutputKey, PlanKey } from "../typeIds.js"
 import { isMarker, partOf } from "./marker.js"
 import type { Invalid, WordPart } from "./parts.js"
@@ -74,7 +75,7 @@ export const toWord = (value: unknown, where: string): WordPart => {
   if (typeof value === "string") return textToWord(value, where)
   if (typeof value === "number" && Number.isFinite(value)) return decimal(value)
   if (typeof value === "bigint") return String(value)
-  if (value instanceof URL) return urlToWord(value, where)
+  if (isUrl(value)) return urlToWord(value, where)
   if (isRedacted(value)) return { _tag: "Secret", value, where }
   if (typeof value === "function" && !isCommandOrEffect(value)) return { _tag: "Thunk", call: () => value(), where }
   if (isMarker(value) && value._tag === "PipePath") return partOf(value) as WordPart

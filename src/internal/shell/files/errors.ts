@@ -1,6 +1,7 @@
 import { type PlatformError, SystemError, type SystemErrorReason } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
+import { isError } from "../../text/realms.js"
 
 export const refusal = (method: string, path: string, description: string): PlatformError =>
   new SystemError({ module: "FileSystem", reason: "BadResource", method, pathOrDescriptor: path, description })
@@ -34,7 +35,7 @@ export const fromNode = <A>(
         reason: reasons[errnoOf(cause)] ?? "Unknown",
         method,
         pathOrDescriptor: path,
-        description: cause instanceof Error ? cause.message : String(cause),
+        description: isError(cause) ? cause.message : String(cause),
         cause
       })
   })

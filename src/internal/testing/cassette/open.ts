@@ -6,6 +6,7 @@ import * as Effect from "effect/Effect"
 import type { Scope } from "effect/Scope"
 import { currentSecrets } from "../../spawner/secrets.js"
 import type { Service } from "../../spawner/spawner.js"
+import { isUrl } from "../../text/realms.js"
 import { CassetteError } from "./error.js"
 import { load } from "./file.js"
 import type { Options } from "./layer.js"
@@ -31,7 +32,7 @@ export const openCassette = (
         new Cause.IllegalArgumentException(`a cassette's mode is "auto", "record" or "replay", not ${mode}`)
       )
     }
-    const path = resolve(file instanceof URL ? fileURLToPath(file) : file)
+    const path = resolve(isUrl(file) ? fileURLToPath(file) : file)
     const scrubber = new Scrubber(
       options.root === undefined ? below.directory() : resolve(options.root),
       below.directory,

@@ -1,3 +1,4 @@
+import { performance } from "node:perf_hooks"
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
