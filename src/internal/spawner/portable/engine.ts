@@ -24,7 +24,8 @@ const spawnChild = (launch: Launch, file: string, [argv0, ...args]: Launch["prog
       return opened.at(-1)
     })
     checkRoomToSpawn(stdio)
-    const { cwd, env, leadsGroup, program } = launch
+    // Node's own default is the real environment, and Jest gives its tests a copy.
+    const { cwd, env = process.env, leadsGroup, program } = launch
     return spawn(file, args, { argv0, cwd, env, stdio, detached: leadsGroup, ...program.user })
   } finally {
     for (const fd of opened) closeSync(fd)

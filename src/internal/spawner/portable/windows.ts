@@ -49,7 +49,12 @@ const start: StartProcess = (request) =>
 
     let sent: ExitStatus["signal"] = null
     const launch = async () => {
-      const options = { cwd: prepared.cwd, env: prepared.env, stdio, detached: request.job.lifetime === "detached" }
+      const options = {
+        cwd: prepared.cwd,
+        env: prepared.env ?? process.env,
+        stdio,
+        detached: request.job.lifetime === "detached"
+      }
       const child = spawn(resolve(prepared.cwd ?? ".", prepared.file), request.argv.slice(1), options)
       const exit = new Promise<ExitStatus>((done) =>
         child.on("exit", (code, killedBy) => {
