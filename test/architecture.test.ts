@@ -119,8 +119,7 @@ describe.each(Object.entries(LAYERS))("in %s", (parent, layers) => {
   })
 
   it("imports point one way, for types too", () => {
-    const found = wrongWay(parent, imports).toSorted()
-    expect(found).toEqual([])
+    expect(wrongWay(parent, imports)).toEqual([])
   })
 })
 

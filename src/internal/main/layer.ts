@@ -1,3 +1,5 @@
+import type { FileSystem } from "@effect/platform/FileSystem"
+import type { Path } from "@effect/platform/Path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
@@ -7,7 +9,7 @@ import { fresh } from "../shell/layer.js"
 import { nodeFileSystem, nodePath } from "../shell/nodeServices.js"
 import type { Shell } from "../shell/service.js"
 import { bestSpawner } from "../spawner/node.js"
-import { FileSystem, Path } from "../spawner/platform/tags.js"
+import * as Tags from "../spawner/platform/tags.js"
 import { currentSecrets, linkToSecrets, withSecrets } from "../spawner/secrets.js"
 import { Spawner } from "../spawner/spawner.js"
 
@@ -22,8 +24,8 @@ export const services = (options?: LayerOptions): Effect.Effect<Context.Context<
     const context = (yield* fresh).pipe(
       Context.add(Spawner, bestSpawner()),
       Context.add(Command, command),
-      Context.add(FileSystem, fs),
-      Context.add(Path, nodePath())
+      Context.add(Tags.FileSystem, fs),
+      Context.add(Tags.Path, nodePath())
     )
     linkToSecrets(context, yield* currentSecrets)
     return context

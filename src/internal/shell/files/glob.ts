@@ -1,5 +1,5 @@
 import type { PlatformError } from "@effect/platform/Error"
-import type { File } from "@effect/platform/FileSystem"
+import type { File, FileSystem } from "@effect/platform/FileSystem"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -7,7 +7,7 @@ import type { Exec } from "../../exec/exec.js"
 import { expect } from "../../exec/modifiers/modifier.js"
 import type { Task, TaskIo } from "../../plan/plan.js"
 import { directoryOf, within } from "../../plan/resolve/resolve.js"
-import { FileSystem } from "../../spawner/platform/tags.js"
+import * as Tags from "../../spawner/platform/tags.js"
 import { filter, writeLines } from "../filters.js"
 import { checked, here, type InShell } from "../here.js"
 import { nodeFileSystem } from "../nodeServices.js"
@@ -94,7 +94,7 @@ export const glob = (pattern: string): InShell<Array<string>> =>
   )
 
 const anyFileSystem: Effect.Effect<FileSystem> = Effect.contextWithEffect((context: Context.Context<never>) =>
-  Context.getOption(context, FileSystem).pipe(
+  Context.getOption(context, Tags.FileSystem).pipe(
     Option.orElse(() => Option.map(Context.getOption(context, Shell), ({ platform }) => platform.fs)),
     Option.match({ onSome: Effect.succeed, onNone: () => nodeFileSystem })
   )

@@ -1,6 +1,7 @@
 import { resolve } from "node:path"
-import type { Signal as PlatformSignal, Process } from "@effect/platform/CommandExecutor"
+import type { CommandExecutor, Signal as PlatformSignal, Process } from "@effect/platform/CommandExecutor"
 import type { PlatformError } from "@effect/platform/Error"
+import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -24,7 +25,7 @@ import { systemErrorOf } from "./errors.js"
 import { openIn } from "./files.js"
 import { findIn } from "./lookup.js"
 import { type Start, startOf } from "./start.js"
-import { CommandExecutor, FileSystem } from "./tags.js"
+import * as Tags from "./tags.js"
 
 /** The executor's release waits for the exit, for ever if need be. By then the stop sequence has done what it can. */
 const RELEASE_MILLIS = 1000
@@ -114,8 +115,8 @@ const starting =
 export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = Layer.effect(
   Spawner,
   Effect.gen(function* () {
-    const fs = yield* FileSystem
-    const start = yield* startOf(yield* CommandExecutor, fs)
+    const fs = yield* Tags.FileSystem
+    const start = yield* startOf(yield* Tags.CommandExecutor, fs)
     return fromProcess(starting(start, fs), {
       open: (request) => openIn(fs, request),
       directory: ownDirectory,
