@@ -8,21 +8,21 @@ const MOST_SPARE = 8
 const spare: Array<ArrayBufferLike> = []
 const owners = new WeakSet<Descriptor>()
 
-let shared: Buffer | undefined
+let next: Buffer | undefined
 
-/** Room for one read. It is used again for the next. */
-export const readBuffer = (): Buffer => {
-  shared ??= Buffer.allocUnsafeSlow(READ_SIZE)
-  return shared
+/** Room for one read that is made at once. `takeRead` gives what it brought. */
+export const roomToRead = (): Buffer => {
+  const memory = next ? undefined : spare.pop()
+  next ??= memory ? Buffer.from(memory) : Buffer.allocUnsafeSlow(READ_SIZE)
+  return next
 }
 
-/** A copy of the first `size` bytes, for the reader to keep. */
-export const copyOf = (buffer: Uint8Array, size: number): Uint8Array => {
-  const memory = size > READ_SIZE / 2 ? spare.pop() : undefined
-  if (!memory) return Uint8Array.prototype.slice.call(buffer, 0, size)
-  const copy = Buffer.from(memory, 0, size)
-  copy.set(buffer.subarray(0, size))
-  return copy
+/** A large read keeps the room, which spares a copy. */
+export const takeRead = (size: number): Uint8Array => {
+  const room = roomToRead()
+  if (size < READ_SIZE / 4) return Uint8Array.prototype.slice.call(room, 0, size)
+  next = undefined
+  return room.subarray(0, size)
 }
 
 /** Declares that nothing but its reader has what this descriptor gives. That does not pass to a wrapper of it. */

@@ -23,7 +23,10 @@ export interface Position {
 
 /** The bytes of one capture: all of them, or past its limit the start ("fail") or the end ("truncate"). */
 export class OutputBuffer {
-  readonly #pieces = new Map<number, Piece>()
+  /** Not a `Map`: its old tables would keep each piece alive until a full collection. */
+  #pieces: Array<Piece | undefined> = []
+  /** The index of the first of them. Those before `start` are dropped. */
+  #base = 0
   readonly start: Position = { index: 0, offset: 0 }
   readonly end: Position = { index: 0, offset: 0 }
   /** Readers that must miss nothing. */
@@ -57,7 +60,8 @@ export class OutputBuffer {
     const room = this.limit.overflow === "fail" ? this.limit.bytes - this.end.offset : piece.bytes.length
     const fits = piece.bytes.length <= room
     if (room > 0) {
-      this.#pieces.set(this.end.index++, fits ? piece : { ...piece, bytes: piece.bytes.subarray(0, room) })
+      this.end.index++
+      this.#pieces.push(fits ? piece : { ...piece, bytes: piece.bytes.subarray(0, room) })
       this.end.offset += Math.min(room, piece.bytes.length)
       this.#bytes = this.#text = undefined
       this.#trim()
@@ -72,13 +76,21 @@ export class OutputBuffer {
     for (let first = this.at(start); first; first = this.at(start)) {
       if (end.offset - start.offset - first.bytes.length < this.limit.bytes) return
       for (const reader of this.readers) if (reader.index <= start.index) return
-      this.#pieces.delete(start.index++)
+      this.#dropFirst()
       start.offset += first.bytes.length
     }
   }
 
+  #dropFirst(): void {
+    this.#pieces[this.start.index++ - this.#base] = undefined
+    const dropped = this.start.index - this.#base
+    if (dropped < 64 || dropped < this.#pieces.length / 2) return
+    this.#pieces = this.#pieces.slice(dropped)
+    this.#base += dropped
+  }
+
   get #chunks(): Array<Uint8Array> {
-    return Array.from(this.#pieces.values(), ({ bytes }) => bytes)
+    return this.#pieces.flatMap((piece) => (piece ? [piece.bytes] : []))
   }
 
   /** Pieces, their joined copy and the string would hold a large text three times over. Its last line break stays. */
@@ -89,9 +101,9 @@ export class OutputBuffer {
       this.packs = taken > 0
       start.offset += taken
       for (let first = this.at(start); first && taken > 0; first = this.at(start)) {
-        if (taken < first.bytes.length) this.#pieces.set(start.index, { ...first, bytes: first.bytes.subarray(taken) })
+        if (taken < first.bytes.length) this.#pieces[start.index - this.#base] = { ...first, bytes: first.bytes.subarray(taken) }
         else {
-          this.#pieces.delete(start.index++)
+          this.#dropFirst()
           if (first.isPrivate) recycle(first.bytes)
         }
         taken -= first.bytes.length
@@ -100,7 +112,7 @@ export class OutputBuffer {
   }
 
   at({ index }: Position): Piece | undefined {
-    return this.#pieces.get(index)
+    return this.#pieces[index - this.#base]
   }
 
   /** How many bytes the slowest reader has yet to take. */

@@ -43,10 +43,16 @@ const asJobPipe = ({ kind, read, write }: Pipe, leader: Step, isSecret: boolean)
 
 const programOf = (step: Step, endpointOf: (channel: Channel) => Endpoint): Program => {
   const { body, settings } = step.node
+  const descriptors = new Map<number, Endpoint>()
+  step.descriptors.forEach((channel, fd) => descriptors.set(fd, endpointOf(channel)))
   return {
-    ...lookupOf(settings),
+    cwd: directoryOf(settings),
+    searchPath: settings.searchPath,
+    preferLocal: settings.preferLocal,
+    env: settings.env,
+    cleanEnv: settings.cleanEnv,
     argv: ("words" in body ? body.words : []) as Program["argv"],
-    descriptors: new Map(Array.from(step.descriptors, ([fd, channel]) => [fd, endpointOf(channel)])),
+    descriptors,
     umask: settings.umask,
     user: settings.user,
     newSession: settings.newSession ?? false,

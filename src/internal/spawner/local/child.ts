@@ -35,7 +35,7 @@ export class LocalChild implements Child {
     watch(this.pid, leadsGroup, program)
     launched.onExit((status) => {
       this.#status = status
-      this.#tree.rootExited()
+      this.#tree.rootExited(launched.hasGroup)
       if (this.#tree.isKnownToBeGone) this.#letGo()
       this.#changes.notify()
     })

@@ -23,6 +23,8 @@ export interface Launched {
   /** This program's end of each "socket", by the child's descriptor. */
   readonly sockets?: ReadonlyMap<number, Socket>
   readonly onExit: (listener: (status: ExitStatus) => void) => void
+  /** Whether its group has a member left. Node can only answer that by throwing, which is slow. */
+  readonly hasGroup?: () => boolean
   /** Stops keeping this program alive. */
   readonly unref: () => void
 }

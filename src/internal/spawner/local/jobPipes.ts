@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type { Failure } from "../failure.js"
 import type { Job, JobPipe } from "../job.js"
+import { eagerly } from "../operation.js"
 import type { Engine, PipeFds } from "./engine.js"
 
 /** A socket pair will do between this program and one descriptor of a child, unless SIGPIPE matters. */
@@ -22,8 +23,7 @@ const isTerminal = (job: Job, pipe: JobPipe): boolean =>
 export const openJobPipes = (engine: Engine, job: Job): Effect.Effect<ReadonlyMap<JobPipe, PipeFds>, Failure> => {
   const real = job.pipes.filter((pipe) => !isTerminal(job, pipe) && !(engine.prefersSockets && canBeSocket(job, pipe)))
   if (real.length === 0) return Effect.succeed(new Map())
-  return Effect.map(
-    engine.pipes(real.length, 1),
-    (opened) => new Map(opened.map((fds, index) => [real[index] as JobPipe, fds]))
+  return eagerly(engine.pipes(real.length, 1), (opened) =>
+    Effect.succeed(new Map(opened.map((fds, index) => [real[index] as JobPipe, fds])))
   )
 }

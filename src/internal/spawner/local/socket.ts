@@ -3,7 +3,6 @@ import { Socket, type SocketConstructorOpts } from "node:net"
 import { setImmediate } from "node:timers/promises"
 import * as Effect from "effect/Effect"
 import type { Mode } from "../../plan/redirect.js"
-import { copyOf, givingAway, readBuffer } from "../buffers.js"
 import { type Descriptor, makeDescriptor } from "../descriptor.js"
 import { Action } from "../operation.js"
 import { Inbox } from "./inbox.js"
@@ -44,14 +43,17 @@ export const fromSocket = (socket: Socket, mode: Mode): Descriptor => {
   return reader(socket, inbox)
 }
 
+let readBuffer: Buffer | undefined
+
 const pipeReader = (fd: number, isShared: boolean): Descriptor => {
+  readBuffer ??= Buffer.allocUnsafeSlow(64 * 1024)
   const inbox = new Inbox({ pause: () => socket.pause(), resume: () => socket.resume() }, isShared ? 0 : 1)
   // With `onread`, a pause takes effect at once, and no stream's buffer takes bytes that were meant for another.
-  const callback = (size: number, buffer: Uint8Array): void => inbox.push(copyOf(buffer, size))
-  const options = { fd, readable: true, writable: false, onread: { buffer: readBuffer(), callback } }
+  const callback = (size: number, buffer: Uint8Array): void => inbox.push(Uint8Array.prototype.slice.call(buffer, 0, size))
+  const options = { fd, readable: true, writable: false, onread: { buffer: readBuffer, callback } }
   const socket = new Socket(options as SocketConstructorOpts)
   const descriptor = reader(socket, inbox)
-  if (!isShared) return givingAway(descriptor)
+  if (!isShared) return descriptor
   return { ...descriptor, read: Effect.onInterrupt(inbox.read, () => Effect.sync(() => inbox.pause())) }
 }
 

@@ -17,10 +17,10 @@ export class Tree {
     this.#hasGroup = leadsGroup
   }
 
-  rootExited(): void {
+  rootExited(hasGroup = (): boolean => sendSignal(-this.pid, 0)): void {
     this.#isRootAlive = false
     // Once the group is empty, the system may give its id to another.
-    this.#hasGroup &&= sendSignal(-this.pid, 0)
+    this.#hasGroup &&= hasGroup()
   }
 
   get isKnownToBeGone(): boolean {

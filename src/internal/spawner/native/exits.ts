@@ -1,4 +1,5 @@
 import { closeSync } from "node:fs"
+import { constants } from "node:os"
 import type { ExitStatus } from "../job.js"
 import type { Launched } from "../local/engine.js"
 import type { Libc } from "./libc.js"
@@ -29,6 +30,7 @@ export const watchingExits = (libc: Libc): ((pid: number) => Launched) => {
       closeSync(pidfd)
       announce(status)
     })
-    return { pid, onExit, unref: watch.unref }
+    const hasGroup = (): boolean => libc.kill(-pid, 0) === 0 || libc.errno() === constants.errno.EPERM
+    return { pid, onExit, hasGroup, unref: watch.unref }
   }
 }

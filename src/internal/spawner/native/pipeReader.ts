@@ -1,7 +1,7 @@
 import { closeSync } from "node:fs"
 import { constants } from "node:os"
 import * as Effect from "effect/Effect"
-import { copyOf, givingAway, READ_SIZE, readBuffer } from "../buffers.js"
+import { givingAway, READ_SIZE, roomToRead, takeRead } from "../buffers.js"
 import { type Descriptor, makeDescriptor } from "../descriptor.js"
 import { Inbox } from "../local/inbox.js"
 import { drainElsewhere } from "../local/system.js"
@@ -25,14 +25,13 @@ export const pipeReader = (libc: Libc, fd: number): Descriptor => {
 
   const readSome = (): void => {
     for (let reads = 0; reads < READS_PER_TURN && isFlowing; reads++) {
-      const buffer = readBuffer()
-      const size = libc.read(fd, buffer, READ_SIZE)
+      const size = libc.read(fd, roomToRead(), READ_SIZE)
       const errno = size < 0 ? libc.errno() : 0
       if (errno === EAGAIN || errno === EINTR) return
       if (size <= 0) return void end(size < 0 ? systemError(errno) : undefined)
       if (size >= USUAL_SIZE && !isEnlarged) enlargePipe(libc, fd)
       isEnlarged ||= size >= USUAL_SIZE
-      inbox.push(copyOf(buffer, size))
+      inbox.push(takeRead(size))
     }
   }
 
