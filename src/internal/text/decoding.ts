@@ -1,3 +1,4 @@
+import nodeBuffer, { isAscii, isUtf8 } from "node:buffer"
 import * as Effect from "effect/Effect"
 
 /** Decodes one stream. The text does not depend on where its chunks break. */
@@ -26,9 +27,22 @@ const utf8Length = (lead: number): number => (lead < 0xc2 || lead > 0xf4 ? 1 : l
 const mayFollow = (lead: number, second: number): boolean =>
   second < 0xa0 ? lead !== 0xe0 && lead !== (second < 0x90 ? 0xf0 : 0xf4) : lead !== 0xed && lead !== 0xf4
 
+/** Below this the extra calls cost more than they save, and above it the extra copy does. */
+const TRANSCODED = { least: 4 * 1024, most: 2 * 1024 * 1024 }
+
+/** V8 decodes what is not ASCII at half the speed of `transcode`, which Node has only when it is built with ICU. */
+export const decodeUtf8 = (bytes: Buffer): string =>
+  bytes.length >= TRANSCODED.least &&
+  bytes.length <= TRANSCODED.most &&
+  "transcode" in nodeBuffer &&
+  !isAscii(bytes) &&
+  isUtf8(bytes)
+    ? nodeBuffer.transcode(bytes, "utf8", "utf16le").toString("utf16le")
+    : bytes.toString("utf8")
+
 const utf8: Form = {
   mark: [0xef, 0xbb, 0xbf],
-  decode: (bytes) => bytes.toString("utf8"),
+  decode: decodeUtf8,
   unfinished: (bytes) => {
     for (let count = 1; count <= Math.min(3, bytes.length); count++) {
       const at = bytes.length - count

@@ -101,7 +101,8 @@ export class OutputBuffer {
       this.packs = taken > 0
       start.offset += taken
       for (let first = this.at(start); first && taken > 0; first = this.at(start)) {
-        if (taken < first.bytes.length) this.#pieces[start.index - this.#base] = { ...first, bytes: first.bytes.subarray(taken) }
+        if (taken < first.bytes.length)
+          this.#pieces[start.index - this.#base] = { ...first, bytes: first.bytes.subarray(taken) }
         else {
           this.#dropFirst()
           if (first.isPrivate) recycle(first.bytes)

@@ -1,5 +1,5 @@
 import { constants, isUtf8 } from "node:buffer"
-import { unfinishedUtf8 } from "../../text/decoding.js"
+import { decodeUtf8, unfinishedUtf8 } from "../../text/decoding.js"
 
 /** V8 leaves a string of this size where it is, and does not copy it from one generation to the next. */
 export const PACK_SIZE = 1024 * 1024
@@ -23,7 +23,7 @@ export class Packed {
     const bytes = scratch.subarray(0, filled - unfinishedUtf8(scratch.subarray(0, filled)))
     const hasMark = this.size === 0 && bytes.readUIntBE(0, 3) === 0xefbbbf
     if (hasMark || this.size + filled > constants.MAX_STRING_LENGTH || !isUtf8(bytes)) return 0
-    this.text += bytes.toString()
+    this.text += decodeUtf8(bytes)
     this.size += bytes.length
     return bytes.length
   }

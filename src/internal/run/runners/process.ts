@@ -12,6 +12,7 @@ import { toBytes } from "../../spawner/descriptor.js"
 import { Failure } from "../../spawner/failure.js"
 import type { Child, ProcessIds } from "../../spawner/job.js"
 import { printable } from "../../text/printable.js"
+import { isBytes } from "../../text/realms.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainFailure } from "../errors/explain.js"
 import { commandOf, outputOf, pidOf } from "../errors/facts.js"
@@ -86,8 +87,7 @@ const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
       if (!stdinPipe) return noStdin
       if (isStdinClosed) return invalid("its stdin has been closed")
       const value: unknown = Redacted.isRedacted(data) ? Redacted.value(data) : data
-      if (typeof value !== "string" && !(value instanceof Uint8Array))
-        return invalid("only text or bytes can be written")
+      if (typeof value !== "string" && !isBytes(value)) return invalid("only text or bytes can be written")
       if (Redacted.isRedacted(data) && !ownSecrets.includes(String(value))) ownSecrets.push(String(value))
       if (Redacted.isRedacted(data)) secretsOf(run.context).add([String(value)])
       // The caller may use its buffer again as soon as this returns.

@@ -1,14 +1,14 @@
-import { isUint8Array } from "node:util/types"
 import * as Effect from "effect/Effect"
 import type * as Stream from "effect/Stream"
 import type { Feed } from "../../plan/wiring/step.js"
 import { streamOf, toBytes, writeAll } from "../../spawner/descriptor.js"
 import { Failure } from "../../spawner/failure.js"
+import { isBytes } from "../../text/realms.js"
 import { type Run, withUserServices } from "./context.js"
 
 /** Bytes from a user's stream, whose type may have been bypassed. */
 export const checkedBytes = (chunk: unknown): Effect.Effect<Uint8Array, Failure> => {
-  if (typeof chunk === "string" || isUint8Array(chunk)) return Effect.succeed(toBytes(chunk))
+  if (typeof chunk === "string" || isBytes(chunk)) return Effect.succeed(toBytes(chunk))
   const detail = `a stream gave it a value of type ${typeof chunk}; map that to a string or a Uint8Array`
   return Effect.fail(new Failure("InvalidArgument", detail))
 }

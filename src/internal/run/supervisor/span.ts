@@ -5,6 +5,7 @@ import * as Exit from "effect/Exit"
 import type * as Tracer from "effect/Tracer"
 import { firstWords } from "../../plan/resolve/resolve.js"
 import { printable } from "../../text/printable.js"
+import { isError } from "../../text/realms.js"
 import { isExecError } from "../errors/errors.js"
 import { cwdOf } from "../errors/explain.js"
 import { commandOf, type Facts, pidOf } from "../errors/facts.js"
@@ -30,7 +31,7 @@ export const openSpan = (context: RunContext): Effect.Effect<Tracer.Span> => {
 
 /** Exporters record an error's message and stack, and an `ExecError`'s quote the output. */
 const withoutOutput = (error: unknown): Error => {
-  const name = error instanceof Error ? error.name : "Error"
+  const name = isError(error) ? error.name : "Error"
   // The error of a user's own stream or sink may quote what that was given.
   const message = isExecError(error) ? error.headline : "a stream, sink or stage of the command failed"
   const own = isExecError(error) && { _tag: error._tag, code: error.code }

@@ -51,6 +51,8 @@ export interface Engine {
   readonly pipes: (count: number, copies: number) => Effect.Effect<ReadonlyArray<PipeFds>, Failure>
   /** Takes over the reading end of a pipe that no child has. */
   readonly readPipe: (fd: number) => Descriptor
+  /** A quicker look at a path than Node's, for the many directories of `PATH` that lack a program. */
+  readonly exists?: (path: string) => boolean
   /** Lets a pipe hold more, so that its two ends wait for each other less often. */
   readonly enlargePipe?: (fd: number) => void
   /** Whether "socket" is offered, and cheaper than a real pipe. */

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { Failure } from "../failure.js"
 import type { Lookup, Program } from "../job.js"
-import { checkDirectory, findProgram, localBins, pathOf, searchPathOf } from "./lookup.js"
+import { checkDirectory, findProgram, kindOf, localBins, pathOf, searchPathOf } from "./lookup.js"
 import { ownDirectory } from "./system.js"
 
 export interface Located {
@@ -19,11 +19,16 @@ export interface Prepared extends Located {
   readonly env: Readonly<Record<string, string>> | undefined
 }
 
-export const locate = (name: string, lookup: Lookup): Located | Failure => {
+export const locate = (name: string, lookup: Lookup, exists?: (path: string) => boolean): Located | Failure => {
   const cwd = lookup.cwd === undefined ? undefined : checkDirectory(lookup.cwd)
   if (cwd instanceof Failure) return cwd
   const bins = lookup.preferLocal ? localBins(cwd ?? ownDirectory()) : []
-  const file = findProgram(name, cwd, searchPathOf(lookup, bins))
+  const file = findProgram(
+    name,
+    cwd,
+    searchPathOf(lookup, bins),
+    exists && ((path) => (exists(path) ? kindOf(path) : "missing"))
+  )
   return file instanceof Failure ? file : { file, cwd, bins }
 }
 
@@ -44,7 +49,9 @@ export const environmentOf = (program: Program, { cwd, bins }: Located): Prepare
 }
 
 /** All that can be found out before a program starts. */
-export const prepare = (program: Program): Prepared | Failure => {
-  const located = locate(program.argv[0], program)
-  return located instanceof Failure ? located : { ...located, program, env: environmentOf(program, located) }
+export const prepare = (program: Program, exists?: (path: string) => boolean): Prepared | Failure => {
+  const located = locate(program.argv[0], program, exists)
+  return located instanceof Failure
+    ? located
+    : { file: located.file, cwd: located.cwd, bins: located.bins, program, env: environmentOf(program, located) }
 }

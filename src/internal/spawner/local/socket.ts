@@ -49,7 +49,8 @@ const pipeReader = (fd: number, isShared: boolean): Descriptor => {
   readBuffer ??= Buffer.allocUnsafeSlow(64 * 1024)
   const inbox = new Inbox({ pause: () => socket.pause(), resume: () => socket.resume() }, isShared ? 0 : 1)
   // With `onread`, a pause takes effect at once, and no stream's buffer takes bytes that were meant for another.
-  const callback = (size: number, buffer: Uint8Array): void => inbox.push(Uint8Array.prototype.slice.call(buffer, 0, size))
+  const callback = (size: number, buffer: Uint8Array): void =>
+    inbox.push(Uint8Array.prototype.slice.call(buffer, 0, size))
   const options = { fd, readable: true, writable: false, onread: { buffer: readBuffer, callback } }
   const socket = new Socket(options as SocketConstructorOpts)
   const descriptor = reader(socket, inbox)

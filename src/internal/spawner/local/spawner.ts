@@ -32,7 +32,8 @@ const prepareAll = (engine: Engine, programs: ReadonlyArray<Program>): Array<Pre
   const all: Array<Prepared> = []
   for (const program of programs) {
     if (program.terminal && !engine.openTerminal) return noTerminal.at(all.length)
-    const prepared = [...program.descriptors.values()].map(checkEndpoint).find(Boolean) ?? prepare(program)
+    const prepared =
+      [...program.descriptors.values()].map(checkEndpoint).find(Boolean) ?? prepare(program, engine.exists)
     if (prepared instanceof Failure) return prepared.at(all.length)
     all.push(prepared)
   }

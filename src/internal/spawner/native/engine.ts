@@ -1,4 +1,5 @@
 import { constants, openSync } from "node:fs"
+import { constants as osConstants } from "node:os"
 import * as Effect from "effect/Effect"
 import { failureOf } from "../failure.js"
 import { diagnose } from "../local/diagnose.js"
@@ -52,6 +53,7 @@ const make = (libc: Libc): Engine => {
         return Effect.fail(failureOf("Unknown", "cannot make a pipe", error))
       }
     },
+    exists: (path) => libc.access(path, constants.F_OK) === 0 || libc.errno() !== osConstants.errno.ENOENT,
     readPipe: (fd) => pipeReader(libc, fd),
     enlargePipe: (fd) => enlargePipe(libc, fd),
     prefersSockets: false,

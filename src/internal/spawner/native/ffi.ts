@@ -1,6 +1,7 @@
 import { createRequire } from "node:module"
 import { isMainThread } from "node:worker_threads"
 import type * as Koffi from "koffi"
+import { isError } from "../../text/realms.js"
 
 /** The way into this process's C library. */
 export interface Ffi {
@@ -30,7 +31,7 @@ const load = (): Ffi | string => {
       }
     }
   } catch (error) {
-    const cause = error instanceof Error ? error.message.split("\n")[0] : String(error)
+    const cause = isError(error) ? error.message.split("\n")[0] : String(error)
     return `it needs the optional dependency koffi, which did not load (${cause}); run \`npm install koffi\``
   }
 }

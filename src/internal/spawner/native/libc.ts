@@ -45,6 +45,7 @@ const bind = ({ declare, errno, pointerAt, poll }: Ffi) => {
     syscall: declare<[call: number, first: number, second: number]>("long syscall(long, long, long)"),
     read: declare<[fd: number, buffer: Memory, size: number]>("long read(int, void *, unsigned long)"),
     kill: declare<[pid: number, signal: number]>("int kill(int, int)"),
+    access: declare<[path: string, mode: number]>("int access(const char *, int)"),
     pipe2: declare<[fds: Int32Array, flags: number]>("int pipe2(void *, int)"),
     fcntl: declare<[fd: number, command: number, value: number]>("int fcntl(int, int, long)"),
     ioctl: declare<[fd: number, request: number, value: Memory]>("int ioctl(int, unsigned long, void *)"),

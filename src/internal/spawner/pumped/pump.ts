@@ -1,3 +1,4 @@
+import { performance } from "node:perf_hooks"
 import * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import { type Descriptor, toBytes, writeAll } from "../descriptor.js"

@@ -12,6 +12,7 @@ import { inTurn } from "../../spawner/operation.js"
 import { isFatal, pretendIds, pretendPid } from "../../spawner/pretend.js"
 import type { Endpoints, Opened } from "../../spawner/pumped/endpoints.js"
 import { Changes, waitAtMost } from "../../spawner/waiting.js"
+import { isBytes } from "../../text/realms.js"
 import { Input } from "./input.js"
 import { notFound, problemWithReply, type Reply, type Written } from "./rules.js"
 
@@ -102,7 +103,7 @@ export class MockProcess {
   #write(fd: number, written: Written | undefined): Work | undefined {
     const target = this.#open.get(fd)
     if (written === undefined || written === null || !target) return undefined
-    const isFixed = typeof written === "string" || written instanceof Uint8Array
+    const isFixed = typeof written === "string" || isBytes(written)
     if (isFixed && target.tryWrite?.(toBytes(written))) return undefined
     const write = (chunk: string | Uint8Array) =>
       target.tryWrite ? target.write(toBytes(chunk)) : this.#owing(target.write(toBytes(chunk)))

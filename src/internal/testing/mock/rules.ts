@@ -1,4 +1,5 @@
 import { basename } from "node:path"
+import { isRegExp } from "node:util/types"
 import * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -67,7 +68,7 @@ export const lineOf = (argv: ReadonlyArray<string>, secrets: ReadonlyArray<strin
 export const matches = (matcher: Matcher, call: Request, line: () => string): boolean => {
   const [program = ""] = call.argv
   if (typeof matcher === "string") return matcher === program || matcher === basename(program)
-  if (matcher instanceof RegExp) return line().search(matcher) !== -1
+  if (isRegExp(matcher)) return line().search(matcher) !== -1
   if (!isExec(matcher)) return matcher(call)
   return firstWords(resolve(planOf(matcher)).root).every((word, index) => word === call.argv[index])
 }
@@ -78,7 +79,7 @@ export const programOf = (matcher: Matcher): string | undefined =>
 
 export const describeMatcher = (matcher: Matcher): string => {
   if (typeof matcher === "string") return `the program ${JSON.stringify(matcher)}`
-  return isExec(matcher) ? `${matcher} …` : matcher instanceof RegExp ? String(matcher) : "a predicate"
+  return isExec(matcher) ? `${matcher} …` : isRegExp(matcher) ? String(matcher) : "a predicate"
 }
 
 const fields = ["stdout", "stderr", "code", "signal", "delay"]
