@@ -1,5 +1,5 @@
 import { Buffer } from "node:buffer"
-import { openSync, readFileSync, readSync, writeFileSync } from "node:fs"
+import { closeSync, openSync, readSync, writeSync } from "node:fs"
 import { readEntry } from "../processTable.js"
 
 // What lets the guard find a child whose id it was never told. Only Linux offers it.
@@ -12,12 +12,19 @@ let lastPidFd: number | undefined
 let ownGroup: number | undefined
 const digits = Buffer.alloc(16)
 
+const readNumber = (fd: number): string => digits.toString("latin1", 0, readSync(fd, digits, 0, digits.length, 0))
+
 /** Gives this process a mark that its descendants inherit. Unlike a variable or a descriptor, they take no notice of it. */
 export const markLineage = (): void => {
   if (lastPidFd !== undefined || process.platform !== "linux") return
   try {
-    const others = Number.parseInt(readFileSync(FILTER, "latin1"), 16) & ~(3 << DAX_SHIFT)
-    writeFileSync(FILTER, String(others | ((1 + (process.pid % 3)) << DAX_SHIFT)), { flag: "r+" })
+    const filter = openSync(FILTER, "r+")
+    try {
+      const others = Number.parseInt(readNumber(filter), 16) & ~(3 << DAX_SHIFT)
+      writeSync(filter, String(others | ((1 + (process.pid % 3)) << DAX_SHIFT)))
+    } finally {
+      closeSync(filter)
+    }
     lastPidFd = openSync("/proc/sys/kernel/ns_last_pid", "r")
   } catch {
     // Children are then guarded from the moment that their ids are known.
@@ -27,7 +34,7 @@ export const markLineage = (): void => {
 /** The process id that the system gave out last, and a newline. There is none unless this process is marked. */
 export const lastPidLine = (): string | undefined => {
   try {
-    return lastPidFd === undefined ? undefined : digits.toString("latin1", 0, readSync(lastPidFd, digits, 0, 16, 0))
+    return lastPidFd === undefined ? undefined : readNumber(lastPidFd)
   } catch {
     return undefined
   }
