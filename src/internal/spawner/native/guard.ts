@@ -1,5 +1,6 @@
 import { closeSync, constants } from "node:fs"
 import type { Launched, PipeFds, Stdio } from "../local/engine.js"
+import { OWN_LOCK_LIMIT } from "../local/guard/lineage.js"
 import { type Channel, type StartGuard, writerTo } from "../local/guard/process.js"
 import { allOrNone } from "../local/opening.js"
 import { helperEnv } from "../local/system.js"
@@ -9,14 +10,10 @@ import type { Spawn } from "./spawn.js"
 const F_SETFL = 4
 const RLIMIT_LOCKS = 10
 
-/**
- * Adds this process's id to the mark that `markLineage` gives it, so that no other program has the same one.
- * Linux has not enforced the limit on file locks since 2.4.25, but descendants inherit it and /proc shows it.
- */
 const markUniquely = (libc: Libc): void => {
   const limits = new BigUint64Array(2)
   if (libc.getrlimit(RLIMIT_LOCKS, limits) !== 0) return
-  limits[0] = BigInt(2 ** 30 + process.pid)
+  limits[0] = BigInt(OWN_LOCK_LIMIT)
   libc.setrlimit(RLIMIT_LOCKS, limits)
 }
 

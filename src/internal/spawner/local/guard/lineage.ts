@@ -40,6 +40,12 @@ export const lastPidLine = (): string | undefined => {
   }
 }
 
+/**
+ * A soft limit on file locks that no other program has, which makes the mark unique. Each engine sets it in its own way.
+ * Linux has not enforced that limit since 2.4.25, but descendants inherit it and /proc shows it.
+ */
+export const OWN_LOCK_LIMIT: number = 2 ** 30 + process.pid
+
 export const groupOfThisProcess = (): number | undefined => {
   ownGroup ??= readEntry(process.pid)?.pgid
   return ownGroup

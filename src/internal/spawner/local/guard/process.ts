@@ -1,8 +1,10 @@
-import { writeSync } from "node:fs"
+import { spawnSync } from "node:child_process"
+import { existsSync, writeSync } from "node:fs"
 import type { Socket } from "node:net"
 import { setTimeout } from "node:timers"
 import { codeOf } from "../../failure.js"
 import { spawnHelper } from "../system.js"
+import { OWN_LOCK_LIMIT } from "./lineage.js"
 
 /** One way from this program to the guard. Neither function throws or waits. */
 export interface Channel {
@@ -52,8 +54,15 @@ const channelOf = (socket: Socket & { readonly _handle?: { readonly fd?: number 
   }
 }
 
+/** Node cannot set a limit, so util-linux does, where it is installed. */
+const markUniquely = (): void => {
+  const prlimit = ["/usr/bin/prlimit", "/bin/prlimit"].find((path) => existsSync(path))
+  if (prlimit) spawnSync(prlimit, [`--pid=${process.pid}`, `--locks=${OWN_LOCK_LIMIT}:`], { stdio: "ignore", env: {} })
+}
+
 /** Starts the guard through `node:child_process`. */
 export const forkGuard: StartGuard = (script, argument, onExit) => {
+  markUniquely()
   const child = spawnHelper(script, [argument], ["pipe", "ignore", "ignore", "pipe"]).on("error", () => {})
   if (child.pid === undefined) {
     for (const stream of child.stdio ?? []) stream?.destroy()
