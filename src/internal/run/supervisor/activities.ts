@@ -9,8 +9,8 @@ import { Acquisition, Action, type Cancel, inTurn, Operation } from "../../spawn
 
 /** Where activities run, and whom they report to. */
 export interface Host {
-  /** Starts a fiber at once, with the caller's services. */
-  readonly fork: <A, E>(effect: Effect.Effect<A, E>) => Fiber.RuntimeFiber<A, E>
+  /** Starts a fiber at once, with the caller's services. It must not fail, or Effect would log the unmasked error. */
+  readonly fork: <A>(effect: Effect.Effect<A>) => Fiber.RuntimeFiber<A>
   /** Handles an event, after those before it. */
   readonly post: (event: () => void) => void
   readonly fail: (cause: Cause.Cause<unknown>, step: Step) => void
@@ -71,11 +71,11 @@ export class Activities {
   }
 
   #fork<A>(effect: Effect.Effect<A, unknown>, settle: (exit: Exit.Exit<A, unknown>) => void): Cancel {
-    const fiber = this.host.fork(effect)
+    const fiber = this.host.fork(Effect.exit(effect))
     this.#fibers = (this.#fibers ?? new Set()).add(fiber)
     fiber.addObserver((exit) => {
       this.#fibers?.delete(fiber)
-      settle(exit)
+      settle(Exit.flatten(exit))
     })
     return () => fiber.unsafeInterruptAsFork(FiberId.none)
   }
@@ -110,11 +110,17 @@ export class Resources {
         resume(Exit.succeed(value))
         return released.await
       }
-      const fiber = this.host.fork(Effect.scoped(Effect.flatMap(effect, hold)))
-      fiber.addObserver((exit) => !isAcquired && Exit.isFailure(exit) && resume(Exit.failCause(exit.cause)))
-      const closed = Effect.flatMap(Effect.zipRight(released.open, Fiber.await(fiber)), (exit) =>
-        isAcquired && Exit.isFailure(exit) && !Cause.isInterruptedOnly(exit.cause) ? Effect.orDie(exit) : Effect.void
-      )
+      const fiber = this.host.fork(Effect.exit(Effect.scoped(Effect.flatMap(effect, hold))))
+      fiber.addObserver((outer) => {
+        const exit = Exit.flatten(outer)
+        if (!isAcquired && Exit.isFailure(exit)) resume(Exit.failCause(exit.cause))
+      })
+      const closed = Effect.flatMap(Effect.zipRight(released.open, Fiber.await(fiber)), (outer) => {
+        const exit = Exit.flatten(outer)
+        return isAcquired && Exit.isFailure(exit) && !Cause.isInterruptedOnly(exit.cause)
+          ? Effect.orDie(exit)
+          : Effect.void
+      })
       this.#releases.push(() => closed)
       return () => void (isAcquired || fiber.unsafeInterruptAsFork(FiberId.none))
     })

@@ -33,7 +33,7 @@ const failureOf = (facts: Facts, takesStatus = false): Cause.Cause<unknown> | un
 
 const launch = <E>(context: RunContext, span: Tracer.Span): Execution<E> => {
   let outcome: Effect.Effect<Facts, unknown> = Effect.never
-  const fork = <A, E>(effect: Effect.Effect<A, E>) =>
+  const fork = <A>(effect: Effect.Effect<A>) =>
     Runtime.runFork(context.runtime)(Effect.interruptible(Effect.withParentSpan(effect, span)))
   const run = new Supervisor(context, fork, (facts) => {
     const cause = failureOf(facts, context.mode.takesStatus)
