@@ -68,8 +68,8 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
   const cause = ownPart(exit.cause)
   if (Cause.isInterrupted(cause) && Cause.isInterruptedOnly(cause)) return INTERRUPTED
   const [error] = errorsOf(cause)
-  // The system keeps only the low byte, and a failure must not come out as 0.
-  return (isExpected(error) && error.code & 0xff) || 1
+  // POSIX keeps only the low byte, and a failure must not come out as 0.
+  return (isExpected(error) && (process.platform === "win32" ? error.code : error.code & 0xff)) || 1
 }
 
 /**

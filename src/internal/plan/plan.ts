@@ -2,6 +2,7 @@ import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
+import { mergeEnvironments } from "./environment.js"
 import type { FileOptions, Mode, Redirection } from "./redirect.js"
 import type { FlagStyle } from "./words/flags.js"
 import type { Part } from "./words/parts.js"
@@ -107,7 +108,7 @@ export const withProblem = (plan: Plan, problem: string): Plan => ({ problem, ..
 export const mergeSettings = (loser: Settings, winner: Settings): Settings => ({
   ...loser,
   ...winner,
-  ...(loser.env && winner.env && { env: { ...loser.env, ...winner.env } }),
+  ...(loser.env && winner.env && { env: mergeEnvironments(loser.env, winner.env) }),
   ...(loser.secrets && winner.secrets && { secrets: [...loser.secrets, ...winner.secrets] }),
   ...(loser.prefix && winner.prefix && { prefix: [...loser.prefix, ...winner.prefix] })
 })

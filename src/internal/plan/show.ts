@@ -1,8 +1,9 @@
 import { quote, quoteWords } from "../text/quote.js"
 import { Secrets } from "../text/secrets/secrets.js"
+import { within } from "./paths.js"
 import type { Plan, Settings } from "./plan.js"
 import type { Place, Redirection } from "./redirect.js"
-import { directoryOf, leavesOf, type Resolved, type ResolvedSubstitution, resolve, within } from "./resolve/resolve.js"
+import { directoryOf, leavesOf, type Resolved, type ResolvedSubstitution, resolve } from "./resolve/resolve.js"
 
 export interface ShowOptions {
   readonly secrets: Secrets

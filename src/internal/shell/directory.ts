@@ -3,6 +3,7 @@ import { type PlatformError, SystemError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { type PathLike, toPath } from "../exec/modifiers/values.js"
+import { variableIn } from "../plan/environment.js"
 import { badArgument, checked, here, type InShell } from "./here.js"
 import { contextOf, Shell, update } from "./service.js"
 
@@ -70,7 +71,9 @@ export const pwd: Effect.Effect<string, never, Shell> = Effect.map(here, ({ dire
 
 /** Changes the shell's directory; bare, to the home directory. One that cannot be entered changes nothing. */
 export const cd = (dir?: PathLike): InShell<void> =>
-  Effect.flatMap(here, ({ settings }) => go("cd", dir ?? settings.env?.HOME ?? homedir(), (stack) => stack))
+  Effect.flatMap(here, ({ settings }) =>
+    go("cd", dir ?? variableIn(settings.env, "HOME") ?? homedir(), (stack) => stack)
+  )
 
 /** As `Shell.cd`, and remembers the directory that it leaves. Bare, it swaps with the one remembered last. */
 export const pushd = (dir?: PathLike): InShell<void> =>

@@ -3,6 +3,7 @@ import { delimiter } from "node:path"
 import * as Effect from "effect/Effect"
 import { expect } from "../exec/modifiers/modifier.js"
 import { type PathLike, toEnvironment, toPaths, toUmask, type Variables } from "../exec/modifiers/values.js"
+import { flatten, inAnyCase, splitPath } from "../plan/environment.js"
 import { mergeSettings } from "../plan/plan.js"
 import { currentSecrets } from "../spawner/secrets.js"
 import { checked, here, type InShell } from "./here.js"
@@ -46,14 +47,13 @@ export const setLineSeparator = (separator: string): InShell<void> =>
   )
 
 /** The variables that a command would get. Nothing in them is masked. */
-export const env: Effect.Effect<Record<string, string>, never, Shell> = Effect.map(here, ({ settings }) => {
-  const all = { ...process.env, ...(settings.baseDir !== undefined && { PWD: settings.baseDir }), ...settings.env }
-  return Object.fromEntries(Object.entries(all).filter((entry): entry is [string, string] => entry[1] !== undefined))
-})
+export const env: Effect.Effect<Record<string, string>, never, Shell> = Effect.map(here, ({ settings }) =>
+  inAnyCase(flatten(process.env, settings.baseDir === undefined ? {} : { PWD: settings.baseDir }, settings.env))
+)
 
 /** The directories of the shell's `PATH`. */
 export const path: Effect.Effect<Array<string>, never, Shell> = Effect.map(env, ({ PATH }) =>
-  PATH === undefined || PATH === "/dev/null" ? [] : PATH.split(delimiter)
+  PATH === undefined || PATH === "/dev/null" ? [] : splitPath(PATH)
 )
 
 /** `process.umask()` sets it twice to read it, and another thread may create a file between the two. */

@@ -5,9 +5,9 @@ import { localSpawner } from "./local/spawner.js"
 import { nativeEngine } from "./native/engine.js"
 import { loadLibc } from "./native/libc.js"
 import { portableEngine } from "./portable/engine.js"
-import { windowsSpawner } from "./portable/windows.js"
 import { withSecrets } from "./secrets.js"
 import { type Service, Spawner } from "./spawner.js"
+import { windowsSpawner } from "./windows/spawner.js"
 
 const portable = (): Service => (process.platform === "win32" ? windowsSpawner() : localSpawner(portableEngine))
 

@@ -1,4 +1,5 @@
-import { delimiter } from "node:path"
+import { splitPath, variableIn } from "../environment.js"
+import { isPath, programName } from "../paths.js"
 import { mergeSettings, type Plan, type Settings } from "../plan.js"
 import type { Redirection } from "../redirect.js"
 import type { Part } from "../words/parts.js"
@@ -39,7 +40,7 @@ export const nameOf = ({ body }: Plan): string | undefined =>
 const withWords = (plan: Plan, presets: ReadonlyArray<Preset>): Plan["body"] => {
   if (plan.body._tag !== "Program" || plan.body.parts.length === 0) return plan.body
   const [program = "", ...args] = plan.body.parts
-  const exe = nameOf(plan)?.includes("/") ? undefined : presets.find(({ exe }) => exe !== undefined)?.exe
+  const exe = isPath(nameOf(plan) ?? "") ? undefined : presets.find(({ exe }) => exe !== undefined)?.exe
   const first = presets.toReversed().flatMap(({ firstArgs = [] }) => firstArgs)
   const last = presets.flatMap(({ lastArgs = [] }) => lastArgs)
   return { _tag: "Program", parts: [exe ?? program, ...first, ...args, ...last] }
@@ -49,8 +50,8 @@ const withWords = (plan: Plan, presets: ReadonlyArray<Preset>): Plan["body"] => 
 const onBase = (base: Settings, settings: Settings): Settings => {
   if (!settings.cleanEnv) return mergeSettings(base, settings)
   const { env, ...rest } = base
-  const path = settings.env?.PATH === undefined ? env?.PATH : undefined
-  return mergeSettings(path === undefined ? rest : { ...rest, searchPath: path.split(delimiter) }, settings)
+  const path = variableIn(settings.env, "PATH") === undefined ? variableIn(env, "PATH") : undefined
+  return mergeSettings(path === undefined ? rest : { ...rest, searchPath: splitPath(path) }, settings)
 }
 
 /** A node as it runs in a region. */
@@ -65,7 +66,8 @@ export interface InRegion {
 /** `given` are the options that the command set for the node. */
 export const inRegion = (plan: Plan, given: Settings, region: Region, position: Position): InRegion => {
   if (region.presets.length === 0) return { plan, settings: onBase(region.base, given), outerRedirections: [] }
-  const name = nameOf(plan)?.split("/").at(-1)
+  const program = nameOf(plan)
+  const name = program && programName(program)
   const presets = region.presets.flatMap(({ general, forProgram }) => {
     const specific = name === undefined ? undefined : forProgram?.(name)
     return specific ? [specific, general] : [general]

@@ -1,4 +1,4 @@
-import { posix, win32 } from "node:path"
+import { withinAnywhere } from "../paths.js"
 import { mergeSettings, type Plan, type Settings, type Task } from "../plan.js"
 import type { Redirection } from "../redirect.js"
 import type { Part, Substitution } from "../words/parts.js"
@@ -158,14 +158,6 @@ export const leavesOf = (node: Resolved): ReadonlyArray<Resolved> =>
 export const firstWords = ({ body }: Resolved): ReadonlyArray<string> =>
   "nodes" in body ? (body.nodes[0] ? firstWords(body.nodes[0]) : []) : body.words
 
-/** As `within`, on a POSIX system, where `c:/x` is a relative path. */
-export const withinPosix = (dir: string | undefined, path: string): string =>
-  dir === undefined || posix.isAbsolute(path) ? path : `${dir.endsWith("/") ? dir : `${dir}/`}${path}`
-
-/** `path` as seen from `dir`. Nothing is normalised, since `link/..` is not `.`. */
-export const within = (dir: string | undefined, path: string): string =>
-  process.platform === "win32" && win32.isAbsolute(path) ? path : withinPosix(dir, path)
-
 /** Where a command runs; `undefined` for the spawner's own directory. */
 export const directoryOf = ({ baseDir, cwd }: Settings): string | undefined =>
-  cwd === undefined ? baseDir : within(baseDir, cwd)
+  cwd === undefined ? baseDir : withinAnywhere(baseDir, cwd)

@@ -1,5 +1,6 @@
 import * as Cause from "effect/Cause"
-import { directoryOf, firstWords, type Resolved, within } from "../../plan/resolve/resolve.js"
+import { within } from "../../plan/paths.js"
+import { directoryOf, firstWords, type Resolved } from "../../plan/resolve/resolve.js"
 import { show } from "../../plan/show.js"
 import type { Step } from "../../plan/wiring/step.js"
 import type { Failure } from "../../spawner/failure.js"

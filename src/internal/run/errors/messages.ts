@@ -1,4 +1,5 @@
 import * as Duration from "effect/Duration"
+import { isPath } from "../../plan/paths.js"
 import { stripAnsi } from "../../text/ansi.js"
 import { printable, settled } from "../../text/printable.js"
 import { QUOTE } from "./errors.js"
@@ -36,12 +37,12 @@ export const quoteTail = (text: string): string => {
 }
 
 export const notFound = (program: string, searchPath: ReadonlyArray<string>, hint: string): string => {
-  const where = program.includes("/") ? "does not exist" : "was not found"
+  const where = isPath(program) ? "does not exist" : "was not found"
   const advice = (): string => {
     if (program.startsWith("~")) return "`~` is never expanded, so use `os.homedir()`"
     if (hint !== "") return hint
     if (/\s/.test(program)) return "the name has a space in it and is never split; pass each argument on its own"
-    if (program.includes("/")) return "check the path, which starts at the working directory"
+    if (isPath(program)) return "check the path, which starts at the working directory"
     if (["cd", "export", "source", "alias", "ulimit", "umask", "exit"].includes(program)) {
       return "it is part of the shell, and no program; use an option such as `Exec.cwd`, or `Exec.shell`"
     }

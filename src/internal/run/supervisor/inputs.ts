@@ -1,4 +1,5 @@
-import { directoryOf, within } from "../../plan/resolve/resolve.js"
+import { within } from "../../plan/paths.js"
+import { directoryOf } from "../../plan/resolve/resolve.js"
 import { descendants, type Step } from "../../plan/wiring/step.js"
 
 const readBy = ({ files, node: { body, settings } }: Step): Array<string> =>

@@ -5,8 +5,9 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Exec } from "../../exec/exec.js"
 import { expect } from "../../exec/modifiers/modifier.js"
+import { within } from "../../plan/paths.js"
 import type { Task, TaskIo } from "../../plan/plan.js"
-import { directoryOf, within } from "../../plan/resolve/resolve.js"
+import { directoryOf } from "../../plan/resolve/resolve.js"
 import * as Tags from "../../spawner/platform/tags.js"
 import { filter, writeLines } from "../filters.js"
 import { checked, here, type InShell } from "../here.js"
@@ -15,11 +16,11 @@ import { Shell } from "../service.js"
 import { unlessAbsent } from "./errors.js"
 import { isLink } from "./info.js"
 import { type BadName, usableNames } from "./names.js"
-import { expandBraces, parseSegment } from "./pattern.js"
+import { parsePattern, parseSegment } from "./pattern.js"
 
 type Paths = Effect.Effect<Array<string>, PlatformError>
 
-const flatMapAll = (items: ReadonlyArray<string>, f: (item: string) => Paths): Paths =>
+const flatMapAll = <A>(items: ReadonlyArray<A>, f: (item: A) => Paths): Paths =>
   Effect.map(Effect.forEach(items, f), (lists) => lists.flat())
 
 /** Globbing libraries skip dangling links, normalise `link/..` and cannot read through a `FileSystem`. */
@@ -56,7 +57,7 @@ const search = (fs: FileSystem, directory: string | undefined, pattern: string):
       return (onlyDirectories ? real : paths).concat(deeper)
     })
 
-  /** A prefix is empty, or ends with a slash. */
+  /** A prefix is empty or a volume, or it ends with a slash. */
   const walk = (prefix: string, [segment = "", ...rest]: ReadonlyArray<string>): Paths => {
     const isLast = rest.length === 0
     if (segment === "**") {
@@ -78,7 +79,7 @@ const search = (fs: FileSystem, directory: string | undefined, pattern: string):
   }
 
   return Effect.map(
-    flatMapAll(expandBraces(pattern), (one) => walk("", one.split("/"))),
+    flatMapAll(parsePattern(pattern), ({ volume, segments }) => walk(volume, segments)),
     (paths) => [...new Set(paths)].sort().map((path) => (path.startsWith("-") ? `./${path}` : path))
   )
 }

@@ -5,6 +5,8 @@ import type { File, FileSystem, Size } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { PathLike } from "../../exec/modifiers/values.js"
+import { isWindows } from "../../plan/paths.js"
+import { isRunnable } from "../../spawner/windows/lookup.js"
 import { here, type InShell, locate } from "../here.js"
 import { fromNode, ifThere } from "./errors.js"
 
@@ -46,11 +48,15 @@ export const isOnDisk = (fs: FileSystem, path: string): Effect.Effect<boolean> =
     onSuccess: (info) => Effect.map(exactly(path, info), (stats) => stats !== undefined)
   })
 
+/** Windows has no such permission, and goes by a file's name. */
+const mayExecute = (path: string, stats: BigIntStats): Effect.Effect<boolean> =>
+  isWindows()
+    ? Effect.sync(() => stats.isDirectory() || isRunnable(path))
+    : Effect.isSuccess(Effect.tryPromise(() => node.access(path, constants.X_OK)))
+
 export const isExecutable = ({ path, info }: Found): Effect.Effect<boolean> =>
   Effect.flatMap(exactly(path, info), (stats) =>
-    stats
-      ? Effect.isSuccess(Effect.tryPromise(() => node.access(path, constants.X_OK)))
-      : Effect.succeed((info.mode & 0o111) !== 0)
+    stats ? mayExecute(path, stats) : Effect.succeed((info.mode & 0o111) !== 0)
   )
 
 export const isSameFile = (a: Found, b: Found): Effect.Effect<boolean> => {

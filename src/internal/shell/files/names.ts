@@ -3,7 +3,7 @@ import * as node from "node:fs/promises"
 import type { PlatformError } from "@effect/platform/Error"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
-import { within } from "../../plan/resolve/resolve.js"
+import { within } from "../../plan/paths.js"
 import { fromNode, refusal } from "./errors.js"
 import { isOnDisk } from "./info.js"
 

@@ -1,7 +1,7 @@
 import * as node from "node:fs/promises"
 import * as Effect from "effect/Effect"
 import { type PathLike, toPath } from "../../exec/modifiers/values.js"
-import { within } from "../../plan/resolve/resolve.js"
+import { programName, within } from "../../plan/paths.js"
 import { checked, here, type InShell, locate } from "../here.js"
 import { path as searchPath } from "../settings.js"
 import { fromNode, ifThere } from "./errors.js"
@@ -35,7 +35,7 @@ export const commands: InShell<Array<string>> = Effect.gen(function* () {
     const dir = within(directory, entry)
     const names = ((yield* ifThere(fs.readDirectory(dir))) ?? []).filter((name) => !found.has(name))
     const programs = yield* Effect.filter(names, (name) => isProgram(within(dir, name)), { concurrency: 16 })
-    for (const name of programs) found.add(name)
+    for (const name of programs) found.add(programName(name))
   }
   return [...found].sort()
 })

@@ -1,3 +1,5 @@
+import { isWindows, volumeOf } from "../../plan/paths.js"
+
 /** A star, one literal character, or a test of one character. */
 type Token = typeof star | string | ((char: string) => boolean)
 
@@ -43,6 +45,8 @@ const toToken = (text: string): Token => {
   return text.length > 1 && text.startsWith("\\") ? text.slice(1) : text
 }
 
+const tokensOf = (segment: string): Array<Token> => (segment.match(tokenSyntax) ?? []).map(toToken)
+
 /** Only the latest star is ever retried, where a regular expression would take exponential time. */
 const matches = (tokens: ReadonlyArray<Token>, chars: ReadonlyArray<string>): boolean => {
   let [next, at] = [0, 0]
@@ -59,13 +63,16 @@ const matches = (tokens: ReadonlyArray<Token>, chars: ReadonlyArray<string>): bo
 
 /** What a pattern has between two slashes: the one name that it spells, or a test of names. */
 export const parseSegment = (segment: string): string | ((name: string) => boolean) => {
-  const tokens = (segment.match(tokenSyntax) ?? []).map(toToken)
+  const tokens = tokensOf(segment)
   if (tokens.every((token) => typeof token === "string")) return tokens.join("")
-  return (name) => (tokens[0] === "." || !name.startsWith(".")) && matches(tokens, [...name])
+  const folded = isWindows() ? tokensOf(segment.toLowerCase()) : undefined
+  return (name) =>
+    (tokens[0] === "." || !name.startsWith(".")) &&
+    (matches(tokens, [...name]) || (folded !== undefined && matches(folded, [...name.toLowerCase()])))
 }
 
 /** `a{b,c}` is `ab` and `ac`. Braces with no comma are themselves. */
-export const expandBraces = (pattern: string): Array<string> => {
+const expandBraces = (pattern: string): Array<string> => {
   const open: Array<Array<number>> = []
   for (const { 0: mark, index } of pattern.matchAll(/\\.|[{,}]/gs)) {
     if (mark === "{") open.push([index])
@@ -77,3 +84,11 @@ export const expandBraces = (pattern: string): Array<string> => {
   }
   return [pattern]
 }
+
+/** Each path that a pattern's braces spell: its volume, which is no pattern, and what it has between slashes. */
+export const parsePattern = (pattern: string): Array<{ volume: string; segments: Array<string> }> =>
+  // On Windows a backslash separates names, and escapes nothing.
+  expandBraces(isWindows() ? pattern.replaceAll("\\", "/") : pattern).map((path) => {
+    const volume = isWindows() ? volumeOf(path) : ""
+    return { volume, segments: path.slice(volume.length).split("/") }
+  })

@@ -1,11 +1,11 @@
 import { closeSync, openSync, readSync } from "node:fs"
-import { within } from "../../plan/resolve/resolve.js"
+import { within } from "../../plan/paths.js"
 import { codeOf, Failure, failureOf } from "../failure.js"
 import { checkDirectory, kindOf } from "./lookup.js"
 import type { Prepared } from "./prepare.js"
 
 /** As much of a file as the kernel reads to decide how to run it. */
-export const firstLineOf = ({ cwd, file }: Prepared): string => {
+export const firstLineOf = ({ cwd, file }: Pick<Prepared, "cwd" | "file">): string => {
   try {
     const fd = openSync(within(cwd, file), "r")
     try {
@@ -21,7 +21,7 @@ export const firstLineOf = ({ cwd, file }: Prepared): string => {
 
 /** What a diagnosis asks of the file system. */
 export interface Files {
-  readonly firstLineOf: typeof firstLineOf
+  readonly firstLineOf: (prepared: Prepared) => string
   readonly kindOf: typeof kindOf
   readonly checkDirectory: typeof checkDirectory
 }

@@ -1,6 +1,6 @@
 import { accessSync, constants, statSync } from "node:fs"
 import { delimiter, dirname, join, resolve } from "node:path"
-import { within } from "../../plan/resolve/resolve.js"
+import { within } from "../../plan/paths.js"
 import { codeOf, describeError, Failure } from "../failure.js"
 import type { Lookup } from "../job.js"
 import { DEFAULT_PATH } from "./system.js"

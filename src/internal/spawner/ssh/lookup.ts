@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { withinPosix } from "../../plan/resolve/resolve.js"
+import { withinPosix } from "../../plan/paths.js"
 import { Failure } from "../failure.js"
 import type { Lookup } from "../job.js"
 import { explainFile, tildeHint } from "../local/lookup.js"

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { withinPosix } from "../../plan/resolve/resolve.js"
+import { withinPosix } from "../../plan/paths.js"
 import { writeAll } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { ExitStatus } from "../job.js"

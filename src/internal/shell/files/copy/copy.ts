@@ -1,7 +1,7 @@
 import type { PlatformError } from "@effect/platform/Error"
 import type { CopyOptions } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
-import { within } from "../../../plan/resolve/resolve.js"
+import { within } from "../../../plan/paths.js"
 import type { Here } from "../../here.js"
 import { ownUmask } from "../../settings.js"
 import { ifThere, naming, refusal } from "../errors.js"

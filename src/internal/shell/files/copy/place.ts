@@ -2,7 +2,7 @@ import type { PlatformError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import { expect } from "../../../exec/modifiers/modifier.js"
 import { isWhole, type PathLike } from "../../../exec/modifiers/values.js"
-import { within } from "../../../plan/resolve/resolve.js"
+import { within } from "../../../plan/paths.js"
 import { checked, type Here, here, type InShell, locate } from "../../here.js"
 import { hasErrno, naming, refusal } from "../errors.js"
 import { find, findOwn } from "../info.js"
@@ -68,10 +68,21 @@ const moveAcross = (shell: Here, from: string, to: string): Done =>
     yield* Effect.uninterruptible(commit(shell, source, staged, target))
   }).pipe(Effect.scoped)
 
+/** Where case is ignored, `README` seems to be there already while the file is `readme`. */
+const changesOnlyCase = ({ fs, path }: Here, from: string, to: string): Effect.Effect<boolean> =>
+  from !== to && from.toLowerCase() === to.toLowerCase() && path.dirname(from) === path.dirname(to)
+    ? Effect.match(fs.readDirectory(path.dirname(to)), {
+        onSuccess: (names) => !names.includes(path.basename(to)),
+        onFailure: () => false
+      })
+    : Effect.succeed(false)
+
 /** As `mv`, across devices too. A failure or an interruption keeps the source and any old target. */
 export const move = (from: PathLike, to: PathLike): InShell<void> =>
   Effect.gen(function* () {
     const shell = yield* here
+    const [old, wanted] = [yield* locate(shell, "move", from), yield* locate(shell, "move", to)]
+    if (yield* changesOnlyCase(shell, old, wanted)) return yield* Effect.uninterruptible(shell.fs.rename(old, wanted))
     const [source, target] = yield* endsOf(shell, "move", from, to)
     yield* checkDistinct(shell, "move", source, target)
     const rename = Effect.uninterruptible(shell.fs.rename(source, target))

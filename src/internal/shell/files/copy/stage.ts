@@ -1,7 +1,7 @@
 import type { PlatformError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { within } from "../../../plan/resolve/resolve.js"
+import { within } from "../../../plan/paths.js"
 import { randomHex } from "../../../spawner/random.js"
 import type { Here } from "../../here.js"
 import { naming } from "../errors.js"

@@ -1,6 +1,6 @@
 import { isUtf8 } from "node:buffer"
 import { isAbsolute } from "node:path"
-import { within } from "../../../plan/resolve/resolve.js"
+import { isWindows, withinAnywhere } from "../../../plan/paths.js"
 import type { Job } from "../../../spawner/job.js"
 import type { Cuts, Secrets } from "../../../text/secrets/secrets.js"
 import type { Program } from "../format.js"
@@ -17,6 +17,8 @@ const asText = (bytes: Buffer, f: (text: string) => string): Buffer =>
 export class Scrubber {
   readonly secrets: KnownSecrets
   readonly #rootPattern: RegExp | undefined
+  /** On Windows, the root in any spelling, and the rest of the path. */
+  readonly #pathPattern: RegExp | undefined
 
   constructor(
     private readonly root: string,
@@ -26,8 +28,11 @@ export class Scrubber {
   ) {
     this.secrets = new KnownSecrets(program)
     const escaped = root.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")
-    this.#rootPattern =
-      isAbsolute(root) && root !== "/" ? new RegExp(`(?<![\\w.-])${escaped}(?![\\w-]|\\.\\w)`, "g") : undefined
+    if (!isAbsolute(root) || root === "/") return
+    const whole = (path: string): string => `(?<![\\w.-])${path}(?![\\w-]|\\.\\w)`
+    this.#rootPattern = new RegExp(whole(escaped), "g")
+    const anySlash = escaped.replace(/\\\\|\//g, "[\\\\/]")
+    if (isWindows()) this.#pathPattern = new RegExp(`${whole(anySlash)}((?:[\\\\/][^\\\\/<>:;"|?*\\r\\n]*)*)`, "giu")
   }
 
   /** Text that was `<project>` already gets a backslash, so that `restore` is exact. */
@@ -36,8 +41,11 @@ export class Scrubber {
     return this.#rootPattern ? escaped.replace(this.#rootPattern, PROJECT) : escaped
   }
 
-  #comparable(text: string): string {
-    return this.#portable(this.normalize(text))
+  /** A path in the project is spelled as on POSIX, so that a call matches on every system. */
+  #comparable(given: string): string {
+    const text = this.normalize(given)
+    const respell = (_: string, rest: string): string => this.root + rest.replaceAll("\\", "/")
+    return this.#portable(this.#pathPattern ? text.replace(this.#pathPattern, respell) : text)
   }
 
   /** A replay's secrets, each of which matches any that was recorded. */
@@ -51,7 +59,7 @@ export class Scrubber {
   }
 
   absolute(cwd: string | undefined, path: string): string {
-    return within(this.directory(), within(cwd, path))
+    return withinAnywhere(this.directory(), withinAnywhere(cwd, path))
   }
 
   input(bytes: Buffer): Buffer {
