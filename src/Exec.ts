@@ -30,6 +30,7 @@ export type { Modifier, Option } from "./internal/exec/modifiers/modifier.js"
 export {
   checked,
   cleanEnv,
+  color,
   cwd,
   echo,
   encoding,
@@ -43,6 +44,7 @@ export {
   okCodes,
   pipefail,
   preferLocal,
+  propagateTrace,
   searchPath,
   timeout,
   umask,

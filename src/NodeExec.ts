@@ -1,2 +1,3 @@
 export { layer, type Services } from "./internal/main/layer.js"
-export { runMain } from "./internal/main/runMain.js"
+export { type MainOptions, runMain } from "./internal/main/runMain.js"
+export { runPromise } from "./internal/main/runPromise.js"

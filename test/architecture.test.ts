@@ -22,7 +22,15 @@ const LAYERS: Readonly<Record<string, ReadonlyArray<ReadonlyArray<string>>>> = {
   ],
   "internal/plan": [["words"], ["script"], ["resolve"], ["wiring"]],
   "internal/run": [["output"], ["errors"], ["supervisor"], ["runners"]],
-  "internal/command": [["result"], ["stdio"], ["format"], ["events"], ["capture", "reporters"]]
+  "internal/command": [
+    ["result"],
+    ["stdio"],
+    ["format"],
+    ["events"],
+    ["capture", "reporters"],
+    ["running"],
+    ["prompts", "services"]
+  ]
 }
 
 interface Import {

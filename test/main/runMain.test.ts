@@ -12,6 +12,9 @@ it.each([
   ["lets an allowed failure pass", "allowed", { stderr: "", status: 0 }],
   ["lets a raised and caught failure pass", "caught", { stderr: "", status: 0 }],
   ["keeps a failure whose suite failed for another reason", "caughtSuite", { stderr: stepFailed(5), status: 5 }],
+  ["prints an abort's message alone", "aborts", { stdout: "", stderr: "commit first\n", status: 4 }],
+  ["can leave the loggers alone", "ownLogger", { stdout: expect.stringMatching(/^\{"message":"once".*\}\n$/) }],
+  ["can leave the error and the status to the caller", "ownTeardown", { stdout: "", stderr: "", status: 8 }],
   ["logs any other error", "other", { stdout: expect.stringContaining("Error: unexpected"), status: 1 }],
   ["leaves Ctrl-C to a foreground child", "foregroundSurvives", { stdout: "went on\n", status: 0 }],
   ["gives 130 if the foreground child dies of Ctrl-C", "foregroundDies", { stdout: "", stderr: "", status: 130 }]
@@ -22,6 +25,11 @@ it.each([
 it("prints an ExecError's message with no stack, and exits with its code", async () => {
   const stderr = expect.stringMatching(/^NonZeroExit: .*\n {2}│ why\n$/)
   expect(await play("main", "execError")).toEqual({ stdout: "", stderr, status: 7 })
+})
+
+it.each(["buggy", "buggyUnseen"])("prints a defect's stack once: %s", async (scenario) => {
+  const { stdout, stderr, status } = await play("main", scenario)
+  expect([(stdout + stderr).match(/main\.mjs:\d+/g)?.length, status]).toEqual([1, 1])
 })
 
 it("flushes all output before it exits", async () => {
@@ -44,6 +52,6 @@ it.each([
   child.kill(signal)
   const { stdout, stderr, status } = await result
   expect({ stderr, status }).toEqual({ stderr: "", status: code })
-  expect(stdout).toMatch(/Summary\n-------\nwait: Error {2}code 130 .*━\n\n✗ wait\n {2}│ ready \d+\n$/)
+  expect(stdout).toMatch(/Summary\n-------\nwait: interrupted {2}code 130 .*━\n$/)
   expect(isAlive(Number(/ready (\d+)/.exec(stdout)?.[1]))).toBe(false)
 })

@@ -56,3 +56,23 @@ test("a failed run's span holds none of its output", function* () {
     assert.notInclude(inspect(spans, { depth: null, showHidden: true }), "row-42")
   }
 })
+
+test("a run's span is a client's, and has an error type exactly when the code is not 0", function* () {
+  const [, spans] = yield* recordSpans(Effect.all([$`true`, Exec.unchecked($`false`), Exec.exitCode(sh("kill $$"))]))
+  assert.deepStrictEqual(
+    spans.map(({ kind, attributes }) => [kind, attributes["process.exit.code"], attributes["error.type"]]),
+    [
+      ["client", 0, undefined],
+      ["client", 1, "NonZeroExit"],
+      ["client", 143, "KilledBySignal"]
+    ]
+  )
+})
+
+test("Exec.propagateTrace gives the child its run's span, unless the variable is set", function* () {
+  const traced = Exec.propagateTrace(sh('echo "$TRACEPARENT"'))
+  const [parent, [span]] = yield* recordSpans(Exec.text(traced))
+  assert.strictEqual(parent, `00-${span?.traceId}-${span?.spanId}-01`)
+  assert.strictEqual(yield* Exec.text(Exec.env(traced, { TRACEPARENT: "own" })), "own")
+  assert.strictEqual(yield* Effect.withTracerEnabled(Exec.text(Exec.cleanEnv(traced)), false), "")
+})

@@ -14,8 +14,11 @@ export const recordSpans = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
         return span
       }
     })
-    const describe = ({ name, attributes, status, parent }: Tracer.Span) => ({
+    const describe = ({ name, attributes, status, parent, kind, traceId, spanId }: Tracer.Span) => ({
       name,
+      kind,
+      traceId,
+      spanId,
       attributes: Object.fromEntries(attributes),
       exit: status._tag === "Ended" ? status.exit : undefined,
       parent: spans.find((span) => span === Option.getOrUndefined(parent))?.name

@@ -2,8 +2,9 @@ import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { FailureAllowed, Ledger } from "./ledger.js"
 import { mergeOptions, type Options, RegionOptions } from "./options.js"
-import { type CommandFailed, commandFailed } from "./result/failed.js"
+import { CommandFailed, commandFailed } from "./result/failed.js"
 import { type CmdResult, flatten, isCmdResult, type Results } from "./result/result.js"
+import { noteRaised } from "./running/superseded.js"
 import { CurrentFrame } from "./stdio/current.js"
 
 /** Puts an `Error` result back in the error channel: as its own cause, or as `CommandFailed` where it has none. */
@@ -13,6 +14,7 @@ export const raise = <A, E, E2, R>(
   Effect.flatMap(command, (result): Effect.Effect<CmdResult<A, E>, E | CommandFailed> => {
     if (result.status !== "Error") return Effect.succeed(result)
     Ledger.release(result)
+    noteRaised(result)
     return result.cause ? Effect.failCause(result.cause) : Effect.fail(commandFailed([result]))
   })
 
@@ -42,3 +44,18 @@ export const withOptions: {
 /** Tells reporters how far the enclosing command is. Outside a command it does nothing. */
 export const progress = (done: number, total: number): Effect.Effect<void> =>
   Effect.map(CurrentFrame, (frame) => frame?.progress(done, total))
+
+/** Puts a few words beside the enclosing command's name, in place of any earlier ones. Outside a command it does nothing. */
+export const note = (text: string): Effect.Effect<void> =>
+  Effect.map(CurrentFrame, (frame) => frame?.note(String(text)))
+
+/** Fails with `CommandFailed`. `NodeExec.runMain` prints the message alone, and exits with the code, 1 by default. */
+export const abort = (
+  message: string,
+  { code }: { readonly code?: number | undefined } = {}
+): Effect.Effect<never, CommandFailed> =>
+  Effect.suspend(() =>
+    Effect.fail(
+      new CommandFailed({ message: String(message), code: (Number.isInteger(code) && code) || 1, results: [] })
+    )
+  )

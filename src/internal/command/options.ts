@@ -1,6 +1,9 @@
 import type { Writable } from "node:stream"
 import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import type * as Schedule from "effect/Schedule"
 import type * as Sink from "effect/Sink"
+import type { CommandFailed } from "./result/failed.js"
 import type { Codes } from "./result/result.js"
 
 /** One of a command's two outputs. */
@@ -36,6 +39,22 @@ export interface Options {
   readonly stdout?: StreamOptions | undefined
   /** `"stdout"` merges the two. */
   readonly stderr?: StreamOptions | "stdout" | undefined
+}
+
+/** What `Effect.retry` takes: a schedule, or options. */
+export type Retry<E> =
+  | Schedule.Schedule<unknown, E>
+  | {
+      readonly times?: number | undefined
+      readonly schedule?: Schedule.Schedule<unknown, E> | undefined
+      readonly while?: ((error: E) => boolean | Effect.Effect<boolean>) | undefined
+      readonly until?: ((error: E) => boolean | Effect.Effect<boolean>) | undefined
+    }
+
+/** The options of one command, whose body fails with `E`. */
+export interface RunOptions<E = never> extends Options {
+  /** Runs the body again after an `Error`. It is still one command, with one result. */
+  readonly retry?: Retry<E | CommandFailed> | undefined
 }
 
 /** Set by `Command.withOptions`. */

@@ -1,6 +1,7 @@
 import { inspect } from "node:util"
 import { isEffect } from "effect/Effect"
 import { hasProperty, isRecord } from "effect/Predicate"
+import { isSchedule } from "effect/Schedule"
 import * as Sink from "effect/Sink"
 import { type Options, optionsOf, type StreamName } from "./options.js"
 import { isStatus, STATUSES } from "./result/result.js"
@@ -33,6 +34,20 @@ export const problemWith = (options: Options): string | undefined => {
     if (status !== undefined && !isStatus(status)) return must(`codes[${code}]`, STATUSES, status)
   }
   return problemWithStream(options, "stdout") ?? problemWithStream(options, "stderr")
+}
+
+const RETRY = "a Schedule, or options such as { times: 2 }"
+
+export const problemWithRetry = (retry: unknown, name = "retry"): string | undefined => {
+  if (retry === undefined || isSchedule(retry)) return undefined
+  if (!isRecord(retry)) return must(name, RETRY, retry)
+  const { times = 0, schedule, while: whilst, until, ...rest } = retry
+  // `Effect.retry` would take a misspelt `times` for none, and go on for ever.
+  if (Object.keys(rest).length > 0) return must(name, RETRY, retry)
+  if (typeof times !== "number" || !isSize(times)) return must(`${name}.times`, "a whole number", times)
+  if (schedule !== undefined && !isSchedule(schedule)) return must(`${name}.schedule`, "a Schedule", schedule)
+  const test = [whilst, until].find((each) => each !== undefined && typeof each !== "function")
+  return test === undefined ? undefined : must(`${name}.while and .until`, "functions", test)
 }
 
 /** What is wrong with the arguments of `Command.run`. */

@@ -1,101 +1,26 @@
 import * as Cause from "effect/Cause"
-import * as Clock from "effect/Clock"
-import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
-import { currentSecrets } from "../spawner/secrets.js"
 import { type Body, type ErrorOf, fromBody, type ValueOf } from "./body.js"
-import { capturingDescriptors } from "./capture/descriptors.js"
-import { Frame } from "./capture/frame.js"
-import { intercepting } from "./capture/intercept.js"
-import { withOutlets } from "./capture/outlet.js"
-import { CurrentLedger, FailureAllowed, Ledger } from "./ledger.js"
-import { mergeOptions, type Options, RegionOptions } from "./options.js"
-import { problemWith, problemWithCall } from "./problems.js"
-import { explain } from "./result/explain.js"
-import { keepMasked } from "./result/masked.js"
-import { type CmdResult, fromData } from "./result/result.js"
-import { judge, wasInterrupted } from "./result/verdict.js"
-import { Command } from "./service.js"
-import { CurrentFrame, within } from "./stdio/current.js"
+import { raise } from "./control.js"
+import type { RunOptions } from "./options.js"
+import { problemWithCall } from "./problems.js"
+import type { CommandFailed } from "./result/failed.js"
+import type { CmdResult, StepValue } from "./result/result.js"
+import { runCommand } from "./running/runCommand.js"
+import type { Command } from "./service.js"
 
-/** Runs a body in its frame, and makes its result. Only the body itself can be interrupted. */
-const conduct = <R>(frame: Frame, ledger: Ledger, body: Effect.Effect<unknown, unknown, R>) =>
-  Effect.gen(function* () {
-    const start = yield* Clock.currentTimeNanos
-    const exit = yield* within(body, frame).pipe(
-      Effect.provideService(CurrentLedger, ledger),
-      Effect.provideService(FailureAllowed, false),
-      Effect.exit,
-      intercepting
-    )
-    const duration = Duration.nanos((yield* Clock.currentTimeNanos) - start)
-    const { results: children, failures } = ledger.close()
-    const { name = frame.command.name, stdout, stderr, ...verdict } = judge(exit, failures, frame.options.codes)
-    frame.flush(wasInterrupted(exit))
-    if (Exit.isFailure(exit) && verdict.cause && verdict.status === "Error") {
-      frame.complain(explain(verdict.cause, frame.printed(), frame.secrets.mask))
-    }
-    const output = frame.end({ stdout, stderr })
-    const result = fromData({
-      name: frame.command.mask(name),
-      ...verdict,
-      ...output,
-      startedAt: frame.command.startedAt,
-      duration,
-      children
-    })
-    keepMasked(result, frame.secrets)
-    return { exit, failures, result }
-  })
+type AnyEffect = Effect.Effect<unknown, unknown, unknown>
 
-const runCommand = <R>(name: string, effect: Effect.Effect<unknown, unknown, R>, own: Options) =>
-  Effect.gen(function* () {
-    const { options: defaults, reporters } = yield* Command
-    const given = [defaults, own, yield* RegionOptions]
-    const problem = problemWithCall(name, effect) ?? given.map(problemWith).find(Boolean)
-    const options = given.filter((each) => !problemWith(each)).reduce(mergeOptions, {})
-    const body = problem ? Effect.die(new Cause.IllegalArgumentException(problem)) : effect
-    const current = yield* CurrentFrame
-    const parent = current instanceof Frame ? current : undefined
-    const outer = yield* CurrentLedger
-    const secrets = yield* currentSecrets
-    const allowed = yield* FailureAllowed
-
-    return yield* withOutlets(options, parent?.outlets, (outlets) =>
-      Effect.uninterruptibleMask((restore) =>
-        Effect.gen(function* () {
-          const ledger = new Ledger("command", outer)
-          const startedAt = yield* Clock.currentTimeMillis
-          const frame = new Frame({
-            name: secrets.mask(String(name)),
-            startedAt,
-            parent,
-            options,
-            outlets,
-            reporters,
-            secrets
-          })
-          yield* reporters.start(frame.command)
-          const { exit, failures, result } = yield* conduct(frame, ledger, restore(capturingDescriptors(body, frame)))
-          outer?.record(result, frame.command.id)
-          // An interrupted command gives no result to raise, but what had failed within it still counts.
-          const unanswered = wasInterrupted(exit) ? failures : result.status === "Error" ? [result] : []
-          if (!allowed) for (const failure of unanswered) outer?.hold(failure)
-          yield* reporters.end(frame.command, result)
-          return wasInterrupted(exit) ? yield* Effect.failCause(exit.cause as Cause.Cause<never>) : result
-        })
-      )
-    )
-  })
+const command = (name: string, effect: AnyEffect, options: unknown = {}, args: ReadonlyArray<unknown> = []) =>
+  runCommand({ name, effect, options: options as RunOptions<unknown>, args, problem: problemWithCall(name, effect) })
 
 /** Runs an Effect, such as an `Exec`, as a command. It never fails: a failure becomes an `Error` result. */
 export const run = <A, E, R>(
   name: string,
   effect: Effect.Effect<A, E, R>,
-  options: Options = {}
+  options: RunOptions<NoInfer<E | ErrorOf<A>>> = {}
 ): Effect.Effect<CmdResult<ValueOf<A>, E | ErrorOf<A>>, never, Command | R> =>
-  runCommand(name, effect, options) as Effect.Effect<CmdResult<ValueOf<A>, E | ErrorOf<A>>, never, Command | R>
+  command(name, effect, options) as Effect.Effect<CmdResult<ValueOf<A>, E | ErrorOf<A>>, never, Command | R>
 
 /** What a wrapped function gives, where its body returns `T`. */
 export type Wrapped<T> = Effect.Effect<
@@ -103,6 +28,9 @@ export type Wrapped<T> = Effect.Effect<
   never,
   Command | Body<T>["context"]
 >
+
+/** What a body that returns `T` can fail with. */
+export type BodyError<T> = Body<T>["error"] | ErrorOf<Body<T>["value"]>
 
 type AnyBody = (this: unknown, ...args: Array<unknown>) => unknown
 
@@ -113,16 +41,16 @@ type AnyBody = (this: unknown, ...args: Array<unknown>) => unknown
 export function wrap<This, Args extends Array<unknown>, T>(
   name: string,
   body: (this: This, ...args: Args) => T,
-  options?: Options
+  options?: RunOptions<NoInfer<BodyError<T>>>
 ): (this: This, ...args: Args) => Wrapped<T>
 export function wrap<This, Args extends Array<unknown>, T>(
   body: (this: This, ...args: Args) => T,
-  options?: Options
+  options?: RunOptions<NoInfer<BodyError<T>>>
 ): (this: This, ...args: Args) => Wrapped<T>
-export function wrap(first: string | AnyBody, second?: AnyBody | Options, third?: Options): AnyBody {
+export function wrap(first: string | AnyBody, second?: unknown, third?: unknown): AnyBody {
   const [name, body, options] = (
     typeof first === "string" ? [first, second, third] : [first.name || "anonymous", first, second]
-  ) as [string, AnyBody, Options | undefined]
+  ) as [string, AnyBody, unknown]
   function wrapped(this: unknown, ...args: Array<unknown>) {
     const effect =
       typeof body === "function"
@@ -130,7 +58,57 @@ export function wrap(first: string | AnyBody, second?: AnyBody | Options, third?
         : Effect.die(
             new Cause.IllegalArgumentException("Command.wrap needs a function; for an Effect, use Command.run")
           )
-    return run(name, effect, options)
+    return command(name, effect, options, args)
   }
   return Object.defineProperty(wrapped, "name", { value: name })
 }
+
+/** What a step gives, where its body is an Effect of `A`, `E` and `R`. With `codes`, a failure may give no value. */
+export type Step<A, E, R, Otherwise = never> = Effect.Effect<
+  StepValue<A> | Otherwise,
+  E | ErrorOf<A> | CommandFailed,
+  Command | R
+>
+
+type StepOf<T, Otherwise = never> = Step<Body<T>["value"], Body<T>["error"], Body<T>["context"], Otherwise>
+type WithoutCodes<E> = RunOptions<E> & { readonly codes?: undefined }
+
+/**
+ * A command that gives its value, or fails with the body's own error, which stops a script there. Where the body has
+ * no error to give, it fails with `CommandFailed`. The body is an Effect or a generator function.
+ */
+export function step<A, E, R>(
+  name: string,
+  body: Effect.Effect<A, E, R>,
+  options?: WithoutCodes<NoInfer<E | ErrorOf<A>>>
+): Step<A, E, R>
+export function step<A, E, R>(
+  name: string,
+  body: Effect.Effect<A, E, R>,
+  options: RunOptions<NoInfer<E | ErrorOf<A>>>
+): Step<A, E, R, undefined>
+export function step<T>(name: string, body: () => T, options?: WithoutCodes<NoInfer<BodyError<T>>>): StepOf<T>
+export function step<T>(name: string, body: () => T, options: RunOptions<NoInfer<BodyError<T>>>): StepOf<T, undefined>
+export function step(
+  name: string,
+  options?: WithoutCodes<unknown>
+): <A, E, R>(body: Effect.Effect<A, E, R>) => Step<A, E, R>
+export function step(
+  name: string,
+  options: RunOptions<unknown>
+): <A, E, R>(body: Effect.Effect<A, E, R>) => Step<A, E, R, undefined>
+export function step(name: string, body?: unknown, options?: unknown): unknown {
+  const apply = (body: unknown, options: unknown): AnyEffect => {
+    const effect = Effect.isEffect(body)
+      ? body
+      : typeof body === "function"
+        ? fromBody(() => body())
+        : Effect.die(new Cause.IllegalArgumentException("Command.step needs an Effect or a generator function"))
+    return Effect.map(raise(command(name, effect, options)), ({ value }) => value)
+  }
+  const isCurried = options === undefined && (body === undefined || isOptions(body))
+  return isCurried ? (effect: unknown) => apply(effect, body) : apply(body, options)
+}
+
+const isOptions = (value: unknown): boolean =>
+  Object.prototype.toString.call(value) === "[object Object]" && !Effect.isEffect(value)

@@ -3,7 +3,8 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import type { Scope } from "effect/Scope"
 import { withSecrets } from "../spawner/secrets.js"
-import { type Broadcast, broadcast } from "./events/broadcast.js"
+import { broadcast } from "./events/broadcast.js"
+import { type Gate, gate } from "./events/gate.js"
 import type { Reporter } from "./events/reporter.js"
 import type { Options } from "./options.js"
 import { passMaskRequestsOn } from "./reporters/githubLog.js"
@@ -19,7 +20,7 @@ export interface LayerOptions extends Options {
 /** The service that commands need. `Command.layer` and `NodeExec.layer` provide it. */
 export class Command extends Context.Tag(ServiceKey)<
   Command,
-  { readonly options: Options; readonly reporters: Broadcast }
+  { readonly options: Options; readonly reporters: Gate }
 >() {}
 
 /** The service of `layer`. Its reporters close with the scope. */
@@ -27,7 +28,7 @@ export const openService = ({
   reporters = [plain],
   ...options
 }: LayerOptions = {}): Effect.Effect<Command["Type"], never, Scope> =>
-  Effect.map(Effect.zipRight(passMaskRequestsOn, broadcast(reporters)), (reporters) => ({ options, reporters }))
+  Effect.map(Effect.zipRight(passMaskRequestsOn, broadcast(reporters)), (all) => ({ options, reporters: gate(all) }))
 
 /** Provides the `Command` service. */
 export const layer = (options: LayerOptions = {}): Layer.Layer<Command> =>

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import { usesColor } from "./format/color.js"
+import { usesColor } from "../text/color.js"
 import { CurrentLedger, Ledger } from "./ledger.js"
 import { mergeOptions, RegionOptions } from "./options.js"
 import { type CommandFailed, commandFailed } from "./result/failed.js"

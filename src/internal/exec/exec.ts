@@ -21,6 +21,17 @@ export interface Exec<out E = never, out R = never> extends Effect.Effect<Output
   toString(): string
 }
 
+/** Those that a promise has looked at, and that have not been run or built on since. */
+const awaited = new WeakSet<object>()
+let onAwait: ((exec: Exec<unknown, unknown>) => void) | undefined
+
+/** Has `listener` told of each `Exec` that is awaited. */
+export const watchAwaits = (listener: typeof onAwait): void => {
+  onAwait = listener
+}
+
+export const isOnlyAwaited = (exec: Exec<unknown, unknown>): boolean => awaited.has(exec)
+
 class ExecValue<E, R> extends Effectable.Class<Output, ExecError | E, Spawner | R> implements Exec<E, R> {
   readonly #plan: Plan
 
@@ -31,11 +42,19 @@ class ExecValue<E, R> extends Effectable.Class<Output, ExecError | E, Spawner | 
 
   // Not an own property: a plan holds secrets, and printers that ignore `toJSON` walk those.
   get [PlanKey](): Plan {
+    awaited.delete(this)
     return this.#plan
   }
 
   commit(): Effect.Effect<Output, ExecError | E, Spawner | R> {
-    return collect<E, R>(this.#plan)
+    return collect<E, R>(this[PlanKey])
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: it is no thenable, and only notices that `await` has asked
+  get then(): undefined {
+    awaited.add(this)
+    onAwait?.(this)
+    return undefined
   }
 
   override toString(): string {

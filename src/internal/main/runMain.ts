@@ -1,11 +1,12 @@
 import { clearInterval, setInterval } from "node:timers"
-import { makeRunMain } from "@effect/platform/Runtime"
+import { makeRunMain, type Teardown } from "@effect/platform/Runtime"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { ReportError } from "../command/events/reportError.js"
-import { describe, errorsOf } from "../command/result/explain.js"
+import { PromptError } from "../command/prompts/prompts.js"
+import { describe, errorsOf, shownBugs } from "../command/result/explain.js"
 import { CommandFailed } from "../command/result/failed.js"
 import type { Censor } from "../command/result/toJson.js"
 import { INTERRUPTED } from "../command/result/verdict.js"
@@ -26,8 +27,8 @@ const isExpected = (error: unknown): error is ExecError | CommandFailed =>
   isExecError(error) || error instanceof CommandFailed
 
 /** A shell says nothing either when a reader has had enough. */
-const isBrokenPipe = (error: ExecError | CommandFailed): boolean =>
-  error._tag === "KilledBySignal" && error.signal === "SIGPIPE"
+const isBrokenPipe = (error: unknown): boolean =>
+  isExecError(error) && error._tag === "KilledBySignal" && error.signal === "SIGPIPE"
 
 const isReportError = (defect: unknown): boolean => defect instanceof ReportError
 
@@ -55,7 +56,9 @@ const report = (whole: Cause.Cause<unknown>): Effect.Effect<void> =>
     const tell = (error: unknown) => show("stderr", `${describe(error, mask)}\n`)
     const cause = ownPart(whole)
     const errors = errorsOf(cause)
-    if (errors.every(isExpected)) errors.filter((error) => !isBrokenPipe(error)).forEach(tell)
+    const isKnown = (error: unknown) => error instanceof PromptError || shownBugs.has(error as object)
+    if (errors.every((error) => isExpected(error) || isKnown(error)))
+      errors.filter((error) => !isBrokenPipe(error)).forEach(tell)
     else {
       const parts = Cause.prettyErrors(cause).map((error) => Cause.fail(forLog(error, mask)))
       yield* Effect.logError(parts.reduce((left, right) => Cause.sequential(left, right)))
@@ -72,17 +75,32 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
   return (isExpected(error) && (process.platform === "win32" ? error.code : error.code & 0xff)) || 1
 }
 
+/** The options of `Command.layer`, and those of the platform's `NodeRuntime.runMain`. */
+export interface MainOptions extends LayerOptions {
+  /** Print nothing about the error that the program ends with. */
+  readonly disableErrorReporting?: boolean | undefined
+  /** Leave the loggers as they are. By default Effect's own is replaced with the pretty one. */
+  readonly disablePrettyLogger?: boolean | undefined
+  /** Decides the exit status in this library's place, once all output is flushed. */
+  readonly teardown?: Teardown | undefined
+}
+
 /**
  * Runs a program with `NodeExec.layer`. An `ExecError` or `CommandFailed` prints its message, and its `code` is the
  * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, and SIGTERM 143.
  * A `ReportError` prints its message, and gives 1 if nothing else failed.
  */
-export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: LayerOptions): void => {
+export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: MainOptions): void => {
+  const { disableErrorReporting, disablePrettyLogger, teardown, ...layerOptions } = options ?? {}
   const signals = new Signals()
   const program = accounted("program", effect)
   const main = Effect.scopedWith((scope) =>
-    Effect.flatMap(Scope.extend(services(options), scope), (context) => Effect.provide(program, context))
-  ).pipe(Effect.provideService(LendInterrupt, signals.foreground.lend), Effect.onError(report), provideSecrets)
+    Effect.flatMap(Scope.extend(services(layerOptions), scope), (context) => Effect.provide(program, context))
+  ).pipe(
+    Effect.provideService(LendInterrupt, signals.foreground.lend),
+    Effect.onError((cause) => (disableErrorReporting ? Effect.void : report(cause))),
+    provideSecrets
+  )
   const start = makeRunMain(({ fiber }) => {
     const keepAlive = setInterval(() => {}, 2 ** 31 - 1)
     const stopListening = signals.listen(() => fiber.unsafeInterruptAsFork(fiber.id()))
@@ -90,11 +108,12 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: L
       Effect.runFork(flushStdio).addObserver(() => {
         clearInterval(keepAlive)
         stopListening()
-        const status = signals.code ?? exitStatus(exit)
-        if (status !== 0) process.exit(status)
+        const leave = (status: number): void => void (status === 0 || process.exit(status))
+        if (teardown) teardown(exit, leave)
+        else leave(signals.code ?? exitStatus(exit))
       })
     )
   })
   // The fiber starts at once, and must not get ahead of the signal handlers.
-  start(Effect.zipRight(Effect.yieldNow(), main), { disableErrorReporting: true })
+  start(Effect.zipRight(Effect.yieldNow(), main), { disableErrorReporting: true, disablePrettyLogger })
 }

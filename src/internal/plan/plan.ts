@@ -89,6 +89,8 @@ export interface Settings {
   readonly checked?: boolean
   readonly pipefail?: boolean
   readonly echo?: boolean
+  readonly color?: boolean
+  readonly propagateTrace?: boolean
   readonly encoding?: string
   readonly maxOutput?: OutputLimit
   /** What ends a line, in place of LF or CRLF. */

@@ -6,6 +6,10 @@ import type * as Scope from "effect/Scope"
 export interface Enclosing {
   /** Adds to the command's output. It waits while the place where that is shown is full. */
   readonly write: (stream: "stdout" | "stderr", bytes: Uint8Array) => Effect.Effect<void>
+  /** Whether that output goes to a terminal with colours. */
+  readonly showsColor?: () => boolean
+  /** Whether the command keeps nothing of an output. */
+  readonly discards?: (stream: "stdout" | "stderr") => boolean
   /** Keeps reporters off the terminal while a foreground program has it. */
   readonly lendTerminal: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 }

@@ -29,6 +29,7 @@ export const layerDryRun: Layer.Layer<Spawner> = Layer.effect(
       which: Option.getOrUndefined(below)?.which ?? which,
       directory: Option.getOrUndefined(below)?.directory ?? ownDirectory,
       open: () => Effect.succeed(nullDescriptor),
+      isDryRun: true,
       start: printing(start)
     })
   )

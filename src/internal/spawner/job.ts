@@ -39,6 +39,8 @@ export interface Program extends Lookup {
   readonly descriptors: ReadonlyMap<number, Endpoint>
   readonly umask?: number | undefined
   readonly user?: { readonly uid?: number | undefined; readonly gid?: number | undefined } | undefined
+  /** The names in `env` that this library added, and that differ from one run to the next. */
+  readonly incidental?: ReadonlyArray<string> | undefined
   readonly newSession: boolean
   /** It is to run on a new pseudo-terminal. Its 0 and 1 are then pipes to the caller, which stand for that. */
   readonly terminal?: TerminalSize | undefined

@@ -19,6 +19,8 @@ export interface Service {
   readonly which: (name: string, lookup: Lookup) => Effect.Effect<Option.Option<string>, Failure>
   /** Where programs run unless told otherwise, for messages. */
   readonly directory: () => string
+  /** Whether it only pretends, so that nobody should wait for what a program would do. */
+  readonly isDryRun?: boolean | undefined
 }
 
 /** The one service that touches processes. */

@@ -1,12 +1,11 @@
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import type { Enclosing } from "../../run/enclosing.js"
-import { flushStdio } from "../../spawner/local/stdio.js"
+import { usesColor } from "../../text/color.js"
 import { OutputMask } from "../../text/secrets/outputMask.js"
 import type { Secrets } from "../../text/secrets/secrets.js"
-import type { Broadcast } from "../events/broadcast.js"
+import type { Gate } from "../events/gate.js"
 import type { RunningCommand } from "../events/reporter.js"
-import { usesColor } from "../format/color.js"
 import { type Options, optionsOf, type StreamName } from "../options.js"
 import type { Printed } from "../result/explain.js"
 import type { CmdResult, Fields } from "../result/result.js"
@@ -22,8 +21,9 @@ export interface FrameSetup {
   readonly parent: Frame | undefined
   readonly options: Options
   readonly outlets: Outlets
-  readonly reporters: Broadcast
+  readonly reporters: Gate
   readonly secrets: Secrets
+  readonly isService: boolean
 }
 
 type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrBytes" | "truncated">
@@ -39,9 +39,10 @@ export class Frame implements Capturer {
   readonly #masks: Record<StreamName, OutputMask>
   /** Gone once the command has ended: a promise or a fiber that it left behind may hold on to the frame. */
   #saved: Record<StreamName, SavedOutput> | undefined
+  #note: string | undefined
 
   constructor(setup: FrameSetup) {
-    const { name, startedAt, parent, options, outlets, secrets } = setup
+    const { name, startedAt, parent, options, outlets, secrets, isService } = setup
     const hidden = parent ? parent.#hidesChildren : false
     this.#setup = setup
     this.#hidesChildren = hidden || options.stdout?.mute === true
@@ -57,11 +58,12 @@ export class Frame implements Capturer {
       startedAt,
       verbose: !hidden && (options.verbose ?? true),
       color: usesColor(options.color),
+      isService,
       mask: secrets.mask
     }
     this.#saved = {
-      stdout: new SavedOutput(optionsOf(options, "stdout")),
-      stderr: new SavedOutput(optionsOf(options, "stderr"))
+      stdout: new SavedOutput(optionsOf(options, "stdout"), !isService),
+      stderr: new SavedOutput(optionsOf(options, "stderr"), !isService)
     }
   }
 
@@ -81,6 +83,26 @@ export class Frame implements Capturer {
   progress(done: number, total: number): void {
     if (this.#saved) this.#setup.reporters.progress(this.command, done, total)
   }
+
+  note(text: string): void {
+    this.#note = this.secrets.mask(text)
+    if (this.#saved) this.#setup.reporters.note(this.command, this.#note)
+  }
+
+  get latestNote(): string | undefined {
+    return this.#note
+  }
+
+  /** Whether an output reaches the reporters, and one of them shows it. */
+  isShown(source: StreamName): boolean {
+    const stream = this.#route(source)
+    const { mute, to } = optionsOf(this.options, stream)
+    return !mute && !to && (this.#setup.parent?.isShown(stream) ?? this.#setup.reporters.showsOutput)
+  }
+
+  readonly showsColor = (): boolean => this.command.color && this.isShown("stdout")
+
+  readonly discards = (stream: StreamName): boolean => optionsOf(this.options, this.#route(stream)).save === false
 
   /** Releases what was held back as the possible start of a secret. */
   flush(isCut = false): void {
@@ -130,6 +152,6 @@ export class Frame implements Capturer {
     if (outlet) return outlet.write(bytes)
     if (author) this.#setup.reporters.output(author, stream, bytes)
     else show(stream, bytes)
-    return flushStdio
+    return this.#setup.reporters.room()
   }
 }

@@ -23,9 +23,10 @@ export class SavedOutput {
   readonly #recent = new BoundedBytes(RECENT, 0)
   readonly #keepAnsi: boolean
 
-  constructor({ save = true, maxSaved = MAX_SAVED, keepAnsi = false }: StreamOptions) {
+  constructor({ save = true, maxSaved = MAX_SAVED, keepAnsi = false }: StreamOptions, keepsStart = true) {
     // More than this could not be given as text.
-    if (save) this.#saved = new BoundedBytes(Math.min(maxSaved, constants.MAX_STRING_LENGTH))
+    const limit = Math.min(maxSaved, constants.MAX_STRING_LENGTH)
+    if (save) this.#saved = new BoundedBytes(limit, keepsStart ? undefined : 0)
     this.#keepAnsi = keepAnsi
   }
 

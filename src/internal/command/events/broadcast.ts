@@ -18,9 +18,13 @@ import type { Handlers, Reporter, RunningCommand } from "./reporter.js"
 
 /** All of a layer's reporters as one, which cannot fail. */
 export interface Broadcast {
+  /** Whether any reporter shows output. */
+  readonly showsOutput: boolean
   readonly start: (command: RunningCommand) => Effect.Effect<void>
   readonly output: (command: RunningCommand, stream: StreamName, bytes: Uint8Array) => void
   readonly progress: (command: RunningCommand, done: number, total: number) => void
+  readonly note: (command: RunningCommand, note: string) => void
+  readonly retry: (command: RunningCommand, attempt: number) => void
   readonly end: (command: RunningCommand, result: CmdResult) => Effect.Effect<void>
   readonly summary: (results: ReadonlyArray<CmdResult>, options: SummaryOptions) => Effect.Effect<void>
   readonly lendTerminal: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
@@ -69,6 +73,9 @@ const combine = (all: ReadonlyArray<Handlers>, mask: Censor): Broadcast => {
     start: (command) => tellAndWait((each) => each.onStart?.(command)),
     output: (command, stream, bytes) => tell((each) => each.onOutput?.(command, stream, bytes)),
     progress: (command, done, total) => tell((each) => each.onProgress?.(command, done, total)),
+    note: (command, note) => tell((each) => each.onNote?.(command, note)),
+    retry: (command, attempt) => tell((each) => each.onRetry?.(command, attempt)),
+    showsOutput: all.some(({ onOutput }) => onOutput !== undefined),
     end: (command, result) => tellAndWait((each) => each.onEnd?.(command, result)),
     summary: (results, options) => tellAndWait((each) => each.onSummary?.(results.map(masked), options)),
     lendTerminal: (effect) =>

@@ -16,6 +16,8 @@ export interface RunningCommand {
   readonly verbose: boolean
   /** Whether colour is wanted on stdout. */
   readonly color: boolean
+  /** Whether it comes from `Command.service`, so that its output should be shown as it comes. */
+  readonly isService: boolean
   /** Masks the secrets that the program has used, until its layer is released. Output is masked already; values are not. */
   readonly mask: (text: string) => string
 }
@@ -29,10 +31,14 @@ export interface Handlers {
   /** Output to show, with secrets masked. A chunk may end anywhere, even within a character. */
   readonly onOutput?: (command: RunningCommand, stream: StreamName, bytes: Uint8Array) => void
   readonly onProgress?: (command: RunningCommand, done: number, total: number) => void
+  /** From `Command.note`, with secrets masked. It replaces any earlier one. */
+  readonly onNote?: (command: RunningCommand, note: string) => void
+  /** Its body is about to run again, for the `attempt`th time. */
+  readonly onRetry?: (command: RunningCommand, attempt: number) => void
   readonly onEnd?: (command: RunningCommand, result: CmdResult) => unknown
   /** A suite has ended. */
   readonly onSummary?: (results: ReadonlyArray<CmdResult>, options: SummaryOptions) => unknown
-  /** A foreground program takes the terminal (`true`), or has given it back. */
+  /** A foreground program or a prompt takes the terminal (`true`), or has given it back. */
   readonly onLend?: (lent: boolean) => void
 }
 

@@ -1,8 +1,11 @@
+import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import { printableName } from "../../text/printable.js"
+import { STACK_LINE } from "../result/explain.js"
 import type { CmdResult } from "../result/result.js"
 import { paint } from "./color.js"
 import { onlyPassesOn } from "./lastWords.js"
+import { colorOf, isBlameless, remarkOf, statusOf } from "./status.js"
 import { clip, formatMillis, lastLines, padEnd, widthOf } from "./text.js"
 
 const SHORTEST_BAR = 10
@@ -14,10 +17,15 @@ interface Row {
   readonly millis: number
 }
 
-const rowsOf = (results: ReadonlyArray<CmdResult>, above: ReadonlyArray<string>): Array<Row> =>
+const rowsOf = (results: ReadonlyArray<CmdResult>, above: ReadonlyArray<string>, inPast = false): Array<Row> =>
   results.flatMap((result) => {
     const path = [...above, printableName(result.name)]
-    return [{ result, path, millis: Duration.toMillis(result.duration) }, ...rowsOf(result.children, path)]
+    const isPast = inPast || result.superseded
+    const shown = isPast && result.status === "Error" ? { ...result, superseded: true } : result
+    return [
+      { result: shown, path, millis: Duration.toMillis(result.duration) },
+      ...rowsOf(result.children, path, isPast)
+    ]
   })
 
 const most = (rows: ReadonlyArray<Row>, of: (row: Row) => number): number =>
@@ -36,34 +44,44 @@ const timeline = (rows: ReadonlyArray<Row>, cells: number, color: boolean): ((ro
     if (cells < SHORTEST_BAR || !wasRun(row)) return ""
     const from = Math.min(cellAt(row.result.startedAt), cells - 1)
     const to = Math.max(cellAt(row.result.startedAt + row.millis), from + 1)
-    return `  ${track(from)}${paint("━".repeat(to - from), row.result.color, color)}${track(cells - to)}`
+    return `  ${track(from)}${paint("━".repeat(to - from), colorOf(row.result), color)}${track(cells - to)}`
   }
 }
 
 const table = (rows: ReadonlyArray<Row>, width: number, color: boolean): string => {
   const name = ({ path }: Row) => `${"  ".repeat(path.length - 1)}${path.at(-1)}`
-  const status = ({ result }: Row) => `: ${result.status}`
+  const status = ({ result }: Row) => `: ${statusOf(result)}`
   const code = ({ result }: Row) => `code ${result.code}`
   const codeWidth = most(rows, (row) => code(row).length)
   const timeWidth = most(rows, ({ millis }) => formatMillis(millis).length)
   const room = width - codeWidth - timeWidth - 4
   const longest = most(rows, (row) => widthOf(name(row)) + status(row).length)
   const labelWidth = Math.min(longest, Math.max(room - 2 - Math.max(SHORTEST_BAR, width >> 2), Math.min(room, 24), 12))
-  const bar = timeline(rows, room - labelWidth - 2, color)
+  const rest = room - labelWidth - 2
+  // Notes take their room from the timeline, and on a narrow terminal all of it.
+  const remarkWidth = Math.min(
+    most(rows, ({ result }) => widthOf(remarkOf(result))),
+    rest,
+    Math.max(24, rest - 2 - SHORTEST_BAR)
+  )
+  const bar = timeline(rows, remarkWidth > 0 ? rest - remarkWidth - 2 : rest, color)
+  const remark = ({ result }: Row) =>
+    remarkWidth > 0 && remarkOf(result) ? `  ${paint(clip(remarkOf(result), remarkWidth), "gray", color)}` : ""
   const line = (row: Row) => {
     const label = padEnd(clip(name(row), labelWidth - status(row).length) + status(row), labelWidth)
     const columns = [
-      paint(label, row.result.color, color),
-      paint(code(row).padEnd(codeWidth), row.result.code === 0 ? "gray" : row.result.color, color),
+      paint(label, colorOf(row.result), color),
+      paint(code(row).padEnd(codeWidth), row.result.code === 0 ? "gray" : colorOf(row.result), color),
       formatMillis(row.millis).padStart(timeWidth)
     ]
-    return `${columns.join("  ")}${bar(row)}\n`
+    return `${columns.join("  ")}${bar(row)}${remark(row)}\n`
   }
   return rows.map(line).join("")
 }
 
 /** A parent's output holds its children's, so a failure that it only passed on is not shown twice. */
-const failedItself = ({ result }: Row): boolean => result.status === "Error" && !onlyPassesOn(result)
+const failedItself = ({ result }: Row): boolean =>
+  result.status === "Error" && !isBlameless(result) && !onlyPassesOn(result)
 
 /** A CI runner masks its own secrets only where they are whole. */
 const clipBetweenWords = (line: string, width: number): string => {
@@ -71,8 +89,20 @@ const clipBetweenWords = (line: string, width: number): string => {
   return clipped === line ? line : `${clipped.slice(0, clipped.lastIndexOf(" ") + 1)}…`
 }
 
+/** A defect's stack has been printed with its output, and would leave no room here for its message. */
+const withoutStack = ({ cause }: CmdResult, output: string): string =>
+  cause && Cause.isDie(cause)
+    ? output
+        .slice(-64 * 1024)
+        .split("\n")
+        .filter((line) => !STACK_LINE.test(line))
+        .join("\n")
+    : output
+
 const excerpt = ({ result, path }: Row, width: number, color: boolean): string => {
-  const lines = [result.stdout, result.stderr].flatMap((output) => lastLines(output, LINES_OF_EACH_OUTPUT))
+  const lines = [result.stdout, result.stderr].flatMap((output) =>
+    lastLines(withoutStack(result, output), LINES_OF_EACH_OUTPUT)
+  )
   if (lines.length === 0) return ""
   // These may wrap: the end of a long message is often its point.
   const quoted = lines.map((line) => `  ${paint("│", "red", color)} ${clipBetweenWords(line, width * 4)}\n`)

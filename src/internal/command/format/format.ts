@@ -3,6 +3,7 @@ import { censorOf, masked } from "../result/masked.js"
 import { type CmdResult, flatten, type Results } from "../result/result.js"
 import { paint } from "./color.js"
 import { formatDetails } from "./details.js"
+import { colorOf, remarkOf, statusOf } from "./status.js"
 import { widthOf } from "./text.js"
 
 /** How to format a title, a status, a result or a summary. */
@@ -35,7 +36,7 @@ export const formatTitle = ({ name }: { readonly name: string }, options: Format
 
 /** The line `name: status`. */
 export const formatStatus = (result: CmdResult, options: FormatOptions = {}): string =>
-  `${paint(`${printableName(censorOf(result)(result.name))}: ${result.status}`, result.color, options.color)}\n`
+  `${paint(`${printableName(censorOf(result)(result.name))}: ${statusOf(result)}`, colorOf(result), options.color)}\n`
 
 const section = (label: string, text: string): string =>
   text === "" ? "" : `${label}:\n${text}${text.endsWith("\n") ? "" : "\n"}`
@@ -59,7 +60,11 @@ export const formatSummary = (results: Results, options: SummaryOptions = {}): s
   const { color = false, headline = true, output = false, details = false, width = 0 } = options
   const all = flatten(results).map(masked)
   const head = headline ? heading("Summary", options) : ""
-  const each = (result: CmdResult) => (output ? formatResult : formatStatus)(result, options)
+  const each = (result: CmdResult) =>
+    (output ? formatResult : formatStatus)(result, options).replace(
+      /\n$/,
+      () => `${remarkOf(result) && `  ${paint(remarkOf(result), "gray", color)}`}\n`
+    )
   if (!details) return head + tree(all, each)
   // A terminal whose size was never set has 0 columns.
   const columns = width >= 1 ? Math.min(Math.floor(width), 1000) : 80

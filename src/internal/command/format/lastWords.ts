@@ -1,4 +1,3 @@
-import * as Cause from "effect/Cause"
 import { stripAnsi } from "../../text/ansi.js"
 import { errorsOf } from "../result/explain.js"
 import type { CmdResult } from "../result/result.js"
@@ -22,18 +21,16 @@ const ending = (output: string): string => {
 export const lastWords = ({ stdout, stderr }: CmdResult): string =>
   [ending(stdout), ending(stderr)].filter((text) => text !== "").join("\n")
 
-export const isInterrupted = ({ cause }: CmdResult): boolean => cause !== undefined && Cause.isInterruptedOnly(cause)
-
 /** Whether a failure is only that of one of its children, which has been reported where it happened. */
 export const onlyPassesOn = ({ cause, children }: CmdResult): boolean =>
   children.some((child) => {
     if (child.status !== "Error") return false
-    if (cause === undefined) return !isInterrupted(child)
+    if (cause === undefined) return !child.interrupted && !child.superseded
     return child.cause !== undefined && errorsOf(child.cause)[0] === errorsOf(cause)[0]
   })
 
 /** How a command ended, in a few words. */
 export const outcome = (result: CmdResult): string => {
-  if (isInterrupted(result)) return "Interrupted"
+  if (result.interrupted) return "Interrupted"
   return result.code === 0 ? result.status : `${result.status} (code ${result.code})`
 }

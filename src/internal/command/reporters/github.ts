@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { paint } from "../format/color.js"
 import { formatStatus, formatSummary, formatTitle } from "../format/format.js"
-import { isInterrupted, lastWords, onlyPassesOn, outcome } from "../format/lastWords.js"
+import { lastWords, onlyPassesOn, outcome } from "../format/lastWords.js"
 import type { StreamName } from "../options.js"
 import type { CmdResult } from "../result/result.js"
 import { annotation, GithubLog, oneLine, onMaskRequest, type Section } from "./githubLog.js"
@@ -30,7 +30,7 @@ const pathOf = ({ name, parent }: RunningCommand): string => (parent ? `${pathOf
 /** GitHub shows few annotations, so a command that only passes on its child's failure gets none. */
 const annotate = (command: RunningCommand, result: CmdResult): string => {
   const { status } = result
-  if (status === "Ok" || status === "Skip" || isInterrupted(result)) return ""
+  if (status === "Ok" || status === "Skip" || result.interrupted) return ""
   if (status === "Error" && onlyPassesOn(result)) return ""
   const message = `${oneLine(result.name)}: ${outcome(result)}\n${lastWords(result)}`.trimEnd()
   return annotation(status === "Error" ? "error" : "warning", pathOf(command), message)

@@ -32,6 +32,12 @@ export interface Encoded<out I = unknown> {
   readonly startedAt: number
   /** In milliseconds. */
   readonly duration: number
+  /** These three are absent where they would be `undefined`, 1 and `false`. */
+  readonly note?: string | undefined
+  readonly attempts?: number | undefined
+  readonly superseded?: boolean | undefined
+  /** Absent unless it is `true`. It follows from `cause`. */
+  readonly interrupted?: boolean | undefined
   readonly children: ReadonlyArray<Encoded>
 }
 
@@ -88,6 +94,10 @@ export const encodeAround = <I>(result: CmdResult, value: I | undefined, censor:
     truncated,
     startedAt,
     duration: Duration.toMillis(result.duration),
+    ...(result.note !== undefined && { note: result.note }),
+    ...(result.attempts > 1 && { attempts: result.attempts }),
+    ...(result.superseded && { superseded: true }),
+    ...(result.interrupted && { interrupted: true }),
     children: result.children.map((child) => encode(child, censor))
   }
 }
@@ -114,6 +124,11 @@ export const decode = <A>(data: Encoded<A>): CmdResult<A> => {
     truncated,
     startedAt,
     duration: Duration.nanos(BigInt(Math.round(data.duration * 1e6))),
+    note: data.note,
+    attempts: data.attempts ?? 1,
+    superseded: data.superseded ?? false,
+    interrupted:
+      data.interrupted ?? (reasons?.length ? data.cause?.every(({ _tag }) => _tag === "Interrupt") === true : false),
     children: data.children.map(decode)
   })
 }

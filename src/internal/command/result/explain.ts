@@ -9,7 +9,8 @@ import { isError } from "../../text/realms.js"
 import { CommandFailed } from "./failed.js"
 import type { Censor } from "./toJson.js"
 
-const unwrap = (error: unknown): Array<unknown> => {
+const unwrap = (proxy: unknown): Array<unknown> => {
+  const error = Cause.originalError(proxy)
   if (Cause.isUnknownException(error)) return unwrap(error.error)
   return Runtime.isFiberFailure(error) ? errorsOf(error[Runtime.FiberFailureCauseId]) : [error]
 }
@@ -52,6 +53,8 @@ const censored = (value: unknown, mask: Censor, depth = DEPTH): unknown => {
 const inWords = (error: unknown, mask: Censor): string => {
   if (typeof error === "string") return error
   if (!isError(error)) return inspect(censored(error, mask))
+  // `Command.abort` has said all that there is to say.
+  if (error instanceof CommandFailed && error.results.length === 0) return error.message
   if (error.message !== "") return `${error.name}: ${error.message}`
   // A tagged error often has fields and no message.
   const fields = Object.entries(error).filter(([key]) => key !== "_tag")
@@ -91,10 +94,35 @@ const withoutKnownQuote = (error: unknown, printed: Printed, mask: Censor): stri
   return isKnown ? `${error.name}: ${error.headline}` : describe(error, mask)
 }
 
+/** The defects of a cause that have a stack worth reading. A refused option's would only show this library. */
+export const bugsIn = (cause: Cause.Cause<unknown>): Array<Error> =>
+  Array.from(Cause.defects(cause))
+    .flatMap(unwrap)
+    .filter(
+      (defect): defect is Error => isError(defect) && !Cause.isIllegalArgumentException(defect) && !isExecError(defect)
+    )
+
+export const STACK_LINE = /^ {4}at /
+
+/** Effect leaves its own frames out. */
+const framesOf = (bug: Error, mask: Censor): Array<string> =>
+  printableLines(mask(Cause.prettyErrors(Cause.die(bug))[0]?.stack ?? ""))
+    .split("\n")
+    .filter((line) => STACK_LINE.test(line) && !/node_modules[\\/]effect[\\/]|\(?node:/.test(line))
+
 /** The lines to add to a failed command's stderr: its errors' messages, less what it has printed already. */
 export const explain = (cause: Cause.Cause<unknown>, printed: Printed, mask: Censor): string => {
   const known = new Set(printed.stderr.split(/\r?\n/))
-  const messages = new Set(errorsOf(cause).map((error) => withoutKnownQuote(error, printed, mask).trimEnd()))
+  const bugs = bugsIn(cause)
+  const withStack = (error: unknown): string =>
+    [
+      withoutKnownQuote(error, printed, mask).trimEnd(),
+      ...(bugs.includes(error as Error) ? framesOf(error as Error, mask) : [])
+    ].join("\n")
+  const messages = new Set(errorsOf(cause).map(withStack))
   const lines = [...messages].flatMap((message) => message.split(/\r?\n/)).filter((line) => !known.has(line))
   return lines.map((line) => `${line}\n`).join("")
 }
+
+/** The defects whose stack a command has put on the screen. */
+export const shownBugs: WeakSet<object> = new WeakSet()

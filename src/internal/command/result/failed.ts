@@ -12,12 +12,12 @@ const forDisplay = (result: CmdResult): unknown => {
   return { ...result, ...own, children: children.map(forDisplay) }
 }
 
-/** One or more commands ended with status `Error`. */
+/** One or more commands ended with status `Error`, or `Command.abort` was called. */
 export class CommandFailed extends Data.TaggedError("CommandFailed")<{
   readonly message: string
   /** The first result's code, or 1 where that is 0. */
   readonly code: number
-  /** The results with status `Error`. */
+  /** The results with status `Error`. There are none after `Command.abort`. */
   readonly results: ReadonlyArray<CmdResult>
 }> {
   /** What a logger prints of it, with secrets masked. */

@@ -27,6 +27,7 @@ export const masked = <A, E>(result: CmdResult<A, E>): CmdResult<A, E> => {
   const secrets = masking && masking.size !== masking.secrets.size ? masking.secrets : undefined
   const own = secrets && {
     name: secrets.mask(result.name),
+    note: result.note && secrets.mask(result.note),
     stdout: secrets.mask(result.stdout),
     stderr: secrets.mask(result.stderr),
     stdoutBytes: secrets.maskBytes(result.stdoutBytes),

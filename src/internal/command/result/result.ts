@@ -32,6 +32,14 @@ export interface CmdResult<out A = unknown, out E = unknown> {
   /** In milliseconds since the epoch, by Effect's `Clock`. */
   readonly startedAt: number
   readonly duration: Duration.Duration
+  /** A few words from `Command.note` or `CmdResult.skip`. */
+  readonly note: string | undefined
+  /** How many times its body ran. Only the option `retry` makes that more than 1. */
+  readonly attempts: number
+  /** Whether it was stopped before its end. Its status is then `Error`, and its code 130. */
+  readonly interrupted: boolean
+  /** Whether it is a failure that a later attempt has replaced. This turns `true` when that attempt comes. */
+  readonly superseded: boolean
   /** The commands that ran within this one, in the order of their start. */
   readonly children: ReadonlyArray<CmdResult>
 }
@@ -43,6 +51,7 @@ export interface Fields<out A = unknown> {
   readonly status?: Status | undefined
   readonly color?: Color | undefined
   readonly name?: string | undefined
+  readonly note?: string | undefined
   readonly stdout?: string | undefined
   readonly stderr?: string | undefined
 }
@@ -75,10 +84,25 @@ export const wasMade = (result: CmdResult): boolean => givenFields.has(result)
 
 /** What a result that a body returned decides. Another command's name and output stay that command's. */
 export const decidedBy = (result: CmdResult): Fields =>
-  givenFields.get(result) ?? { value: result.value, code: result.code, status: result.status, color: result.color }
+  givenFields.get(result) ?? {
+    value: result.value,
+    code: result.code,
+    status: result.status,
+    color: result.color,
+    note: result.note
+  }
+
+declare const HasValue: unique symbol
+
+/** A result that a body has made. One with a value is marked in its type alone, so that `Command.step` can tell. */
+export type Made<A> = CmdResult<A, never> & { readonly [Key in [A] extends [never] ? never : typeof HasValue]?: true }
+
+/** What `Command.step` gives, where its body gives `A`. */
+export type StepValue<A> =
+  A extends CmdResult<infer Value> ? (typeof HasValue extends keyof A ? Value : Value | undefined) : A
 
 /** A result for a body to return. The command fills in what is left out. It throws on an invalid status or code. */
-export const make = <A = never>(fields: Fields<A> = {}): CmdResult<A, never> => {
+export const make = <A = never>(fields: Fields<A> = {}): Made<A> => {
   const { name = "", stdout = "", stderr = "", status = "Ok", code = 0 } = fields
   if (!isStatus(status)) throw new Cause.IllegalArgumentException(`status must be ${STATUSES}, not ${String(status)}`)
   if (!Number.isInteger(code)) throw new Cause.IllegalArgumentException(`code must be an integer, not ${String(code)}`)
@@ -95,20 +119,26 @@ export const make = <A = never>(fields: Fields<A> = {}): CmdResult<A, never> => 
     truncated: false,
     startedAt: 0,
     duration: Duration.zero,
+    note: fields.note,
+    attempts: 1,
+    interrupted: false,
+    superseded: false,
     children: []
   })
   givenFields.set(result, { ...fields })
-  return result
+  return result as Made<A>
 }
 
 /** A result with status `Ok`. */
-export const ok = <A = never>(value?: A): CmdResult<A, never> => make({ status: "Ok", value: value as A })
+export const ok = <A = never>(value?: A): Made<A> => make({ status: "Ok", value: value as A })
 
 /** A result with status `Warning`: worth a look, but no failure. */
-export const warning = <A = never>(value?: A): CmdResult<A, never> => make({ status: "Warning", value: value as A })
+export const warning = <A = never>(value?: A): Made<A> => make({ status: "Warning", value: value as A })
 
-/** A result with status `Skip`: there was nothing to do. */
-export const skip = (): CmdResult<never, never> => make({ status: "Skip" })
+/** A result with status `Skip`: there was nothing to do. The reason becomes its note. */
+export const skip: { (reason: string | undefined): CmdResult<never, never>; (): CmdResult<never, never> } = (
+  reason?: unknown
+) => make({ status: "Skip", note: typeof reason === "string" ? reason : undefined })
 
 /** Whether a value is a `CmdResult`. */
 export const isCmdResult = (value: unknown): value is CmdResult => hasProperty(value, TypeId)

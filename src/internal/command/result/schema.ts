@@ -29,6 +29,10 @@ const encoded = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<Encoded<
       truncated: Schema.Boolean,
       startedAt: Schema.JsonNumber,
       duration: Schema.Number.pipe(Schema.between(0, Number.MAX_SAFE_INTEGER)),
+      note: Schema.optional(Schema.String),
+      attempts: Schema.optional(Schema.JsonNumber),
+      superseded: Schema.optional(Schema.Boolean),
+      interrupted: Schema.optional(Schema.Boolean),
       children: Schema.Array(Schema.suspend(() => Child))
     })
 

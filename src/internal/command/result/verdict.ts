@@ -6,12 +6,23 @@ import { type CmdResult, type Codes, decidedBy, type Fields, grade, isCmdResult,
 
 /** The part of a result that follows from how the body ended. */
 export type Verdict = Pick<CmdResult, "status" | "code" | "color" | "value" | "error" | "cause"> &
-  Pick<Fields, "name" | "stdout" | "stderr">
+  Pick<Fields, "name" | "note" | "stdout" | "stderr">
 
 export const INTERRUPTED = 130
 
 export const wasInterrupted = <A, E>(exit: Exit.Exit<A, E>): exit is Exit.Failure<A, E> =>
   Exit.isFailure(exit) && Cause.isInterruptedOnly(exit.cause)
+
+/** Within a span, Effect puts each error behind a proxy. */
+const asThrown = (cause: Cause.Cause<unknown>): Cause.Cause<unknown> =>
+  Cause.match(cause, {
+    onEmpty: Cause.empty as Cause.Cause<unknown>,
+    onFail: (error) => Cause.fail(Cause.originalError(error)),
+    onDie: (defect) => Cause.die(Cause.originalError(defect)),
+    onInterrupt: Cause.interrupt,
+    onSequential: (left, right) => Cause.sequential(left, right),
+    onParallel: (left, right) => Cause.parallel(left, right)
+  })
 
 const ofExit = (exit: Exit.Exit<unknown, unknown>, codes: Codes | undefined): Verdict => {
   if (Exit.isSuccess(exit) && isCmdResult(exit.value)) {
@@ -20,7 +31,7 @@ const ofExit = (exit: Exit.Exit<unknown, unknown>, codes: Codes | undefined): Ve
     return { ...fields, ...grade(fields, codes), value: fields.value, error, cause }
   }
   if (Exit.isSuccess(exit)) return { ...grade({}, codes), value: exit.value, error: undefined, cause: undefined }
-  const { cause } = exit
+  const cause = asThrown(exit.cause)
   const graded = wasInterrupted(exit)
     ? grade({ code: INTERRUPTED })
     : grade({ code: exitCodeOf(errorsOf(cause)[0]) }, codes)

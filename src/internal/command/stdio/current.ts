@@ -13,6 +13,7 @@ export interface Capturer extends Enclosing {
   readonly command: { readonly id: number }
   readonly print: (stream: StreamName, bytes: Uint8Array) => Effect.Effect<void>
   readonly progress: (done: number, total: number) => void
+  readonly note: (text: string) => void
 }
 
 export class CurrentFrame extends Context.Reference<CurrentFrame>()("effect-cmd/CurrentFrame", {

@@ -91,6 +91,12 @@ export const pipefail: Option<[enabled: boolean]> = option("pipefail", (enabled)
 /** Shows both outputs live, and still captures them. */
 export const echo: Modifier = toggle({ echo: true })
 
+/** Asks for colour, by `FORCE_COLOR` and `CLICOLOR_FORCE`, if its stdout is only shown, and on a terminal with colours. */
+export const color: Modifier = toggle({ color: true })
+
+/** Gives it the variable `TRACEPARENT`, so that its own spans become children of this run's. */
+export const propagateTrace: Modifier = toggle({ propagateTrace: true })
+
 /** Decodes output by a WHATWG label. The default is UTF-8, or UTF-16 after its byte order mark. */
 export const encoding: Option<[label: string]> = option("encoding", (label) => {
   expect(typeof label === "string", 'needs a label such as "windows-1252"')

@@ -21,7 +21,7 @@ interface Waiter {
   match?: RegExpExecArray
 }
 
-const toRegExp = (pattern: string | RegExp): RegExp =>
+export const toRegExp = (pattern: string | RegExp): RegExp =>
   typeof pattern === "string"
     ? new RegExp(pattern.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"))
     : new RegExp(pattern.source, `${pattern.flags.replace(/[gym]/g, "")}m`)

@@ -1,6 +1,7 @@
 import type * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import type * as Runtime from "effect/Runtime"
+import type * as Tracer from "effect/Tracer"
 import type { OutputLimit, Settings } from "../../plan/plan.js"
 import type { Step } from "../../plan/wiring/step.js"
 import type { WireOptions } from "../../plan/wiring/wire.js"
@@ -63,6 +64,7 @@ export const learnSecrets = (context: RunContext): void => {
 /** A run as its pumps, timers and stages see it. To abort it is all that they can do to it. */
 export interface Run {
   readonly context: RunContext
+  readonly span: Tracer.Span
   readonly channels: Pick<Channels, "get">
   readonly facts: Facts
   /** Waits until `step` has ended, or the run is being stopped. */

@@ -35,7 +35,7 @@ const launch = <E>(context: RunContext, span: Tracer.Span): Execution<E> => {
   let outcome: Effect.Effect<Facts, unknown> = Effect.never
   const fork = <A>(effect: Effect.Effect<A>) =>
     Runtime.runFork(context.runtime)(Effect.interruptible(Effect.withParentSpan(effect, span)))
-  const run = new Supervisor(context, fork, (facts) => {
+  const run = new Supervisor(context, span, fork, (facts) => {
     const cause = failureOf(facts, context.mode.takesStatus)
     // Only `Effect.fail` notes the caller's span in an error.
     outcome = !cause ? Exit.succeed(facts) : Cause.isFailType(cause) ? Effect.fail(cause.error) : Exit.failCause(cause)

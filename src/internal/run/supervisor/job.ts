@@ -21,6 +21,7 @@ import { memoryPipe } from "../../spawner/memoryPipe.js"
 import type { Channels } from "./channels.js"
 import { orGiveUp, type Run, secretsOf } from "./context.js"
 import { inputsBeside } from "./inputs.js"
+import { addedVariables } from "./variables.js"
 
 const DEFAULT_GRACE = Duration.seconds(5)
 
@@ -41,15 +42,17 @@ const asJobPipe = ({ kind, read, write }: Pipe, leader: Step, isSecret: boolean)
   return { kind, held: held[0]?.mode, isSecret: isSecret && isCaptured, isFixed }
 }
 
-const programOf = (step: Step, endpointOf: (channel: Channel) => Endpoint): Program => {
+const programOf = (run: Run, step: Step, endpointOf: (channel: Channel) => Endpoint): Program => {
   const { body, settings } = step.node
+  const added = addedVariables(run, step)
   const descriptors = new Map<number, Endpoint>()
   step.descriptors.forEach((channel, fd) => descriptors.set(fd, endpointOf(channel)))
   return {
     cwd: directoryOf(settings),
     searchPath: settings.searchPath,
     preferLocal: settings.preferLocal,
-    env: settings.env,
+    env: added ? { ...added, ...settings.env } : settings.env,
+    incidental: added && Object.keys(added),
     cleanEnv: settings.cleanEnv,
     argv: ("words" in body ? body.words : []) as Program["argv"],
     descriptors,
@@ -83,7 +86,7 @@ const jobOf = (run: Run, leader: Step, steps: ReadonlyArray<Step>, pipes: Readon
     get command() {
       return show(leader.node, { secrets: secretsOf(run.context), complete: true, firstStepOnly: true })
     },
-    programs: steps.map((step) => programOf(step, endpointOf)),
+    programs: steps.map((step) => programOf(run, step, endpointOf)),
     pipes: [...pipes.values()],
     lifetime: mode.lifetime,
     secrets: ownSecrets

@@ -2,7 +2,7 @@ import type * as Clock from "effect/Clock"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Runtime from "effect/Runtime"
-import type { Plan, Settings } from "../../plan/plan.js"
+import type { OutputLimit, Plan, Settings } from "../../plan/plan.js"
 import { resolve } from "../../plan/resolve/resolve.js"
 import { capturesTo, type Drain, descendants, isLeaf, type Step, settingsOf } from "../../plan/wiring/step.js"
 import { wire } from "../../plan/wiring/wire.js"
@@ -11,10 +11,10 @@ import { memoryPipe } from "../../spawner/memoryPipe.js"
 import { secretsIn } from "../../spawner/secrets.js"
 import { Spawner } from "../../spawner/spawner.js"
 import { defaultEncoding, type Encoding } from "../../text/decoding.js"
-import { EnclosingCommand } from "../enclosing.js"
+import { type Enclosing, EnclosingCommand } from "../enclosing.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainFailure } from "../errors/explain.js"
-import { OutputBuffer } from "../output/buffer.js"
+import { DEFAULT_LIMIT, OutputBuffer } from "../output/buffer.js"
 import { CapturedOutput } from "../output/captured.js"
 import { encodingFor } from "../output/encodings.js"
 import { regionIn } from "../region.js"
@@ -58,7 +58,21 @@ const mismatch = ({ steps, drains, stdinPipes }: Parts, { taken, lifetime }: Run
   return undefined
 }
 
-const capturesOf = ({ steps, drains }: Parts, mode: RunMode, encodingOf: RunContext["encodingOf"]): CapturedOutput => {
+/** An output that a command only shows is no reason to stop the program, however long it runs. */
+const UNSAVED: OutputLimit = { bytes: 16 * 1024 * 1024, overflow: "truncate" }
+
+const limitOf = (name: string, settings: Settings, mode: RunMode, enclosing: Enclosing | undefined): OutputLimit => {
+  const limit = mode.limitOf(name, settings)
+  const isUnsaved = mode.shown.some((stream) => stream === name && enclosing?.discards?.(stream))
+  return isUnsaved && limit === DEFAULT_LIMIT ? UNSAVED : limit
+}
+
+const capturesOf = (
+  { steps, drains }: Parts,
+  mode: RunMode,
+  enclosing: Enclosing | undefined,
+  encodingOf: RunContext["encodingOf"]
+): CapturedOutput => {
   const captured = new CapturedOutput()
   const hasStages = steps.filter(isLeaf).length > 1
   for (const drain of drains) {
@@ -67,7 +81,7 @@ const capturesOf = ({ steps, drains }: Parts, mode: RunMode, encodingOf: RunCont
       if (outlet._tag !== "Capture") continue
       const { name } = outlet
       const makeBuffer = (): OutputBuffer =>
-        new OutputBuffer(mode.limitOf(name, settings), encodingOf(settings), settings.maxOutput)
+        new OutputBuffer(limitOf(name, settings, mode, enclosing), encodingOf(settings), settings.maxOutput)
       // Where several stages write to one capture, the last one's options hold.
       const buffer = makeBuffer()
       buffer.writers = captured.has(name) ? captured.buffer(name).writers + 1 : 1
@@ -118,7 +132,7 @@ const prepare = (
     runtime,
     clock,
     encodingOf,
-    captured: capturesOf(parts, mode, encodingOf),
+    captured: capturesOf(parts, mode, enclosing, encodingOf),
     stdinPipe: parts.stdinPipes > 0 ? memoryPipe() : undefined
   })
   const labels = parts.steps.map((step) => step.node.settings.encoding).filter((label) => label !== undefined)

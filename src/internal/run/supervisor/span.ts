@@ -12,7 +12,7 @@ import { commandOf, type Facts, pidOf } from "../errors/facts.js"
 import { codeOfVerdict, judge } from "../errors/verdict.js"
 import { type RunContext, secretsOf } from "./context.js"
 
-/** Logs the run, and starts its span. The attributes are those of OpenTelemetry's conventions for a process. */
+/** Logs the run, and starts its span. The attributes are those of OpenTelemetry's conventions for a CLI's caller. */
 export const openSpan = (context: RunContext): Effect.Effect<Tracer.Span> => {
   const { root, spawner } = context
   const setting = { spawner, secrets: secretsOf(context) }
@@ -25,7 +25,7 @@ export const openSpan = (context: RunContext): Effect.Effect<Tracer.Span> => {
     "process.command_line": command,
     "process.working_directory": cwdOf(setting, root.node)
   }
-  const span = Effect.makeSpan(`exec ${printable(name)}`, { attributes, captureStackTrace: false })
+  const span = Effect.makeSpan(`exec ${printable(name)}`, { kind: "client", attributes, captureStackTrace: false })
   return Effect.flatMap(Effect.logDebug(`exec ${printable(command)}`), () => span)
 }
 
@@ -42,11 +42,12 @@ export const endSpan = ({ clock }: RunContext, span: Tracer.Span, facts: Facts, 
   const isInterrupted = cause !== undefined && Cause.isInterruptedOnly(cause)
   const error = cause && !isInterrupted ? Cause.squash(cause) : undefined
   if (facts.children.size > 0) span.attribute("process.pid", pidOf(facts, facts.root))
-  if (!cause) span.attribute("process.exit.code", codeOfVerdict(judge(facts.root, facts.statuses)))
-  if (isExecError(error)) {
-    span.attribute("process.exit.code", error.code)
-    span.attribute("error.type", error._tag)
-  }
+  const verdict = judge(facts.root, facts.statuses)
+  const code = isExecError(error) ? error.code : codeOfVerdict(verdict)
+  span.attribute("process.exit.code", code)
+  // The conventions want a type for every code but 0, even one that the caller accepts.
+  const type = isExecError(error) ? error._tag : verdict.decisive?.status.signal ? "KilledBySignal" : "NonZeroExit"
+  if (code !== 0) span.attribute("error.type", type)
   // A stop that was asked for is no error.
   const isError = cause !== undefined && facts.aborted?._tag !== "Stop"
   const exit = !isError ? Exit.void : isInterrupted ? Exit.failCause(cause) : Exit.fail(withoutOutput(error))

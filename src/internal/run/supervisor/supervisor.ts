@@ -3,6 +3,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
+import type * as Tracer from "effect/Tracer"
 import type { Signal } from "../../plan/plan.js"
 import { descendants, isLeaf, type Step } from "../../plan/wiring/step.js"
 import { Failure } from "../../spawner/failure.js"
@@ -52,6 +53,7 @@ export class Supervisor implements Run {
   /** `onDone` is called once, when nothing of the run is left that it would have to wait for. */
   constructor(
     readonly context: RunContext,
+    readonly span: Tracer.Span,
     fork: Host["fork"],
     private readonly onDone: (facts: Facts) => void
   ) {

@@ -94,10 +94,12 @@ export class Scrubber {
 
   /** A job's programs in the form of the file, with nothing taken out. */
   unscrubbed({ programs }: Job, { io }: Layout): Array<Program> {
-    return programs.map(({ argv, cwd, env = {} }, index) => ({
+    return programs.map(({ argv, cwd, env = {}, incidental }, index) => ({
       argv,
       cwd: cwd === undefined ? undefined : this.absolute(undefined, cwd),
-      env: Object.fromEntries(Object.entries(env).map(([name, value]) => [name, value ?? null])),
+      env: Object.fromEntries(
+        Object.entries(env).flatMap(([name, value]) => (incidental?.includes(name) ? [] : [[name, value ?? null]]))
+      ),
       io: io[index] ?? ""
     }))
   }

@@ -1,0 +1,138 @@
+import * as Context from "effect/Context"
+import * as Data from "effect/Data"
+import * as Effect from "effect/Effect"
+import { dual } from "effect/Function"
+import * as Redacted from "effect/Redacted"
+import { currentSecrets } from "../../spawner/secrets.js"
+import { usesColor } from "../../text/color.js"
+import { printable, printableLines } from "../../text/printable.js"
+import { paint } from "../format/color.js"
+import { interactive } from "./interactive.js"
+import { readLine, terminalOutput } from "./line.js"
+
+/** A question got no answer. */
+export class PromptError extends Data.TaggedError("PromptError")<{
+  readonly message: string
+  readonly question: string
+  /** There is no terminal and no default; the input ended; or `Command.withAnswers` has the wrong kind of answer. */
+  readonly reason: "NoTerminal" | "Closed" | "BadAnswer"
+}> {}
+
+/** A boolean answers `Command.confirm`, and text answers `Command.ask`. */
+export type Answer = boolean | string | Redacted.Redacted<string>
+
+/** Answers by question. A function gives `undefined`, or the other kind of answer, to leave a question open. */
+export type Answers = Readonly<Record<string, Answer | undefined>> | ((question: string) => Answer | undefined)
+
+/** The innermost first. */
+class GivenAnswers extends Context.Reference<GivenAnswers>()("effect-cmd/GivenAnswers", {
+  defaultValue: (): ReadonlyArray<Answers> => []
+}) {}
+
+/** Answers the prompts within an Effect without asking, for tests and for `--yes`. */
+export const withAnswers: {
+  (answers: Answers): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+  <A, E, R>(effect: Effect.Effect<A, E, R>, answers: Answers): Effect.Effect<A, E, R>
+} = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, answers: Answers) =>
+  Effect.flatMap(GivenAnswers, (outer) => Effect.provideService(effect, GivenAnswers, [answers ?? {}, ...outer]))
+)
+
+interface Question<A> {
+  readonly text: string
+  readonly hint: string
+  readonly fallback: A | undefined
+  readonly isHidden: boolean
+  /** `undefined` where that is no answer to this kind of question. */
+  readonly read: (answer: Answer) => A | undefined
+}
+
+const prompt = <A>({ text, hint, fallback, isHidden, read }: Question<A>): Effect.Effect<A, PromptError> =>
+  Effect.gen(function* () {
+    const { mask } = yield* currentSecrets
+    const question = mask(String(text))
+    const refuse = (reason: PromptError["reason"], why: string) =>
+      Effect.fail(new PromptError({ message: `"${printable(question)}" got no answer: ${why}`, question, reason }))
+
+    for (const answers of yield* GivenAnswers) {
+      const isRecord = typeof answers !== "function"
+      const given = isRecord ? (Object.hasOwn(answers, text) ? answers[text] : undefined) : answers(text)
+      const answer = given === undefined ? undefined : read(given)
+      if (answer !== undefined) return answer
+      if (isRecord && given !== undefined)
+        return yield* refuse("BadAnswer", "Command.withAnswers has the wrong kind of value for it")
+    }
+
+    const output = terminalOutput()
+    if (!output)
+      return (
+        fallback ?? (yield* refuse("NoTerminal", "there is no terminal; give it a default, or use Command.withAnswers"))
+      )
+    const color = usesColor("auto", true)
+    const shown = `${paint("?", "cyan", color)} ${printableLines(question)} ${hint && `${paint(printable(mask(hint)), "gray", color)} `}`
+    const askAgain: Effect.Effect<A, PromptError> = Effect.flatMap(readLine(output, shown, isHidden), (line) => {
+      if (line === undefined) return refuse("Closed", "the input has ended")
+      const answer = (line === "" ? fallback : undefined) ?? read(line)
+      return answer === undefined ? askAgain : Effect.succeed(answer)
+    })
+    return yield* interactive(askAgain)
+  })
+
+const yesOrNo = (answer: Answer): boolean | undefined => {
+  if (typeof answer === "boolean") return answer
+  const word = typeof answer === "string" ? answer.trim() : ""
+  return /^y(es)?$/i.test(word) ? true : /^no?$/i.test(word) ? false : undefined
+}
+
+/** Asks for yes or no. With no terminal it gives the default, or else fails. */
+export const confirm = (
+  question: string,
+  options: { readonly default?: boolean | undefined } = {}
+): Effect.Effect<boolean, PromptError> => {
+  const fallback = options.default
+  const hint = fallback === undefined ? "(y/n)" : fallback ? "(Y/n)" : "(y/N)"
+  return prompt({ text: question, hint, fallback, isHidden: false, read: yesOrNo })
+}
+
+/** How to ask for text. */
+export interface AskOptions {
+  /** For an empty answer, and for when there is no terminal. */
+  readonly default?: string | Redacted.Redacted<string> | undefined
+  /** The answer is not echoed. It is given as a `Redacted`, and masked from then on. */
+  readonly secret?: boolean | undefined
+}
+
+const textOf = (answer: Answer | undefined): string | undefined =>
+  Redacted.isRedacted(answer)
+    ? Redacted.value(answer as Redacted.Redacted<string>)
+    : typeof answer === "string"
+      ? answer
+      : undefined
+
+/** Asks for a line of text. With no terminal it gives the default, or else fails. */
+export function ask(
+  question: string,
+  options: AskOptions & { readonly secret: true }
+): Effect.Effect<Redacted.Redacted<string>, PromptError>
+export function ask(
+  question: string,
+  options?: AskOptions & { readonly secret?: false | undefined }
+): Effect.Effect<string, PromptError>
+export function ask(
+  question: string,
+  options: AskOptions
+): Effect.Effect<string | Redacted.Redacted<string>, PromptError>
+export function ask(
+  question: string,
+  options: AskOptions = {}
+): Effect.Effect<string | Redacted.Redacted<string>, PromptError> {
+  const { secret = false } = options
+  const hint = typeof options.default === "string" && options.default !== "" && !secret ? `(${options.default})` : ""
+  const asked = Effect.suspend(() =>
+    prompt({ text: question, hint, fallback: textOf(options.default), isHidden: secret, read: textOf })
+  )
+  if (!secret) return asked
+  return Effect.zipWith(asked, currentSecrets, (answer, secrets) => {
+    secrets.add([answer])
+    return Redacted.make(answer)
+  })
+}

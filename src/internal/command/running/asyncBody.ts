@@ -1,0 +1,59 @@
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Fiber from "effect/Fiber"
+import type * as Runtime from "effect/Runtime"
+import { type Exec, isOnlyAwaited, watchAwaits } from "../../exec/exec.js"
+import { code } from "../../run/errors/messages.js"
+import { frameBehind } from "../capture/bypass.js"
+import type { Frame } from "../capture/frame.js"
+import { currentFrame } from "../stdio/current.js"
+
+/** What the promises of a running body need from it, and what they have done. */
+export interface AsyncBody {
+  readonly runtime: Runtime.Runtime<never>
+  /** Those of `NodeExec.runPromise` that still run. */
+  readonly fibers: Set<Fiber.RuntimeFiber<unknown, unknown>>
+  readonly awaited: Set<Exec<unknown, unknown>>
+  /** An async function cannot be stopped, but once this is set it can start nothing more. */
+  isCancelled: boolean
+}
+
+const bodies = new WeakMap<Frame, AsyncBody>()
+
+/** The body that the code now running belongs to. */
+export const currentBody = (): AsyncBody | undefined => {
+  const frame = frameBehind(currentFrame())
+  return frame && bodies.get(frame)
+}
+
+const noteAwait = (exec: Exec<unknown, unknown>): void => void currentBody()?.awaited.add(exec)
+
+/** Runs a body. What it has started through `NodeExec.runPromise` is waited for, or interrupted if the body fails. */
+export const withAsyncBody = <A, E, R>(frame: Frame, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.flatMap(Effect.runtime<never>(), (runtime) => {
+    const body: AsyncBody = { runtime, fibers: new Set(), awaited: new Set(), isCancelled: false }
+    bodies.set(frame, body)
+    watchAwaits(noteAwait)
+    const settled: Effect.Effect<void> = Effect.suspend(() =>
+      body.fibers.size === 0 ? Effect.void : Effect.zipRight(Fiber.awaitAll([...body.fibers]), settled)
+    )
+    return Effect.onExit(Effect.zipLeft(effect, settled), (exit) => {
+      body.isCancelled = Exit.isFailure(exit)
+      return body.fibers.size === 0 ? Effect.void : Fiber.interruptAll([...body.fibers])
+    })
+  })
+
+/** A line for each `Exec` that the body awaited, and neither ran nor returned in `value`. */
+export const neverRun = (frame: Frame, value: unknown): string => {
+  const { awaited = [] } = bodies.get(frame) ?? {}
+  const isReturned = (exec: unknown) =>
+    value === exec || (typeof value === "object" && Object.values(value ?? {}).includes(exec))
+  return [...awaited]
+    .filter((exec) => isOnlyAwaited(exec) && !isReturned(exec))
+    .map(
+      (exec) => `${code(frame.secrets.mask(String(exec)))} never ran, since \`await\` does not run an Exec; ${ADVICE}\n`
+    )
+    .join("")
+}
+
+const ADVICE = "write `await NodeExec.runPromise(exec)`, or `yield* exec` in a `function*`"

@@ -1,0 +1,52 @@
+import { isDeepStrictEqual } from "node:util"
+import type { CmdResult } from "../result/result.js"
+
+// `Effect.retry` around `Command.raise` gives a result for each try. Those that were made good are no failures.
+
+/** What makes two results those of the same command. */
+export interface Identity {
+  /** The enclosing command's frame, or else the service. */
+  readonly parent: object
+  readonly name: string
+  /** A wrapped function's arguments. */
+  readonly args: ReadonlyArray<unknown>
+}
+
+interface Failure {
+  /** It is not kept alive, as a command that never comes right would pile them up. */
+  readonly result: WeakRef<CmdResult>
+  readonly args: Identity["args"]
+}
+
+/** Enough for any schedule that a summary could list. */
+const MOST_KEPT = 1000
+
+const identities = new WeakMap<CmdResult, Identity>()
+const raised = new WeakMap<object, Map<string, ReadonlyArray<Failure>>>()
+
+export const supersede = (result: CmdResult): void => void Object.assign(result, { superseded: true })
+
+export const noteRaised = (result: CmdResult): void => {
+  const identity = identities.get(result)
+  if (!identity) return
+  const { parent, name, args } = identity
+  const byName = raised.get(parent) ?? new Map<string, ReadonlyArray<Failure>>()
+  raised.set(
+    parent,
+    byName.set(name, [...(byName.get(name) ?? []).slice(-MOST_KEPT), { result: new WeakRef(result), args }])
+  )
+}
+
+/** To be called as a command starts, since only a failure that came before that can be an earlier try. */
+export const asLaterTry = (identity: Identity): ((result: CmdResult) => void) => {
+  const byName = raised.get(identity.parent)
+  const earlier = byName?.get(identity.name)?.filter(({ args }) => isDeepStrictEqual(args, identity.args)) ?? []
+  return (result) => {
+    if (result.status === "Error") identities.set(result, identity)
+    if (result.status === "Error" || earlier.length === 0) return
+    for (const failure of earlier.map(({ result }) => result.deref())) if (failure) supersede(failure)
+    const rest = byName?.get(identity.name)?.filter((failure) => !earlier.includes(failure)) ?? []
+    if (rest.length > 0) byName?.set(identity.name, rest)
+    else byName?.delete(identity.name)
+  }
+}

@@ -1,0 +1,48 @@
+import * as Effect from "effect/Effect"
+import * as Schedule from "effect/Schedule"
+import * as Stream from "effect/Stream"
+import { toRegExp } from "../../run/output/waitFor.js"
+import type { Process } from "../../run/runners/process.js"
+import { stripAnsi } from "../../text/ansi.js"
+import { CurrentLedger } from "../ledger.js"
+import { RegionOptions } from "../options.js"
+import { within } from "../stdio/current.js"
+
+/** A pattern in a service's output, colours aside, or an Effect that is tried until it succeeds. */
+export type Ready<R = never> = string | RegExp | Effect.Effect<unknown, unknown, R>
+
+const WINDOW = 64 * 1024
+const PROBE_EVERY = Schedule.spaced("100 millis")
+
+const seen = (process: Process<unknown>, pattern: RegExp): Effect.Effect<boolean> =>
+  Effect.suspend(() => {
+    const windows = new Map<string, { readonly decoder: InstanceType<typeof TextDecoder>; text: string }>()
+    let isFound = false
+    const look = ({ source, bytes }: { readonly source: string; readonly bytes: Uint8Array }): boolean => {
+      const window = windows.get(source) ?? { decoder: new TextDecoder(), text: "" }
+      window.text = window.text.slice(-WINDOW) + window.decoder.decode(bytes, { stream: true })
+      windows.set(source, window)
+      isFound = pattern.test(stripAnsi(window.text))
+      return !isFound
+    }
+    const search = Stream.runForEachWhile(process.chunks, (chunk) => Effect.sync(() => look(chunk)))
+    return Effect.map(Effect.ignore(search), () => isFound)
+  })
+
+/** Its failures are expected, so they are neither shown nor counted. */
+const quietly = <R>(probe: Effect.Effect<unknown, unknown, R>): Effect.Effect<unknown, unknown, R> =>
+  within(probe, undefined).pipe(
+    Effect.provideService(CurrentLedger, undefined),
+    Effect.provideService(RegionOptions, { verbose: false, stdout: { mute: true }, stderr: { mute: true } })
+  )
+
+/** Waits until a service is ready. Gives `false` if it ends first. */
+export const whenReady = <R>(
+  process: Process<unknown>,
+  ready: Ready<R> | undefined
+): Effect.Effect<boolean, never, R> => {
+  if (ready === undefined) return Effect.succeed(true)
+  if (!Effect.isEffect(ready)) return seen(process, toRegExp(ready))
+  const answers = Effect.orDie(Effect.as(Effect.retry(quietly(ready), PROBE_EVERY), true))
+  return Effect.raceFirst(answers, Effect.as(Effect.exit(process.wait), false))
+}
