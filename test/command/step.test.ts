@@ -59,6 +59,19 @@ layer(silent)("step", (it) => {
     })
   )
 
+  it.effect("a step under a timeout is still listed when its parent is interrupted", () =>
+    Effect.gen(function* () {
+      const started = yield* Effect.makeLatch()
+      const slowToStop = Effect.ensuring(
+        Effect.zipRight(started.open, Effect.never),
+        Effect.repeatN(Effect.yieldNow(), 50)
+      )
+      const parent = Command.run("parent", Effect.timeout(Command.step("child", slowToStop), "1 hour"))
+      const { children } = yield* Command.run("all", Effect.race(parent, started.await))
+      expect(children).toMatchObject([{ name: "parent", children: [{ name: "child", interrupted: true }] }])
+    })
+  )
+
   it.effect("abort fails with its message and code", () =>
     Effect.gen(function* () {
       const result = yield* Command.run("check", Command.abort("commit first", { code: 3 }))

@@ -6,6 +6,7 @@ import { mergeOptions, RegionOptions } from "./options.js"
 import { type CommandFailed, commandFailed } from "./result/failed.js"
 import type { CmdResult } from "./result/result.js"
 import { Command } from "./service.js"
+import { settled } from "./settled.js"
 import { tracked } from "./stdio/current.js"
 
 /** Runs an Effect with a ledger of its own, and fails if that is left with a failure that nobody took on. */
@@ -18,7 +19,7 @@ export const accounted = <A, E, R>(
     Effect.gen(function* () {
       const outer = yield* CurrentLedger
       const ledger = new Ledger(kind, outer)
-      const exit = yield* Effect.exit(tracked(Effect.provideService(restore(effect), CurrentLedger, ledger)))
+      const exit = yield* Effect.exit(tracked(Effect.provideService(settled(restore(effect)), CurrentLedger, ledger)))
       const { results, failures } = ledger.close()
       yield* onEnd(results)
       if (Exit.isSuccess(exit)) return failures.length === 0 ? exit.value : yield* commandFailed(failures)

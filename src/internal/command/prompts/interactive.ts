@@ -6,7 +6,8 @@ import { currentSecrets } from "../../spawner/secrets.js"
 import { realSleep } from "../../spawner/waiting.js"
 import { Bypass, frameBehind } from "../capture/bypass.js"
 import { Command } from "../service.js"
-import { CurrentFrame, within } from "../stdio/current.js"
+import { settled } from "../settled.js"
+import { CurrentFrame, uncaptured, within } from "../stdio/current.js"
 import { show } from "../stdio/show.js"
 
 /** There is one terminal for the whole process. Prompts within a prompt take turns among themselves. */
@@ -32,8 +33,9 @@ const untilCtrlC = Effect.async<void>((resume) => {
     if (!wasFlowing) stdin.pause()
   }
   stdin.emit = (event: string | symbol, ...args: Array<unknown>): boolean => {
-    if (event !== "data" || !stdin.isRaw || !String(args[0]).includes(CTRL_C))
-      return Reflect.apply(emit, stdin, [event, ...args])
+    const isCtrlC = event === "data" && stdin.isRaw && String(args[0]).includes(CTRL_C)
+    // The echo of a key is printed from here, and stdin belongs to whichever command touched it first.
+    if (!isCtrlC) return uncaptured(() => Reflect.apply(emit, stdin, [event, ...args]))
     restore()
     show(process.stdout.isTTY ? "stdout" : "stderr", "^C\n")
     process.kill(process.platform === "win32" ? process.pid : 0, "SIGINT")
@@ -62,7 +64,7 @@ export const interactive = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Eff
     const service = Option.getOrUndefined(yield* Effect.serviceOption(Command))
     const bypass = new Bypass(frameBehind(yield* CurrentFrame), yield* currentSecrets)
     const own = Effect.provideService(within(effect, bypass), Turns, Effect.unsafeMakeSemaphore(1))
-    const asking = Effect.zipRight(flushStdio, interruptedByCtrlC(own))
+    const asking = Effect.zipRight(flushStdio, settled(interruptedByCtrlC(own)))
     const alone = service?.reporters.closed((reporters) =>
       Effect.provideService(asking, Command, { ...service, reporters })
     )

@@ -9,6 +9,7 @@ import { bugsIn, explain, shownBugs } from "../result/explain.js"
 import { commandFailed } from "../result/failed.js"
 import { type CmdResult, grade, make } from "../result/result.js"
 import { judge, type Verdict, wasInterrupted } from "../result/verdict.js"
+import { settled } from "../settled.js"
 import { within } from "../stdio/current.js"
 import { neverRun, withAsyncBody } from "./asyncBody.js"
 import { supersede } from "./superseded.js"
@@ -76,7 +77,7 @@ export const runAttempts = <R>(
     for (const child of children) if (child.status === "Error") supersede(child)
     if (++count > 1) onRetry(count)
     const ledger = new Ledger("command", outer)
-    return within(restore(withAsyncBody(frame, effect)), frame).pipe(
+    return within(settled(restore(withAsyncBody(frame, effect))), frame).pipe(
       Effect.provideService(CurrentLedger, ledger),
       Effect.provideService(FailureAllowed, false),
       Effect.exit,
