@@ -1,7 +1,7 @@
 // A report on a git repository: npm start -- [folder]
 // With CASSETTE=file, the first run is recorded and later ones are replayed.
 import { resolve } from "node:path"
-import { Console, Effect, Schedule, Stream } from "effect"
+import { Console, Effect, Stream } from "effect"
 import { $, Cassette, CmdResult, Command, Exec, NodeExec, Reporter } from "effect-cmd"
 
 interface Repo {
@@ -20,21 +20,19 @@ const open = (folder: string) =>
     return { root, isBare, hasCommits }
   })
 
-const skip = (reason: string) => Effect.as(Console.log(reason), CmdResult.skip())
-
 const files = Command.wrap("files", function* ({ root, isBare, hasCommits }: Repo) {
   const list = $`git -C ${root} ls-files -z ${{ withTree: isBare && hasCommits && "HEAD" }}`
   const count = yield* Exec.streamLines(list, { separator: "\0" }).pipe(Stream.changes, Stream.runCount)
-  console.log(`${count} tracked`)
+  yield* Command.note(`${count} tracked`)
 })
 
 const authors = Command.wrap("authors", function* ({ root, hasCommits }: Repo) {
-  if (!hasCommits) return yield* skip("no commits yet")
+  if (!hasCommits) return CmdResult.skip("no commits yet")
   return yield* Exec.pipeline($`git -C ${root} log --format=%aN`, $`sort`, $`uniq -c`, $`sort -rn`, $`head -n 5`)
 })
 
 const largest = Command.wrap("largest", function* ({ root, hasCommits }: Repo) {
-  if (!hasCommits) return yield* skip("no commits yet")
+  if (!hasCommits) return CmdResult.skip("no commits yet")
   // A line is "mode type id size<TAB>path", and git quotes a path that could upset a terminal.
   const top = yield* Exec.streamLines($`git -C ${root} -c core.quotePath=off ls-tree -r --long HEAD`).pipe(
     Stream.map((line) => line.split("\t")),
@@ -48,27 +46,26 @@ const largest = Command.wrap("largest", function* ({ root, hasCommits }: Repo) {
 })
 
 const checksum = Command.wrap("checksum", function* ({ root, hasCommits }: Repo) {
-  if (!hasCommits) return yield* skip("no commits yet")
+  if (!hasCommits) return CmdResult.skip("no commits yet")
   const sum = yield* $`git -C ${root} archive HEAD`.pipe(Exec.pipeTo($`sha256sum`), Exec.text)
   return console.log(`sha256 ${sum.slice(0, 64)}`)
 })
 
-const changes = Command.wrap("changes", function* ({ root, isBare }: Repo) {
-  if (isBare) return yield* skip("no working tree")
+const changes = Command.wrap(
+  "changes",
+  function* ({ root, isBare }: Repo) {
+    if (isBare) return CmdResult.skip("no working tree")
+    const status = $`git -C ${root} --no-optional-locks status --porcelain`
+    const paths = yield* Exec.lines(Exec.timeout(status, "30 seconds"))
+    yield* Command.note(paths.length === 0 ? "clean" : `${paths.length} not committed`)
+    return paths.length === 0 ? CmdResult.ok() : CmdResult.warning()
+  },
   // On a cold disk the first attempt can be slow, and warms the cache for the next.
-  const paths = yield* $`git -C ${root} --no-optional-locks status --porcelain`.pipe(
-    Exec.timeout("30 seconds"),
-    Exec.lines,
-    Effect.retry({ schedule: Schedule.exponential("1 second"), times: 2, while: (e) => e._tag === "CommandTimeout" })
-  )
-  console.log(paths.length === 0 ? "the working tree is clean" : `${paths.length} not committed`)
-  return paths.length === 0 ? CmdResult.ok() : CmdResult.warning()
-})
+  { retry: { times: 2, while: (error) => error._tag === "CommandTimeout" } }
+)
 
 const languages = Command.wrap("languages", ({ root }: Repo) =>
-  Exec.text($`tokei ${root}`).pipe(
-    Effect.catchTag("CommandNotFound", () => skip("install tokei to count lines of code"))
-  )
+  Effect.catchTag($`tokei ${root}`, "CommandNotFound", () => Effect.succeed(CmdResult.skip("needs tokei")))
 )
 
 const report = Effect.gen(function* () {
@@ -76,10 +73,8 @@ const report = Effect.gen(function* () {
   const [folder] = process.argv.slice(2)
   const repo = yield* open(folder === undefined ? "." : resolve(process.env.INIT_CWD ?? ".", folder))
   yield* Console.log(`Report on ${repo.root}`)
-  const steps = [files(repo), authors(repo), largest(repo), checksum(repo), changes(repo), languages(repo)] as const
-  const [, , , , , table] = yield* Effect.all(steps, { concurrency: "unbounded" })
-  // The live reporter keeps five lines of a step that went well, and this table is longer.
-  if (table.value) yield* Console.log(table.value)
+  const steps = [files, authors, largest, checksum, changes, languages].map((step) => step(repo))
+  yield* Effect.all(steps, { concurrency: "unbounded" })
 })
 
 const { CASSETTE } = process.env

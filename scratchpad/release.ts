@@ -1,26 +1,10 @@
 // Releases a package in a scratch repository: npx tsx scratchpad/release.ts [--dry-run] [repository]
 import { Console, Effect } from "effect"
-import { $, CmdResult, Command, Exec, NodeExec, Redirect, Shell, Spawner, sh, Tools } from "effect-cmd"
+import { $, Command, Exec, NodeExec, Redirect, Shell, Spawner, Tools } from "effect-cmd"
 
 const { git } = Tools
 const isDryRun = process.argv.includes("--dry-run")
 const repository = process.argv.slice(2).find((arg) => arg !== "--dry-run")
-
-const check = Command.wrap("check", function* (tag: string) {
-  const changes = yield* Exec.lines(git.status({ porcelain: true }))
-  if (changes.length > 0) return yield* Effect.fail(new Error(`commit these first:\n${changes.join("\n")}`))
-  if (yield* Exec.text(git.tag({ list: true }, tag))) return yield* Effect.fail(new Error(`${tag} exists already`))
-  return CmdResult.ok()
-})
-
-const build = Command.wrap("build", () => $`npm run build`.pipe(Exec.timeout("10 minutes")))
-
-const pack = Command.wrap("pack", function* (archive: string) {
-  yield* $`npm pack --silent`
-  yield* Exec.pipeTo(sh("sha256sum")(archive), Shell.tee(`${archive}.sha256`))
-})
-
-const tag = Command.wrap("tag", (name: string) => git.tag({ annotate: true, message: `Release ${name}` }, name))
 
 const scratchRepository = Effect.gen(function* () {
   const fs = yield* Shell.fs
@@ -34,11 +18,21 @@ const scratchRepository = Effect.gen(function* () {
 const release = Effect.gen(function* () {
   yield* repository === undefined ? scratchRepository : Shell.cd(repository)
   const { name, version } = JSON.parse(yield* Exec.text(Shell.cat("package.json")))
-  yield* Command.raise(check(`v${version}`))
+  const [tag, archive] = [`v${version}`, `${name.replace("@", "").replace("/", "-")}-${version}.tgz`]
+
+  yield* Command.step("check", function* () {
+    const changes = yield* Exec.text(git.status({ porcelain: true }))
+    if (changes) yield* Command.abort(`commit these first:\n${changes}`)
+    if (yield* Exec.text(git.tag({ list: true }, tag))) yield* Command.abort(`${tag} exists already`)
+  })
 
   // Reading is always real. Only the steps that change something are left out of a dry run.
-  const archive = `${name.replace("@", "").replace("/", "-")}-${version}.tgz`
-  const changes = Effect.all([Command.raise(build()), Command.raise(pack(archive)), Command.raise(tag(`v${version}`))])
+  const changes = Effect.all([
+    Command.step("build", $`npm run build`.pipe(Exec.timeout("10 minutes"))),
+    Command.step("pack", $`npm pack --silent`),
+    Command.step("checksum", Exec.pipeTo($`sha256sum ${archive}`, Shell.tee(`${archive}.sha256`))),
+    Command.step("tag", git.tag({ annotate: true, message: `Release ${tag}` }, tag))
+  ])
   yield* isDryRun ? Effect.provide(changes, Spawner.layerDryRun) : changes
   yield* Console.log(`${isDryRun ? "Would release" : "Released"} ${name} ${version}`)
 })

@@ -2,7 +2,8 @@ import { existsSync } from "node:fs"
 import { expect, it } from "@effect/vitest"
 import { Effect, Layer, type Scope } from "effect"
 import { $, type CmdResult, Command, Exec, NodeSpawner, Reporter, Spawner, TestSpawner } from "effect-cmd"
-import { isAlive, sh, tempDir, until } from "../support/system.js"
+import { isAlive, sh, tempDir, uniqueSleeper, until } from "../support/system.js"
+import { hears, start } from "./support.js"
 
 const row = (
   name: string,
@@ -117,3 +118,14 @@ row("it works on a mock, and is ready at once in a dry run", (results) =>
     expect(results).toMatchObject([{ status: "Ok", stdout: "ready\n" }, { status: "Ok" }])
   })
 )
+
+for (const signal of ["SIGINT", "SIGKILL"] as const) {
+  it(`no service outlives ${signal}`, async () => {
+    const { seconds, running } = uniqueSleeper()
+    const child = start("services", "", { SECONDS_TO_SLEEP: seconds })
+    await hears(child.stdout, "all ready")
+    expect(running().length).toBeGreaterThanOrEqual(4)
+    child.kill(signal)
+    await Effect.runPromise(until(() => running().length === 0))
+  })
+}

@@ -46,7 +46,7 @@ afterAll(() => rmSync(base, { recursive: true, force: true }))
 it("reports on the whole of a repository, given a relative path into it", async () => {
   const { stdout, stderr, status } = await report("my repo/sub")
   expect({ stderr, status }).toEqual({ stderr: "", status: 0 })
-  expect(stdout).toContain("3 tracked\n")
+  expect(stdout).toMatch(/files: Ok .*3 tracked\n/)
   expect(stdout).toMatch(/2 Second Author\n.*1 First Author\n/s)
   expect(stdout).toMatch(/3\.0 kB {2}"two\\nlines\\t\.txt"\n.*2\.0 kB {2}-é \$\(x\)\.txt\n.*sub\/small\n/)
   expect(stdout).toContain(
@@ -66,7 +66,7 @@ it("is recorded, and replayed with no git on the path to the same results", asyn
     lines: statuses(stdout).split("\n").sort()
   })
   const recorded = results(await report("my repo", cassette))
-  expect(recorded.lines).toContain("[files] 3 tracked")
+  expect(recorded.lines).toContainEqual(expect.stringMatching(/^\[authors\] +2 Second Author/))
   expect(results(await report("my repo", { ...cassette, PATH: join(base, "plain") }))).toEqual(recorded)
 })
 
@@ -79,7 +79,7 @@ it("skips what an empty repository does not have", async () => {
 it("reports on a bare repository", async () => {
   const { stdout, status } = await report("bare")
   expect(status).toBe(0)
-  expect(stdout).toContain("3 tracked\n")
+  expect(stdout).toMatch(/files: Ok .*3 tracked\n/)
   expect(statuses(stdout)).toContain("checksum: Ok\nchanges: Skip\n")
 })
 
