@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs"
 import { expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import { tempDir } from "../support/system.js"
-import { play } from "./support.js"
+import { ended, hears, play, start } from "./support.js"
 
 /** Reads a log as the runner does, and gives the lines that it would act on. */
 const commandsIn = (log: string) => {
@@ -102,6 +102,41 @@ it.each(["awkwardExec", "awkwardName", "awkwardDefect"])(
     expect(stdout + stderr).not.toMatch(/\x1b\[2J|[\r\x07\x08]/)
   }
 )
+
+it.scopedLive("shows attempts, notes and interruptions, and blames only the real failure", () =>
+  Effect.gen(function* () {
+    const file = `${yield* tempDir}/summary.md`
+    const { stdout } = yield* Effect.promise(() => logOf("attempts", file))
+    expect(commandsIn(stdout).filter((line) => !line.includes("group::"))).toEqual([
+      expect.stringMatching(/^::error title=test::/)
+    ])
+    for (const line of ["option: attempt 3", "✓ option: Ok  3 attempts", "inner: Ok  a <b>", "- stopped: interrupted"])
+      expect(stdout.split("\n")).toContain(line)
+    const summary = readFileSync(file, "utf8")
+    expect(summary.match(/❌/g)).toHaveLength(1)
+    expect(summary.match(/Retried/g)).toHaveLength(3)
+    for (const text of ["Ok, 3 attempts", "Ok, a &lt;b&gt;", "Interrupted"]) expect(summary).toContain(text)
+  })
+)
+
+/** The scenario cannot end before `text` has been shown. */
+const logAfter = async (scenario: string, text: string) => {
+  const child = start("reports", scenario, { GITHUB_STEP_SUMMARY: "" })
+  const end = ended(child)
+  await hears(child.stdout, text)
+  child.stdin.end("\n")
+  return (await end).stdout
+}
+
+it("shows a service's lines as they come, and lets the groups go on", async () => {
+  const log = await logAfter("serves", "[api] hi\n")
+  expect(commandsIn(log)).toEqual(["setup", "first", "second"].flatMap((name) => [`::group::${name}`, "::endgroup::"]))
+  expect(log.split("\n")).toEqual(expect.arrayContaining(["[db] up", "db: ready", "plain line", "db: Ok"]))
+})
+
+it("shows an unfinished line that has gone quiet, even from a held group", async () => {
+  expect(commandsIn(await logAfter("asks", "Go on? \n"))).toContain("::group::held")
+})
 
 it.scopedLive("keeps the summary within GitHub's limit", () =>
   Effect.gen(function* () {

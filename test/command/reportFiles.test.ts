@@ -20,6 +20,7 @@ const tagsOf = (xml: string) => {
   const tags: Array<Record<string, string>> = []
   const parser = new SaxesParser()
   parser.on("opentag", ({ name, attributes }) => tags.push({ tag: name, ...(attributes as Record<string, string>) }))
+  parser.on("text", (text) => text.trim() && Object.assign(tags.at(-1) ?? {}, { text }))
   parser.write(xml).close()
   return tags
 }
@@ -37,8 +38,7 @@ inTempDir("JUnit has a suite for each top-level command and a case for each comm
       { tag: "testcase" },
       { tag: "testsuite", name: "b", tests: "3", skipped: "1" },
       { tag: "testcase", name: "b" },
-      { tag: "failure", message: "Error (code 1)" },
-      { tag: "system-err" },
+      { tag: "failure", message: "Error (code 1)", text: "die: Error (code 1)" },
       { tag: "testcase", name: "b > skip", classname: "b" },
       { tag: "skipped" },
       { tag: "testcase", name: "b > die" },
@@ -64,6 +64,86 @@ inTempDir("JUnit is well-formed for any name and any bytes", (dir) =>
     )
     const tags = tagsOf(yield* written(Reporter.junit, `${dir}/r.xml`, program))
     expect(tags.filter(({ tag }) => tag === "failure")).toHaveLength(300)
+  })
+)
+
+const junitOf = (dir: string, program: Program) => Effect.map(written(Reporter.junit, `${dir}/r.xml`, program), tagsOf)
+
+inTempDir("JUnit gives no two cases one name", (dir) =>
+  Effect.gen(function* () {
+    const all = (...names: Array<string>) => Effect.forEach(names, (name) => Command.run(name, Effect.void))
+    const program = Effect.all([Command.run("v1.2", all("a", "a (2)", "a", "\x1b[1ma", "")), all("v1.2", "v1.2 > a")])
+    const cases = (yield* junitOf(dir, program)).filter(({ tag }) => tag === "testcase")
+    expect(cases.map(({ name }) => name)).toEqual([
+      "v1.2",
+      ...["a", "a (2)", "a (3)", "a (4)", "(unnamed)"].map((name) => `v1.2 > ${name}`),
+      "v1.2 (2)",
+      "v1.2 > a (5)"
+    ])
+    expect(cases[0]?.classname).toBe("v1_2")
+  })
+)
+
+inTempDir("JUnit has each line once, with the innermost command that saved it, and no secret", (dir) =>
+  Effect.gen(function* () {
+    const parent = Effect.all([
+      $`echo same`,
+      Command.run("child", Command.run("leaf", $`echo same`)),
+      Command.run("muted", $`echo same`, { stdout: { mute: true } }),
+      Command.run("unsaved", $`echo unsaved`, { stdout: { save: false } }),
+      $`echo hunter2`
+    ])
+    const tags = yield* junitOf(dir, Effect.all([Command.run("top", parent), $`true ${Redacted.make("hunter2")}`]))
+    expect(tags.slice(2).map(({ name, text }) => name ?? text)).toEqual([
+      ...["top", "same\nunsaved\n<redacted>\n"],
+      ...["top > child", "top > child > leaf", "same\n"],
+      ...["top > muted", "same\n", "top > unsaved"]
+    ])
+  })
+)
+
+inTempDir("JUnit cuts the longest outputs until the file fits", (dir) =>
+  Effect.gen(function* () {
+    const long = Effect.succeed(CmdResult.make({ stdout: `first\n${`${"語".repeat(99)}\n`.repeat(40_000)}last\n` }))
+    const program = Effect.all([...Effect.replicate(Command.run("long", long), 4), Command.run("short", $`seq 3`)])
+    const xml = yield* written(Reporter.junit, `${dir}/r.xml`, program)
+    expect(Buffer.byteLength(xml)).toBeLessThan(20e6)
+    expect(xml.match(/>first\n/g)).toHaveLength(4)
+    expect(xml.match(/語\n\[\d+ characters left out\]\n語{99}\n/g)).toHaveLength(4)
+    expect(xml.match(/\nlast\n</g)).toHaveLength(4)
+    expect(xml.includes(">1\n2\n3\n<")).toBe(true)
+  })
+)
+
+inTempDir("JUnit has a command that was tried again as one case", (dir) =>
+  Effect.gen(function* () {
+    const flaky = (failures: number) => {
+      let tries = 0
+      return Command.step("inner", () => (++tries > failures ? Effect.void : Effect.fail(`try ${tries}`)))
+    }
+    const program = Effect.all([
+      Effect.retry(Command.step("outside", flaky(1)), { times: 1 }),
+      Command.step("option", flaky(1), { retry: { times: 1 } }),
+      Command.step("hopeless", flaky(9), { retry: { times: 1 } })
+    ])
+    const [root, ...tags] = yield* junitOf(dir, program)
+    expect(root).toMatchObject({ tests: "6", failures: "2", errors: "0" })
+    expect(tags.flatMap(({ tag = "", name }) => (tag === "testcase" ? name : /failure/i.test(tag) ? tag : []))).toEqual(
+      [
+        ...["outside", "flakyFailure", "outside > inner"],
+        ...["option", "flakyFailure", "option > inner", "flakyFailure"],
+        ...["hopeless", "failure", "rerunFailure", "hopeless > inner", "failure", "rerunFailure"]
+      ]
+    )
+  })
+)
+
+inTempDir("JUnit has notes and the reasons for skipping", (dir) =>
+  Effect.gen(function* () {
+    const skip = Command.run("a", Effect.succeed(CmdResult.skip("up to date")))
+    const tags = yield* junitOf(dir, Effect.all([skip, Command.run("b", Command.note("3 files"))]))
+    expect(tags).toContainEqual({ tag: "skipped", message: "up to date", text: "up to date" })
+    expect(tags).toContainEqual({ tag: "property", name: "note", value: "3 files" })
   })
 )
 
@@ -120,7 +200,9 @@ inTempDir("reports are written after Ctrl-C", (dir) =>
     child.kill("SIGINT")
     expect((await end).status).toBe(130)
     expect(JSON.parse(fs.readFileSync(`${dir}/r.json`, "utf8")).results).toMatchObject([{ name: "waits", code: 130 }])
-    expect(tagsOf(fs.readFileSync(`${dir}/r.xml`, "utf8"))).toContainEqual({ tag: "error", message: "Interrupted" })
+    expect(tagsOf(fs.readFileSync(`${dir}/r.xml`, "utf8"))).toContainEqual(
+      expect.objectContaining({ tag: "skipped", message: "Interrupted" })
+    )
   })
 )
 

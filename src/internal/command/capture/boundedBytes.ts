@@ -30,6 +30,12 @@ export class BoundedBytes {
     return bytes
   }
 
+  copy(): BoundedBytes {
+    const copy = new BoundedBytes(this.#limit, this.#head)
+    copy.push(this.bytes())
+    return copy
+  }
+
   #append(bytes: Uint8Array): void {
     const needed = this.#total + bytes.length
     if (needed > this.#buffer.length) {

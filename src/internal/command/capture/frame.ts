@@ -8,6 +8,7 @@ import type { Gate } from "../events/gate.js"
 import type { RunningCommand } from "../events/reporter.js"
 import { type Options, optionsOf, type StreamName } from "../options.js"
 import type { Printed } from "../result/explain.js"
+import type { Texts } from "../result/ownOutput.js"
 import type { CmdResult, Fields } from "../result/result.js"
 import type { Capturer } from "../stdio/current.js"
 import { show } from "../stdio/show.js"
@@ -26,7 +27,9 @@ export interface FrameSetup {
   readonly isService: boolean
 }
 
-type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrBytes" | "truncated">
+type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrBytes" | "truncated"> & {
+  readonly own: Texts
+}
 
 /** A running command's output on its way: masked, saved here and in each ancestor, and then shown. */
 export class Frame implements Capturer {
@@ -128,7 +131,8 @@ export class Frame implements Capturer {
     const [out, err] = [keep("stdout"), keep("stderr")]
     this.#saved = undefined
     const truncated = out.truncated || err.truncated
-    return { stdout: out.text, stderr: err.text, stdoutBytes: out.bytes, stderrBytes: err.bytes, truncated }
+    const own = { stdout: out.own ?? out.text, stderr: err.own ?? err.text }
+    return { stdout: out.text, stderr: err.text, stdoutBytes: out.bytes, stderrBytes: err.bytes, truncated, own }
   }
 
   #route(stream: StreamName): StreamName {
@@ -138,11 +142,12 @@ export class Frame implements Capturer {
   #deliver(source: StreamName, bytes: Uint8Array): Effect.Effect<void> {
     if (bytes.length === 0) return Effect.void
     let stream = source
+    let isSaved = false
     let outlet: Outlet | undefined
     let author: RunningCommand | undefined
     for (let frame: Frame | undefined = this; frame; frame = frame.#setup.parent) {
       stream = frame.#route(stream)
-      frame.#saved?.[stream].push(bytes)
+      isSaved = frame.#saved?.[stream].push(bytes, isSaved) ?? isSaved
       const { mute, to } = optionsOf(frame.options, stream)
       if (mute) return outlet?.write(bytes) ?? Effect.void
       if (!frame.#saved) continue

@@ -14,6 +14,8 @@ export interface Kept {
   readonly text: string
   readonly bytes: Uint8Array
   readonly truncated: boolean
+  /** The text less what commands within this one have saved, where they have. */
+  readonly own?: string | undefined
 }
 
 /** One output of a running command. */
@@ -22,6 +24,8 @@ export class SavedOutput {
   /** Held even where nothing is saved, so that an error's message need not repeat it. */
   readonly #recent = new BoundedBytes(RECENT, 0)
   readonly #keepAnsi: boolean
+  /** Made when the first output comes that another command has saved. */
+  #own: BoundedBytes | undefined
 
   constructor({ save = true, maxSaved = MAX_SAVED, keepAnsi = false }: StreamOptions, keepsStart = true) {
     // More than this could not be given as text.
@@ -30,9 +34,13 @@ export class SavedOutput {
     this.#keepAnsi = keepAnsi
   }
 
-  push(bytes: Uint8Array): void {
+  /** `isSaved` says that a command within this one has saved the bytes. Gives whether any has now. */
+  push(bytes: Uint8Array, isSaved: boolean): boolean {
+    if (isSaved) this.#own ??= this.#saved?.copy()
+    else this.#own?.push(bytes)
     this.#saved?.push(bytes)
     this.#recent.push(bytes)
+    return isSaved || this.#saved !== undefined
   }
 
   recent(): string {
@@ -48,6 +56,7 @@ export class SavedOutput {
     // A secret may have become known after it was printed.
     const bytes = secrets.maskBytes(this.#saved?.bytes() ?? new Uint8Array(0))
     const text = this.#keepAnsi ? decode(bytes) : stripAnsi(decode(bytes))
-    return { text, bytes, truncated: this.#saved?.truncated ?? false }
+    const own = this.#own && decode(secrets.maskBytes(this.#own.bytes()))
+    return { text, bytes, truncated: this.#saved?.truncated ?? false, own: own && secrets.mask(stripAnsi(own)) }
   }
 }

@@ -1,11 +1,12 @@
 import * as Effect from "effect/Effect"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { paint } from "../format/color.js"
-import { formatStatus, formatSummary, formatTitle } from "../format/format.js"
-import { lastWords, onlyPassesOn, outcome } from "../format/lastWords.js"
-import type { StreamName } from "../options.js"
+import { formatSummary, formatTitle } from "../format/format.js"
+import { colorOf, remarkOf, statusOf } from "../format/status.js"
 import type { CmdResult } from "../result/result.js"
-import { annotation, GithubLog, oneLine, onMaskRequest, type Section } from "./githubLog.js"
+import { Annotations } from "./githubAnnotations.js"
+import { CommandLines } from "./githubLines.js"
+import { GithubLog, oneLine, onMaskRequest, type Section } from "./githubLog.js"
 import { appendSummary } from "./githubSummary.js"
 import { TopLevel } from "./reportFile.js"
 import { WholeLines } from "./wholeLines.js"
@@ -15,89 +16,116 @@ const MOST_HELD = 4 * 1024 * 1024
 
 const marks = { Ok: "✓", Warning: "!", Skip: "-", Error: "✗" }
 
-/** A top-level command and all within it. */
+/** A top-level command and all within it, but for services. */
 interface Group extends Section {
   readonly root: RunningCommand
-  readonly running: Map<RunningCommand, Record<StreamName, WholeLines>>
+  readonly running: Set<RunningCommand>
   readonly held: Array<Uint8Array>
   heldBytes: number
   /** The status and annotations, which follow the fold. */
   after: string
 }
 
-const pathOf = ({ name, parent }: RunningCommand): string => (parent ? `${pathOf(parent)} > ${name}` : name)
-
-/** GitHub shows few annotations, so a command that only passes on its child's failure gets none. */
-const annotate = (command: RunningCommand, result: CmdResult): string => {
-  const { status } = result
-  if (status === "Ok" || status === "Skip" || result.interrupted) return ""
-  if (status === "Error" && onlyPassesOn(result)) return ""
-  const message = `${oneLine(result.name)}: ${outcome(result)}\n${lastWords(result)}`.trimEnd()
-  return annotation(status === "Error" ? "error" : "warning", pathOf(command), message)
+const statusLine = (command: RunningCommand, result: CmdResult, mark = ""): string => {
+  const status = paint(`${mark}${oneLine(result.name)}: ${statusOf(result)}`, colorOf(result), command.color)
+  const remark = oneLine(remarkOf(result))
+  return `${status}${remark && `  ${paint(remark, "gray", command.color)}`}\n`
 }
 
-const handlers = (log: GithubLog, groups: Map<RunningCommand, Group>, top: TopLevel | undefined): Handlers => {
-  const write = (group: Group, lines: Uint8Array): void => {
+const labelled = ({ name }: RunningCommand, lines: Uint8Array): Uint8Array =>
+  new WholeLines(`[${oneLine(name)}] `).push(lines)
+
+const handlers = (log: GithubLog, top: TopLevel | undefined): Handlers & { readonly close: () => void } => {
+  const groups = new Map<RunningCommand, Group>()
+  const outputs = new Map<RunningCommand, CommandLines>()
+  const annotations = new Annotations()
+
+  const release = (group: Group): void => {
+    if (group.held.length > 0) log.write(group, Buffer.concat(group.held.splice(0)))
+    group.heldBytes = 0
+  }
+
+  const finish = (group: Group): void => {
+    release(group)
+    log.command(group.after)
+  }
+
+  /** A service has no group. It would hold up the others, or wait for its turn for ever. */
+  const write = (command: RunningCommand, lines: Uint8Array, isUrgent = false): void => {
+    const group = groups.get(command)
+    if (!group) {
+      log.interject(lines)
+      return
+    }
     group.held.push(lines)
     group.heldBytes += lines.length
-    if (log.isFreeFor(group) || group.heldBytes > MOST_HELD) release(log, group)
+    if (isUrgent || log.isFreeFor(group) || group.heldBytes > MOST_HELD) release(group)
   }
 
   /** Only lines that could be taken for another command's get a label, which would hide them from problem matchers. */
-  const writeOutput = (group: Group, command: RunningCommand, lines: Uint8Array): void => {
-    if (lines.length === 0) return
-    const overlaps = [...group.running.keys()].some((other) => !isWithin(command, other))
-    write(group, overlaps ? new WholeLines(`[${oneLine(command.name)}] `).push(lines) : lines)
+  const writeOutput = (command: RunningCommand, lines: Uint8Array, isQuiet: boolean): void => {
+    const group = groups.get(command)
+    const overlaps = !group || [...group.running].some((other) => !isWithin(command, other))
+    write(command, overlaps ? labelled(command, lines) : lines, isQuiet)
+  }
+
+  const remark = (command: RunningCommand, text: string): void => {
+    if (command.verbose) write(command, Buffer.from(`${oneLine(`${command.name}: ${text}`)}\n`))
+  }
+
+  const join = (command: RunningCommand): void => {
+    const title = command.verbose ? command.name : undefined
+    const outer = command.parent && groups.get(command.parent)
+    const group: Group = outer ?? { title, root: command, running: new Set(), held: [], heldBytes: 0, after: "" }
+    groups.set(command, group)
+    group.running.add(command)
+    if (command.verbose) write(command, Buffer.from(outer ? formatTitle(command, command) : ""))
   }
 
   return {
     onStart: (command) => {
-      const title = command.verbose ? command.name : undefined
-      const outer = command.parent && groups.get(command.parent)
-      const group: Group = outer ?? { title, root: command, running: new Map(), held: [], heldBytes: 0, after: "" }
-      groups.set(command, group)
-      group.running.set(command, { stdout: new WholeLines(""), stderr: new WholeLines("") })
-      if (command.verbose) write(group, Buffer.from(outer ? formatTitle(command, command) : ""))
+      outputs.set(command, new CommandLines((lines, isQuiet) => writeOutput(command, lines, isQuiet)))
+      if (command.isService) remark(command, "starting")
+      else join(command)
     },
-    onOutput: (command, stream, bytes) => {
-      const group = groups.get(command)
-      const lines = group?.running.get(command)?.[stream]
-      if (group && lines) writeOutput(group, command, lines.push(bytes))
+    onOutput: (command, stream, bytes) => outputs.get(command)?.push(stream, bytes),
+    // Any other command may change its note often, so only its last one is shown.
+    onNote: (command, note) => command.isService && note !== "" && remark(command, note),
+    onRetry: (command, attempt) => {
+      outputs.get(command)?.flush()
+      remark(command, `attempt ${attempt}`)
     },
     onEnd: (command, result) => {
       top?.add(command, result)
+      outputs.get(command)?.flush()
+      outputs.delete(command)
       const group = groups.get(command)
-      if (!group) return
-      for (const lines of Object.values(group.running.get(command) ?? {})) writeOutput(group, command, lines.flush())
+      if (command.verbose && command === group?.root) {
+        // The mark keeps the name from the start of the line, where it could be a workflow command.
+        group.after =
+          statusLine(command, result, `${marks[result.interrupted ? "Skip" : result.status]} `) + group.after
+      } else if (command.verbose) write(command, Buffer.from(statusLine(command, result)))
+      const settled = annotations.add(command, result)
+      if (!group) return void (settled && log.command(settled))
       groups.delete(command)
       group.running.delete(command)
-      if (command.verbose && command === group.root) {
-        // The mark keeps the name from the start of the line, where it could be a workflow command.
-        const status = `${marks[result.status]} ${oneLine(result.name)}: ${result.status}`
-        group.after = `${paint(status, result.color, command.color)}\n${group.after}`
-      } else if (command.verbose) write(group, Buffer.from(formatStatus(result, command)))
-      group.after += annotate(command, result)
+      group.after += settled
       if (group.running.size > 0) return
-      finish(log, group)
+      finish(group)
       const [next] = groups.values()
-      if (next) release(log, next)
+      if (next) release(next)
     },
     onSummary: (results, options) => {
       if (results.length === 0) return
       log.write({ title: undefined }, Buffer.from(formatSummary(results, options)))
       log.close()
+    },
+    close: () => {
+      for (const lines of outputs.values()) lines.flush()
+      for (const group of new Set(groups.values())) finish(group)
+      log.command(annotations.rest())
     }
   }
-}
-
-const release = (log: GithubLog, group: Group): void => {
-  if (group.held.length > 0) log.write(group, Buffer.concat(group.held.splice(0)))
-  group.heldBytes = 0
-}
-
-const finish = (log: GithubLog, group: Group): void => {
-  release(log, group)
-  log.command(group.after)
 }
 
 /**
@@ -108,13 +136,13 @@ export const github: Reporter = make(
   Effect.gen(function* () {
     const log = new GithubLog()
     yield* onMaskRequest((value) => log.mask(value))
-    const groups = new Map<RunningCommand, Group>()
     const summary = process.env.GITHUB_STEP_SUMMARY
     const top = summary ? new TopLevel() : undefined
+    const { close, ...rest } = handlers(log, top)
     yield* Effect.addFinalizer(() => {
-      for (const group of new Set(groups.values())) finish(log, group)
+      close()
       return summary && top ? appendSummary(summary, top.results) : Effect.void
     })
-    return handlers(log, groups, top)
+    return rest
   })
 )

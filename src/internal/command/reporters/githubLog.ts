@@ -38,6 +38,9 @@ export interface Section {
   readonly title: string | undefined
 }
 
+/** Holds lines that come while no section is open. It gives way to any other. */
+const BETWEEN: Section = { title: undefined }
+
 /**
  * The log of a step, in which one section is open at a time, with workflow commands switched off inside it. All goes
  * to stdout, because the runner keeps no order between that and stderr.
@@ -48,7 +51,7 @@ export class GithubLog {
 
   /** Whether a write to this section would leave every other in one piece. */
   isFreeFor(section: Section): boolean {
-    return this.#open === undefined || this.#open.section === section
+    return this.#open === undefined || this.#open.section === section || this.#open.section === BETWEEN
   }
 
   /** Writes whole lines, of any content. */
@@ -57,10 +60,15 @@ export class GithubLog {
     if (lines.length > 0) show("stdout", Buffer.from(defuse(Buffer.from(lines).toString("latin1")), "latin1"))
   }
 
+  /** Writes whole lines at once, in whichever section is open. */
+  interject(lines: Uint8Array): void {
+    this.write(this.#open?.section ?? BETWEEN, lines)
+  }
+
   /** Writes lines that the runner is to act on. */
   command(lines: string): void {
     this.close()
-    show("stdout", lines)
+    if (lines !== "") show("stdout", lines)
   }
 
   /** Has the runner mask a value from now on. The open section stays open. */

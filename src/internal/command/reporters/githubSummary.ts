@@ -2,6 +2,7 @@ import { appendFile, stat } from "node:fs/promises"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { lastWords, outcome } from "../format/lastWords.js"
+import { remarkOf } from "../format/status.js"
 import type { CmdResult, Status } from "../result/result.js"
 import { escapeHtml } from "./markup.js"
 import { orReportError } from "./reportFile.js"
@@ -11,13 +12,19 @@ const MOST_BYTES = 1_000_000
 
 const icons: Record<Status, string> = { Ok: "✅", Warning: "⚠️", Skip: "⏭️", Error: "❌" }
 
+const statusCell = (result: CmdResult): string => {
+  const { status, interrupted, superseded } = result
+  const ending = superseded ? "🔁 Retried" : `${interrupted ? "⏹️" : icons[status]} ${outcome(result)}`
+  return [ending, escapeHtml(remarkOf(result))].filter(Boolean).join(", ")
+}
+
 const rowsOf = (result: CmdResult, depth: number): Array<string> => {
   const name = `${"&emsp;".repeat(depth)}<code>${escapeHtml(result.name)}</code>`
-  const words = result.status === "Error" ? lastWords(result) : ""
+  const words = result.status === "Error" && !result.interrupted ? lastWords(result) : ""
   const details = words === "" ? "" : `<details><summary>Output</summary><pre>${escapeHtml(words)}</pre></details>`
   const time = `${Duration.toSeconds(result.duration).toFixed(2)} s`
-  const row = `<tr><td>${name}${details}</td><td>${icons[result.status]} ${outcome(result)}</td><td>${time}</td></tr>\n`
-  return [row, ...result.children.flatMap((child) => rowsOf(child, depth + 1))]
+  const row = `<tr><td>${name}${details}</td><td>${statusCell(result)}</td><td>${time}</td></tr>\n`
+  return [row, ...(result.superseded ? [] : result.children).flatMap((child) => rowsOf(child, depth + 1))]
 }
 
 /** One block of HTML with no empty line, so that nothing in it is read as Markdown. */

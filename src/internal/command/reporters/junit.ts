@@ -2,33 +2,28 @@ import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import type { Reporter } from "../events/reporter.js"
 import { lastWords, outcome } from "../format/lastWords.js"
+import { isBlameless } from "../format/status.js"
+import { ownOutput, type Texts } from "../result/ownOutput.js"
 import type { CmdResult } from "../result/result.js"
-import { escapeInline, escapeText } from "./markup.js"
+import { type Case, casesOf } from "./junitCases.js"
 import { reportFile } from "./reportFile.js"
+import { document, type Element, element } from "./xml.js"
 
-interface Case {
-  readonly path: ReadonlyArray<string>
-  readonly result: CmdResult
-}
-
-const casesOf = (result: CmdResult, above: ReadonlyArray<string> = []): Array<Case> => {
-  const path = [...above, result.name]
-  return [{ path, result }, ...result.children.flatMap((child) => casesOf(child, path))]
-}
+/** GitLab takes no file of 30 MB, and no more than 100 MB from one job. */
+const MOST_BYTES = 20_000_000
+/** A service may have been restarted any number of times. */
+const MOST_ATTEMPTS = 100
+const LONGEST_NOTE = 1000
 
 /** JUnit calls a failure that was foreseen a `failure`, and any other an `error`. */
-const markOf = ({ status, cause }: CmdResult): "skipped" | "failure" | "error" | undefined => {
-  if (status !== "Error") return status === "Skip" ? "skipped" : undefined
+const markOf = ({ status, cause, interrupted, superseded }: CmdResult): "skipped" | "failure" | "error" | undefined => {
+  if (status === "Skip" || interrupted || superseded) return "skipped"
+  if (status !== "Error") return undefined
   return cause && !Cause.isFailure(cause) ? "error" : "failure"
 }
 
-const attributes = (values: Record<string, string | number>): string =>
-  Object.entries(values)
-    .map(([name, value]) => ` ${name}="${escapeInline(String(value))}"`)
-    .join("")
-
-const seconds = (results: ReadonlyArray<CmdResult>): string =>
-  results.reduce((sum, { duration }) => sum + Duration.toSeconds(duration), 0).toFixed(3)
+const seconds = (cases: ReadonlyArray<Case>): string =>
+  cases.reduce((sum, { result }) => sum + Duration.toSeconds(result.duration), 0).toFixed(3)
 
 const count = (cases: ReadonlyArray<Case>, mark: ReturnType<typeof markOf>): number =>
   cases.filter(({ result }) => markOf(result) === mark).length
@@ -39,40 +34,72 @@ const totals = (cases: ReadonlyArray<Case>) => ({
   errors: count(cases, "error")
 })
 
-const verdict = (result: CmdResult): Array<string> => {
-  const mark = markOf(result)
-  if (mark === undefined) return []
-  if (mark === "skipped") return ["<skipped/>"]
-  return [`<${mark}${attributes({ message: outcome(result) })}>${escapeText(lastWords(result))}</${mark}>`]
+const noteOf = ({ note = "" }: CmdResult): string => note.slice(0, LONGEST_NOTE)
+
+const messageOf = (result: CmdResult, how: string): string => [how, noteOf(result)].filter(Boolean).join(": ")
+
+const properties = (result: CmdResult): Array<Element> => {
+  const { status, attempts } = result
+  const values = { note: noteOf(result), attempts: attempts > 1 && attempts, status: status === "Warning" && status }
+  const all = Object.entries(values).flatMap(([name, value]) => (value ? element("property", { name, value }, "") : []))
+  return all.length === 0 ? [] : [element("properties", {}, all)]
 }
 
-const output = (tag: string, text: string): Array<string> =>
-  text === "" ? [] : [`<${tag}>${escapeText(text)}</${tag}>`]
+/** A command that has printed nothing itself names what failed within it. */
+const reasonOf = (result: CmdResult, texts: Texts): string =>
+  lastWords({ ...result, ...texts }) ||
+  result.children
+    .flatMap((child) => (child.status === "Error" && !isBlameless(child) ? `${child.name}: ${outcome(child)}` : []))
+    .join("\n")
 
-const element = (tag: string, values: Record<string, string | number>, lines: ReadonlyArray<string>): Array<string> => [
-  `<${tag}${attributes(values)}>`,
-  ...lines.map((line) => `  ${line}`),
-  `</${tag}>`
-]
+const verdict = (result: CmdResult, texts: Texts): Array<Element> => {
+  const mark = markOf(result)
+  if (mark === undefined) return []
+  if (mark !== "skipped")
+    return [element(mark, { message: messageOf(result, outcome(result)) }, reasonOf(result, texts))]
+  const message = messageOf(result, result.superseded ? "Retried" : result.interrupted ? outcome(result) : "")
+  // Jenkins shows the attribute, and GitLab the text.
+  return [element(mark, message ? { message } : {}, message)]
+}
 
-const testCase = ({ path, result }: Case): Array<string> =>
-  element("testcase", { name: path.join(" > "), classname: path[0] ?? "", time: seconds([result]) }, [
-    ...verdict(result),
-    ...output("system-out", result.stdout),
-    ...output("system-err", result.stderr)
-  ])
+const output = ({ stdout, stderr }: Texts): Array<Element> =>
+  [element("system-out", {}, stdout), element("system-err", {}, stderr)].filter(({ content }) => content !== "")
 
-const testSuite = (result: CmdResult): Array<string> => {
-  const cases = casesOf(result)
-  const times = { time: seconds([result]), timestamp: new Date(result.startedAt).toISOString().slice(0, 19) }
-  const values = { name: result.name, ...totals(cases), skipped: count(cases, "skipped"), ...times }
-  return element("testsuite", values, cases.flatMap(testCase))
+/** Failed attempts, as Maven Surefire writes them. A reader that does not know these elements sees only the last try. */
+const failedAttempts = ({ result, earlier }: Case): Array<Element> => {
+  const tag = result.status === "Error" ? "rerunFailure" : "flakyFailure"
+  const attempt = (message: string, within: ReadonlyArray<Element> = []) =>
+    element(tag, { message, type: "attempt" }, [element("stackTrace", {}, message), ...within])
+  const length = Math.min(result.attempts - 1, MOST_ATTEMPTS)
+  return [
+    ...earlier.slice(-MOST_ATTEMPTS).map((failure) => attempt(messageOf(failure, outcome(failure)), output(failure))),
+    ...Array.from({ length }, (_, index) => attempt(`Attempt ${index + 1} failed`))
+  ]
+}
+
+const testCase = (test: Case, classname: string): Element => {
+  const { name, result } = test
+  // What ran within a superseded command has no cases of its own.
+  const texts = result.superseded ? result : ownOutput(result)
+  const content = [...properties(result), ...verdict(result, texts), ...failedAttempts(test), ...output(texts)]
+  return element("testcase", { name, classname, time: seconds([test]) }, content)
+}
+
+const withDescendants = (test: Case): Array<Case> => [test, ...test.children.flatMap(withDescendants)]
+
+const testSuite = (top: Case): Element => {
+  const cases = withDescendants(top)
+  const times = { time: seconds([top]), timestamp: new Date(top.result.startedAt).toISOString().slice(0, 19) }
+  const attributes = { name: top.name, ...totals(cases), skipped: count(cases, "skipped"), ...times }
+  // Jenkins would take what is before a dot for a package.
+  const tests = cases.map((test) => testCase(test, top.name.replace(/\./g, "_")))
+  return element("testsuite", attributes, tests)
 }
 
 const render = (results: ReadonlyArray<CmdResult>): string => {
-  const values = { ...totals(results.flatMap((result) => casesOf(result))), time: seconds(results) }
-  const lines = element("testsuites", values, results.flatMap(testSuite))
-  return `<?xml version="1.0" encoding="UTF-8"?>\n${lines.join("\n")}\n`
+  const tops = casesOf(results)
+  const attributes = { ...totals(tops.flatMap(withDescendants)), time: seconds(tops) }
+  return document(element("testsuites", attributes, tops.map(testSuite)), MOST_BYTES)
 }
 
 /**

@@ -6,12 +6,13 @@ const FORBIDDEN = /[^\t\n\r\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu
 /** GitHub's runner masks its own secrets in a step's summary only if they are written with these. */
 const named: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;" }
 
+/** What is left of a text in a document. */
+export const representable = (text: string): string => stripAnsi(text).replace(FORBIDDEN, "\uFFFD")
+
 const escaping =
   (special: RegExp) =>
   (text: string): string =>
-    stripAnsi(text)
-      .replace(FORBIDDEN, "\uFFFD")
-      .replace(special, (character) => named[character] ?? `&#${character.charCodeAt(0)};`)
+    representable(text).replace(special, (character) => named[character] ?? `&#${character.charCodeAt(0)};`)
 
 /** Text for the content of an XML or HTML element. */
 export const escapeText: (text: string) => string = escaping(/[&<>"'\r]/g)

@@ -1,4 +1,5 @@
 import type { Secrets } from "../../text/secrets/secrets.js"
+import { keepOwnOutput, ownOutput } from "./ownOutput.js"
 import type { CmdResult } from "./result.js"
 import type { Censor } from "./toJson.js"
 
@@ -37,6 +38,9 @@ export const masked = <A, E>(result: CmdResult<A, E>): CmdResult<A, E> => {
     Object.entries(own ?? {}).every(([field, value]) => result[field as keyof CmdResult] === value) &&
     children.every((child, index) => child === result.children[index])
   const current = isSame ? result : { ...result, ...own, children }
+  const texts = ownOutput(result)
+  const mask = secrets?.mask ?? String
+  if (texts !== result) keepOwnOutput(current, { stdout: mask(texts.stdout), stderr: mask(texts.stderr) })
   if (masking) keepMasked(current, masking.secrets)
   return current
 }

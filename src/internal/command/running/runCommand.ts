@@ -12,6 +12,7 @@ import { CurrentLedger, FailureAllowed } from "../ledger.js"
 import { mergeOptions, type Options, RegionOptions, type RunOptions } from "../options.js"
 import { problemWith, problemWithRetry } from "../problems.js"
 import { keepMasked } from "../result/masked.js"
+import { keepOwnOutput } from "../result/ownOutput.js"
 import { type CmdResult, fromData } from "../result/result.js"
 import { wasInterrupted } from "../result/verdict.js"
 import { Command } from "../service.js"
@@ -39,10 +40,11 @@ const serviceDefaults: Options = { stdout: { maxSaved: 256 * 1024 }, stderr: { m
 const resultOf = (frame: Frame, { exit, verdict, count, children }: Attempts, nanos: bigint): CmdResult => {
   const { name = frame.command.name, note, stdout, stderr, ...graded } = verdict
   const { mask, startedAt } = frame.command
+  const { own, ...captured } = frame.end({ stdout, stderr })
   const result = fromData({
     name: mask(name),
     ...graded,
-    ...frame.end({ stdout, stderr }),
+    ...captured,
     startedAt,
     duration: Duration.nanos(nanos),
     note: (note && mask(String(note))) || frame.latestNote || undefined,
@@ -51,6 +53,7 @@ const resultOf = (frame: Frame, { exit, verdict, count, children }: Attempts, na
     superseded: false,
     children
   })
+  keepOwnOutput(result, own)
   keepMasked(result, frame.secrets)
   return result
 }
