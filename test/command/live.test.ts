@@ -41,19 +41,19 @@ it("draws a tree that fits, and keeps what matters of each command that has ende
 
 it("counts the commands that do not fit, and lists all after Ctrl-C", async () => {
   const { text, code, cursorShown, upTo } = await watch(["many"], ["40 running", CTRL_C])
-  expect(upTo("40 running")).toMatch(/^(. job \d .*\n){9}40 running \(31 not shown\) · 0 done\n$/)
-  expect(text.match(/✗ job \d+ .* interrupted/g)).toHaveLength(40)
+  expect(upTo("40 running")).toMatch(/^\n(. job \d .*\n){9}40 running \(31 not shown\) · 0 done\n$/)
+  expect(text.match(/- job \d+ .* interrupted/g)).toHaveLength(40)
   expect({ code, cursorShown }).toEqual({ code: 130, cursorShown: true })
 })
 
 it("makes way for text from outside any command", async () => {
   const { text } = await watch(["outside"], ["work", GO], ["from outside", GO])
-  expect(text).toMatch(/^from outside\nx?✓ work .*\n$/)
+  expect(text).toMatch(/^x?from outside\n(x\n)?✓ work .*\n$/)
 })
 
 it("leaves the terminal to a foreground program", async () => {
   const { text } = await watch(["lends"], ["under way", GO], ["name? ", "you\n"])
-  expect(text).toMatch(/^› work\n {2}│ under way\nname\? you\nhello you/)
+  expect(text).toMatch(/^(x\n)?› work\n {2}│ under way\nname\? you\nhello you/)
   expect(text).not.toMatch(SPINNER)
 })
 

@@ -41,7 +41,7 @@ it("keeps lines whole and labels them while commands overlap", async () => {
 it("shows and captures 50 concurrent commands with no listener warning", async () => {
   const { stdout, ...rest } = await play("printing", "fifty")
   expect(rest).toEqual({ stderr: "", status: 0 })
-  expect(stdout.match(/^\[\d+\] \d+$/gm)?.length).toBe(50 * 2000)
+  expect(stdout.match(/^\[\d+\] +\d+$/gm)?.length).toBe(50 * 2000)
 })
 
 it("ends quietly when its own reader has had enough", async () => {

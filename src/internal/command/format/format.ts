@@ -38,6 +38,13 @@ export const formatTitle = ({ name }: { readonly name: string }, options: Format
 export const formatStatus = (result: CmdResult, options: FormatOptions = {}): string =>
   `${paint(`${printableName(censorOf(result)(result.name))}: ${statusOf(result)}`, colorOf(result), options.color)}\n`
 
+/** The line between two attempts. */
+export const formatRetry = (
+  { name, isService, color }: { readonly name: string; readonly isService: boolean; readonly color: boolean },
+  attempt: number
+): string =>
+  `${paint(`${printableName(name)}: ${isService ? "restarting" : "retrying"} (attempt ${attempt})`, "yellow", color)}\n`
+
 const section = (label: string, text: string): string =>
   text === "" ? "" : `${label}:\n${text}${text.endsWith("\n") ? "" : "\n"}`
 

@@ -1,99 +1,145 @@
 import { performance } from "node:perf_hooks"
 import { clearInterval, setImmediate, setInterval } from "node:timers"
+import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { printableName } from "../../text/printable.js"
 import { type Handlers, make, type Reporter } from "../events/reporter.js"
 import { uncaptured } from "../stdio/current.js"
 import { show } from "../stdio/show.js"
 import { collectTaps } from "../stdio/taps.js"
-import { drawAbandoned, drawEnded, drawPaused, drawTree, FRAME_MILLIS } from "./live/draw.js"
+import { drawTree, FRAME_MILLIS } from "./live/draw.js"
+import { drawAbandoned, drawEnded, drawPaused, drawRetried } from "./live/kept.js"
+import { Postponed } from "./live/postponed.js"
 import { Screen, terminalSize } from "./live/screen.js"
 import { State } from "./live/state.js"
-import { plain } from "./plain.js"
+import { Tail } from "./live/tail.js"
+import { plain, plainHandlers } from "./plain.js"
+import { isChildAsking } from "./terminal/asking.js"
+import { Outputs } from "./terminal/outputs.js"
+import { isScreen, Printer } from "./terminal/printer.js"
+
+/** How much of each command's output the live reporter shows. */
+export interface LiveOptions {
+  /** The last lines shown while a command runs, 3 by default. */
+  readonly tail?: number | undefined
+  /** The last lines that stay after a command went well, 5 by default. `Infinity` keeps all that is held. */
+  readonly keep?: number | undefined
+}
 
 /** A command that is not `verbose`, and is within none that is, has no row, and is left to `fallback`. */
-const drawing = (screen: Screen, fallback: Handlers): Effect.Effect<Handlers, never, Scope.Scope> => {
+const drawing = (tail: number, keep: number): Effect.Effect<Handlers, never, Scope.Scope> => {
+  const printer = new Printer()
+  const screen = new Screen(printer)
+  const fallback = plainHandlers(printer)
+  const outputs = new Outputs(printer)
   const state = new State()
-  let lent = false
+  const postponed = new Postponed()
   let stop: (() => void) | undefined
+  let queued = false
 
   const redraw = (): void => {
-    if (!lent && !process.stdout.writableNeedDrain) screen.draw(drawTree(state, terminalSize(), performance.now()))
+    if (!stop || postponed.isOn || process.stdout.writableNeedDrain) return
+    if (isChildAsking()) screen.clear()
+    else screen.draw(drawTree(state, terminalSize(), performance.now(), tail))
   }
 
-  const abandon = (): void => {
-    if (!stop) return
-    collectTaps()
-    screen.keep(state.tasks.map(drawAbandoned).join(""))
-    stop()
-  }
-
-  const begin = (): void => {
-    const timer = uncaptured(() => setInterval(redraw, FRAME_MILLIS).unref())
-    const unshare = screen.share()
-    process.on("exit", abandon)
-    stop = () => {
-      stop = undefined
-      clearInterval(timer)
-      unshare()
-      process.off("exit", abandon)
-    }
-  }
-
-  // What ends while a foreground program has the terminal is shown afterwards.
-  let postponed = ""
-
-  const handlers: Handlers = {
-    onStart: (command) => {
-      if (!command.verbose) return state.taskOf(command) ? undefined : fallback.onStart?.(command)
-      const isFirst = state.isIdle
-      state.start(command, performance.now())
-      if (!isFirst) return
-      begin()
-      // The body may block the thread before the timer's first turn.
-      return redraw()
-    },
-    onOutput: (command, stream, bytes) => {
-      const task = state.taskOf(command)
-      if (!task) screen.clear()
-      if (!task) return fallback.onOutput?.(command, stream, bytes)
-      task.tail.push(stream, bytes)
-      if (stream === "stderr" && !process.stderr.isTTY) show(stream, bytes)
-    },
-    onProgress: (command, done, total) => {
-      const task = state.taskOf(command)
-      if (task) task.progress = { done, total }
-    },
-    onEnd: (command, result) => {
-      const task = state.end(command, result)
-      if (!task) return fallback.onEnd?.(command, result)
-      if (lent) postponed += drawEnded(task, result)
-      else screen.keep(drawEnded(task, result))
-      if (state.isIdle) return stop?.()
-      return soon()
-    },
-    onSummary: (results, options) => {
-      screen.clear()
-      return fallback.onSummary?.(results, options)
-    },
-    onLend: (isLent) => {
-      lent = isLent
-      // Only the child knows where it has left the cursor. A full line of spaces wraps unless that is in column one.
-      if (!lent && (stop || postponed)) screen.keep(`${" ".repeat(terminalSize().columns)}\r\x1b[K${postponed}`)
-      else if (lent && stop) screen.keep(state.tasks.map(drawPaused).join(""))
-      postponed = ""
-    }
-  }
-
-  let queued = false
-  /** Brings the tree back without a flicker, and once for many commands that end together. */
+  /** Brings the tree back without a flicker, and once for many events that come together. */
   const soon = (): void => {
     if (queued) return
     queued = true
     setImmediate(() => {
       queued = false
-      if (stop) redraw()
+      redraw()
     })
+  }
+
+  const print = (text: string): void => {
+    postponed.run(() => printer.lines("stdout", text))
+    soon()
+  }
+
+  const abandon = (): void => {
+    if (!stop) return
+    collectTaps()
+    postponed.release()
+    outputs.pause()
+    print(state.tasks.map(drawAbandoned).join(""))
+    stop()
+  }
+
+  const begin = (): void => {
+    const timer = uncaptured(() => setInterval(redraw, FRAME_MILLIS).unref())
+    printer.enter()
+    process.on("exit", abandon)
+    stop = () => {
+      stop = undefined
+      clearInterval(timer)
+      screen.clear()
+      printer.leave()
+      process.off("exit", abandon)
+    }
+    // The body may block the thread before the timer's first turn.
+    redraw()
+  }
+
+  const handlers: Handlers = {
+    onStart: (command) => {
+      if (!command.verbose && !state.taskOf(command)) return fallback.onStart(command)
+      outputs.add(command, !command.isService)
+      if (command.verbose) state.start(command, performance.now())
+      return stop ? undefined : begin()
+    },
+    onOutput: (command, stream, bytes) => {
+      const output = outputs.of(command, stream)
+      if (output && command.isService) {
+        postponed.run(() => output.push(bytes), bytes.length)
+        return soon()
+      }
+      const task = state.taskOf(command)
+      if (!output || !task) return fallback.onOutput(command, stream, bytes)
+      task.tail.push(stream, bytes)
+      if (process[stream].isTTY) output.push(bytes)
+      else show(stream, bytes)
+    },
+    onProgress: (command, done, total) => {
+      const task = state.taskOf(command)
+      if (task) task.progress = { done, total }
+    },
+    onNote: (command, note) => {
+      const task = state.taskOf(command)
+      if (task) task.note = printableName(note)
+    },
+    onRetry: (command, attempt) => {
+      const task = command.verbose ? state.taskOf(command) : undefined
+      if (!task) return
+      postponed.run(() => outputs.flush(command))
+      print(drawRetried(task, attempt, keep))
+      Object.assign(task, { attempt, tail: new Tail(), progress: undefined })
+    },
+    onEnd: (command, result) => {
+      if (!outputs.of(command, "stdout")) return fallback.onEnd(command, result)
+      if (command.isService) postponed.run(() => outputs.remove(command))
+      else outputs.remove(command)
+      const task = state.end(command, result)
+      if (task) print(drawEnded(task, result, keep))
+      return state.isIdle ? stop?.() : undefined
+    },
+    onSummary: (results, options) => {
+      if (state.isIdle) state.forget()
+      postponed.run(() => fallback.onSummary(results, options))
+    },
+    onLend: (isLent) => {
+      fallback.onLend(isLent)
+      if (isLent) {
+        outputs.pause()
+        screen.clear()
+        print(state.tasks.map((task) => drawPaused(task, tail)).join(""))
+        return postponed.hold()
+      }
+      if (stop) printer.resume()
+      postponed.release()
+    }
   }
 
   return Effect.as(
@@ -102,15 +148,21 @@ const drawing = (screen: Screen, fallback: Handlers): Effect.Effect<Handlers, ne
   )
 }
 
+const isCount = (value: number): boolean => value === Infinity || (Number.isInteger(value) && value >= 0)
+
+/** `live`, with more or fewer lines of output. `keep: 0` leaves one line for each command that went well. */
+export const makeLive = (options: LiveOptions = {}): Reporter =>
+  make(
+    Effect.suspend(() => {
+      const { tail = 3, keep = 5 } = options
+      const wrong = !isCount(tail) ? "tail" : !isCount(keep) ? "keep" : undefined
+      if (wrong) return Effect.die(new Cause.IllegalArgumentException(`${wrong} must be a whole number, 0 or more`))
+      return isScreen("stdout") ? drawing(tail, keep) : plain.open
+    })
+  )
+
 /**
  * A redrawn tree of the running commands, each with a spinner, its time, its progress and its last lines. One that
  * has ended stays above the tree, with its output. Where stdout is no terminal, this is `plain`.
  */
-export const live: Reporter = make(
-  Effect.gen(function* () {
-    const fallback = yield* plain.open
-    if (!process.stdout.isTTY || process.env.TERM === "dumb") return fallback
-    const { createLogUpdate } = yield* Effect.promise(() => import("log-update"))
-    return yield* drawing(new Screen(createLogUpdate), fallback)
-  })
-)
+export const live: Reporter = makeLive()

@@ -1,69 +1,65 @@
 import * as Effect from "effect/Effect"
-import { printableName } from "../../text/printable.js"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "../events/reporter.js"
-import { paint } from "../format/color.js"
-import { formatStatus, formatSummary, formatTitle } from "../format/format.js"
+import { formatRetry, formatStatus, formatSummary, formatTitle } from "../format/format.js"
 import type { StreamName } from "../options.js"
-import { show } from "../stdio/show.js"
-import { WholeLines } from "./wholeLines.js"
+import { Outputs } from "./terminal/outputs.js"
+import { looksLikeQuestion } from "./terminal/prefixed.js"
+import { isScreen, Printer, streams } from "./terminal/printer.js"
 
-const streams = ["stdout", "stderr"] as const
+const LONGEST_QUESTION = 1024
 
-const labelled = ({ name, color }: RunningCommand): Record<StreamName, WholeLines> => ({
-  stdout: new WholeLines(`${paint(`[${printableName(name)}]`, "cyan", color)} `),
-  stderr: new WholeLines(
-    `${paint(`[${printableName(name)}]`, "cyan", color && process.stderr.isTTY === process.stdout.isTTY)} `
-  )
-})
-
-const handlers = (): Handlers => {
+export const plainHandlers = (printer: Printer): Required<Omit<Handlers, "onProgress" | "onNote">> => {
   const alone = new Set<RunningCommand>()
   // A command stays here to its end: the title above its last lines may be another's.
-  const overlapping = new Map<RunningCommand, Record<StreamName, WholeLines>>()
-  const midLine = { stdout: false, stderr: false }
-
-  const endLine = (stream: StreamName): void => {
-    if (midLine[stream]) show(stream, "\n")
-    midLine[stream] = false
-  }
-
-  const showLines = (stream: StreamName, lines: Uint8Array): void => {
-    if (lines.length === 0) return
-    endLine(stream)
-    show(stream, lines)
-  }
+  const overlapping = new Outputs(printer)
+  let latest: { readonly command: RunningCommand; readonly stream: StreamName; readonly bytes: Uint8Array } | undefined
 
   const announce = (text: string): void => {
-    streams.forEach(endLine)
-    show("stdout", text)
+    for (const stream of streams) printer.endRaw(stream)
+    printer.lines("stdout", text)
+    latest = undefined
+  }
+
+  /** A question that it asked while it was alone is asked again, as other output is about to bury it. */
+  const overlap = (command: RunningCommand): void => {
+    alone.delete(command)
+    overlapping.add(command)
+    if (latest?.command !== command || !isScreen(latest.stream)) return
+    const line = latest.bytes.subarray(latest.bytes.lastIndexOf(0x0a) + 1)
+    if (line.length < LONGEST_QUESTION && looksLikeQuestion(Buffer.from(line).toString()))
+      overlapping.of(command, latest.stream)?.push(line)
   }
 
   return {
     onStart: (command) => {
-      for (const other of alone) {
-        if (isWithin(command, other)) continue
-        alone.delete(other)
-        overlapping.set(other, labelled(other))
-      }
-      if (overlapping.size > 0) overlapping.set(command, labelled(command))
+      printer.enter()
+      for (const other of alone) if (!isWithin(command, other)) overlap(other)
+      if (command.isService || !overlapping.isEmpty) overlapping.add(command)
       else alone.add(command)
       if (command.verbose) announce(formatTitle(command, command))
     },
     onOutput: (command, stream, bytes) => {
-      const lines = overlapping.get(command)?.[stream]
-      if (lines) return showLines(stream, lines.push(bytes))
-      show(stream, bytes)
-      midLine[stream] = bytes.at(-1) !== 0x0a
+      const output = overlapping.of(command, stream)
+      if (output) return output.push(bytes)
+      latest = { command, stream, bytes }
+      printer.raw(stream, bytes)
+    },
+    onRetry: (command, attempt) => {
+      overlapping.flush(command)
+      if (command.verbose) announce(formatRetry(command, attempt))
     },
     onEnd: (command, result) => {
-      const lines = overlapping.get(command)
-      if (lines) for (const stream of streams) showLines(stream, lines[stream].flush())
+      overlapping.remove(command)
       alone.delete(command)
-      overlapping.delete(command)
+      if (result.interrupted || command.isService) printer.expectEcho()
       if (command.verbose) announce(formatStatus(result, command))
+      printer.leave()
     },
     onSummary: (results, options) => {
       if (results.length > 0) announce(formatSummary(results, options))
+    },
+    onLend: (isLent) => {
+      if (isLent) overlapping.pause()
     }
   }
 }
@@ -72,4 +68,4 @@ const handlers = (): Handlers => {
  * The default reporter: a title, the output as it comes, and a status. While commands overlap, their lines stay
  * whole and start with `[name] `.
  */
-export const plain: Reporter = make(Effect.sync(handlers))
+export const plain: Reporter = make(Effect.sync(() => plainHandlers(new Printer())))

@@ -1,27 +1,22 @@
-import * as Cause from "effect/Cause"
-import * as Duration from "effect/Duration"
-import { printableName } from "../../../text/printable.js"
 import { paint } from "../../format/color.js"
+import { clipRow } from "../../format/row.js"
 import { clip, formatMillis, padEnd, widthOf } from "../../format/text.js"
-import type { CmdResult, Color, Status } from "../../result/result.js"
+import type { Color } from "../../result/result.js"
 import type { State, Task } from "./state.js"
 
 export const FRAME_MILLIS = 80
 
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
-const RECENT_LINES = 3
-const marks: Record<Status, string> = { Ok: "✓", Warning: "!", Skip: "-", Error: "✗" }
-const keptLines: Record<Status, number> = { Ok: 5, Skip: 5, Warning: Infinity, Error: Infinity }
 
 export interface Size {
   readonly columns: number
   readonly rows: number
 }
 
-type Piece = readonly [text: string, color?: Color]
+export type Piece = readonly [text: string, color?: Color | undefined]
 
 /** Joins pieces into a line that cannot wrap. */
-const line = (pieces: ReadonlyArray<Piece>, width: number, colored: boolean): string => {
+export const line = (pieces: ReadonlyArray<Piece>, width: number, colored: boolean): string => {
   let room = width
   const fitted = pieces.map(([text, color]) => {
     const shown = clip(text, room)
@@ -63,14 +58,14 @@ const progressBar = ({ progress }: Task, room: number): Array<Piece> => {
 }
 
 /** The running commands, in fewer lines than the terminal has. Output gives way first, and then the latest rows. */
-export const drawTree = (state: State, { columns, rows: height }: Size, now: number): Array<string> => {
+export const drawTree = (state: State, { columns, rows: height }: Size, now: number, tail: number): Array<string> => {
   const width = columns - 1
   const all = rowsOf(state.tasks)
   const hasFooter = height > 3 && all.length + state.ended > 1
   // One line is the cursor's, and one keeps the last finished command in view.
   const room = Math.max(1, height - 2 - Number(hasFooter))
   const rows = all.slice(0, room)
-  const outputs = rows.map(({ task }) => (rows.length < room ? task.tail.recent(RECENT_LINES) : []))
+  const outputs = rows.map(({ task }) => (rows.length < room ? task.tail.recent(Math.min(tail, room), task.color) : []))
   const each = Math.floor((room - rows.length) / outputs.filter((lines) => lines.length > 0).length)
   const longest = Math.max(...rows.map(({ label }) => widthOf(label)))
   const labelWidth = Math.min(longest, Math.max(8, width - (rows.some(({ task }) => task.progress) ? 30 : 10)))
@@ -80,15 +75,23 @@ export const drawTree = (state: State, { columns, rows: height }: Size, now: num
     const nameWidth = Math.max(1, labelWidth - indent.length)
     const millis = now - task.since
     const time = millis < 1000 ? `${(millis / 1000).toFixed(1)}s` : formatMillis(millis)
+    const attempt = task.attempt > 1 ? `  attempt ${task.attempt}` : ""
+    const note = task.note && `  ${task.note}`
     const head: Array<Piece> = [
-      [`${indent}${spinner} `, "cyan"],
+      task.isService && task.note === "ready" ? [`${indent}● `, "green"] : [`${indent}${spinner} `, "cyan"],
       [padEnd(clip(task.name, nameWidth), nameWidth)],
       [time.padStart(7), "gray"],
-      ...progressBar(task, width - labelWidth - 9)
+      ...progressBar(task, width - labelWidth - 9 - widthOf(attempt + note)),
+      [attempt, "yellow"],
+      [note, "gray"]
     ]
     const recent = each > 0 ? (outputs[index] ?? []).slice(-each) : []
-    const quoted = recent.map((text): Array<Piece> => [[`${indent}  │ ${text}`, "gray"]])
-    return [head, ...quoted].map((pieces) => line(pieces, width, task.color))
+    const gutter = `${indent}  │ `
+    const quoted = (width - gutter.length > 2 ? recent : []).map((text) => {
+      const shown = clipRow(text, width - gutter.length)
+      return paint(gutter, "gray", task.color) + paint(shown, "gray", task.color && !shown.includes("\x1b"))
+    })
+    return [line(head, width, task.color), ...quoted]
   })
   if (!hasFooter) return lines
 
@@ -98,38 +101,4 @@ export const drawTree = (state: State, { columns, rows: height }: Size, now: num
     [state.failed > 0 ? ` · ${state.failed} failed` : "", "red"]
   ]
   return [...lines, line(footer, width, rows[0]?.task.color ?? false)]
-}
-
-const pathTo = (task: Task | undefined): string => (task ? `${pathTo(task.parent)}${task.name} › ` : "")
-
-const quote = ({ tail, color }: Task, count: number, edge: Color): string => {
-  const { lines, earlier } = tail.last(count)
-  const note = earlier > 0 ? [paint(`… ${earlier} earlier ${earlier === 1 ? "line" : "lines"}`, "gray", color)] : []
-  return [...note, ...lines].map((text) => `  ${paint("│", edge, color)} ${text}\n`).join("")
-}
-
-/** What stays on the screen of a command that has ended. */
-export const drawEnded = (task: Task, result: CmdResult): string => {
-  const { status, code, color, name, duration, cause } = result
-  const stopped = cause !== undefined && Cause.isInterruptedOnly(cause)
-  const note = stopped ? "interrupted" : status === "Error" ? `code ${code}` : status === "Skip" ? "skipped" : ""
-  const head: Array<Piece> = [
-    [`${marks[status]} `, color],
-    [pathTo(task.parent), "gray"],
-    [printableName(name)],
-    [`  ${formatMillis(Duration.toMillis(duration))}`, "gray"],
-    [note && `  ${note}`, status === "Error" ? color : "gray"]
-  ]
-  const count = keptLines[stopped ? "Ok" : status]
-  return `${line(head, Infinity, task.color)}\n${quote(task, count, count === Infinity ? color : "gray")}`
-}
-
-/** What stays of a command that the program's exit has cut short. */
-export const drawAbandoned = (task: Task): string =>
-  `${paint(`${marks.Error} ${pathTo(task.parent)}${task.name}  unfinished`, "red", task.color)}\n${quote(task, Infinity, "red")}`
-
-/** A command's last lines may be what the user needs to answer a foreground program. */
-export const drawPaused = (task: Task): string => {
-  const lines = quote(task, keptLines.Ok, "gray")
-  return lines && `${paint("›", "cyan", task.color)} ${pathTo(task.parent)}${task.name}\n${lines}`
 }

@@ -1,5 +1,6 @@
 import { printableName } from "../../../text/printable.js"
 import type { RunningCommand } from "../../events/reporter.js"
+import { onlyPassesOn } from "../../format/lastWords.js"
 import type { CmdResult } from "../../result/result.js"
 import { Tail } from "./tail.js"
 
@@ -10,15 +11,36 @@ export interface Task {
   readonly parent: Task | undefined
   /** By `performance.now()`: the screen moves in real time, whatever Effect's `Clock` says. */
   readonly since: number
-  readonly tail: Tail
+  readonly isService: boolean
+  /** That of its latest attempt. */
+  tail: Tail
+  attempt: number
+  note: string
   progress?: { readonly done: number; readonly total: number }
 }
 
-/** What is running. Of a command that has ended, only a count is left. */
+/** So many of the latest failures are held, since a later attempt may yet make them good. */
+const MOST_FAILURES = 100
+
+/** A failure counts once, where it happened. */
+const failuresIn = (result: CmdResult): number =>
+  result.status !== "Error" || result.superseded
+    ? 0
+    : result.children.reduce(
+        (sum, child) => sum + failuresIn(child),
+        Number(!result.interrupted && !onlyPassesOn(result))
+      )
+
+/** What is running, and the counts of what has ended since the last summary. */
 export class State {
   readonly #tasks = new Map<RunningCommand, Task>()
+  readonly #failures = new Set<CmdResult>()
+  #olderFailures = 0
   ended = 0
-  failed = 0
+
+  get failed(): number {
+    return [...this.#failures].reduce((sum, result) => sum + failuresIn(result), this.#olderFailures)
+  }
 
   /** In the order of their start. */
   get tasks(): Array<Task> {
@@ -35,16 +57,28 @@ export class State {
   }
 
   start(command: RunningCommand, now: number): void {
-    const { name, color, parent } = command
-    const task = { name: printableName(name), color, parent: this.taskOf(parent), since: now, tail: new Tail() }
-    this.#tasks.set(command, task)
+    const { color, isService } = command
+    const [name, parent] = [printableName(command.name), this.taskOf(command.parent)]
+    this.#tasks.set(command, { name, color, isService, parent, since: now, tail: new Tail(), attempt: 1, note: "" })
   }
 
-  end(command: RunningCommand, { status }: CmdResult): Task | undefined {
+  end(command: RunningCommand, result: CmdResult): Task | undefined {
     const task = this.#tasks.get(command)
     if (!this.#tasks.delete(command)) return undefined
-    this.ended = this.isIdle ? 0 : this.ended + 1
-    this.failed = this.isIdle ? 0 : this.failed + Number(status === "Error")
+    this.ended++
+    if (failuresIn(result) === 0) return task
+    for (const child of result.children) this.#failures.delete(child)
+    const [oldest] = this.#failures.add(result)
+    if (oldest && this.#failures.size > MOST_FAILURES) {
+      this.#failures.delete(oldest)
+      this.#olderFailures += failuresIn(oldest)
+    }
     return task
+  }
+
+  forget(): void {
+    this.#failures.clear()
+    this.#olderFailures = 0
+    this.ended = 0
   }
 }
