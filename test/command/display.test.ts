@@ -43,6 +43,17 @@ describe.each(["plain", "live"])("%s", (reporter) => {
     expect(code).toBe(0)
   })
 
+  it("shows a second question after the first", async () => {
+    const { text } = await watch("twice", reporter, [["Word? ", "tock 4"], "one\r"], [[/\[second\].*Word\? /], "two\r"])
+    expect(text).toMatch(/^\[first\] +Word\? one\n(.*\n)*\[second\] +Word\? two\n(.*\n)*.*got two\n/m)
+  })
+
+  it("holds the others back for a confirm", async () => {
+    const { text, code } = await watch("confirm", reporter, [["(y/n)"], "y\r"])
+    expect(text).toMatch(/2 changes\n(.*\n)*\? Word\? \(y\/n\) y\n(.*\n)*.*tock 4\n/)
+    expect(code).toBe(0)
+  })
+
   it("lets a child ask for a password", async () => {
     const { text } = await watch("password", reporter, [["Word? ", "tock 4"], "hush\r"])
     expect(text).toMatch(/^Word\?$/m)

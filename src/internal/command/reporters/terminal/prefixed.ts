@@ -20,7 +20,7 @@ const MOVES = /\r(?!$)|[\x08\v\f]|\x1b(?!\[[\d;:]*m|\]8;|\\)/
 
 /** `node:readline` ends any prompt by placing the cursor. */
 export const looksLikeQuestion = (line: string): boolean =>
-  /\x1b\[(?!1G)\d+G$/.test(line) || /\?|[:>]\s*$|[\])] $/.test(stripAnsi(line.slice(-200)))
+  /\x1b\[(?!1G)\d+G$/.test(line) || /\?(?:\s|$)|[:>]\s*$|[\])] $|\bpress /i.test(stripAnsi(line.slice(-200)))
 
 const decode = (latin1: string): string => Buffer.from(latin1, "latin1").toString()
 const encode = (text: string): string => Buffer.from(text).toString("latin1")
