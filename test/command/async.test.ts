@@ -74,3 +74,12 @@ it.live("an Exec that is only awaited is a warning, and one that is run, built o
     for (const body of sound) expect((yield* Command.wrap(body)()).status).toBe("Ok")
   }).pipe(Effect.provide(silent))
 )
+
+it.live("a prompt that async code starts within a prompt does not wait for the outer one", () =>
+  Effect.gen(function* () {
+    const nested = Command.interactive(
+      Effect.promise(() => NodeExec.runPromise(Command.interactive(Effect.succeed(1))))
+    )
+    expect(yield* Effect.all([nested, Command.step("a", nested)])).toEqual([1, 1])
+  }).pipe(Effect.provide(silent))
+)

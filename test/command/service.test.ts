@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs"
 import { expect, it } from "@effect/vitest"
-import { Effect, Layer, type Scope } from "effect"
+import { Effect, Layer, Scope } from "effect"
 import { $, type CmdResult, Command, Exec, NodeSpawner, Reporter, Spawner, TestSpawner } from "effect-cmd"
 import { isAlive, sh, tempDir, uniqueSleeper, until } from "../support/system.js"
 import { hears, start } from "./support.js"
@@ -67,6 +67,25 @@ row("an end or a timeout before it is ready fails, and is not restarted", (resul
   })
 )
 
+row("it is not ready while its output is closed, or its probe says no", () =>
+  Effect.gen(function* () {
+    for (const ready of ["never", Exec.succeeds($`false`), Command.run("probe", $`false`)]) {
+      const service = Command.service("a", sh("exec sleep 300 >&- 2>&-"), { ready, readyTimeout: 150 })
+      expect(yield* Effect.flip(service)).toMatchObject({ code: 124 })
+    }
+  })
+)
+
+row("an early end fails whatever its status, and a closed scope does not hang", () =>
+  Effect.gen(function* () {
+    const excused = Command.service("a", sh("exit 3"), { ready: "never", codes: { 3: "Warning" } })
+    expect((yield* Effect.flip(excused)).message).toBe("a ended before it was ready")
+    const closed = yield* Effect.scoped(Effect.scope)
+    const late = Effect.provideService(Command.service("b", up, { ready: "never" }), Scope.Scope, closed)
+    expect((yield* Effect.exit(late))._tag).toBe("Failure")
+  })
+)
+
 row("a later failure is restarted, then fails wait, and is not lost if nobody waits", (results) =>
   Effect.gen(function* () {
     const crashes = sh("echo ready; exit 5")
@@ -97,14 +116,16 @@ row("bad input is refused", (results) =>
       [Exec.text(up), {}],
       [up, { ready: 5 }],
       [up, { readyTimeout: "soon" }],
-      [up, { restart: 3 }]
+      [up, { restart: 3 }],
+      [up, { retry: { times: 1 } }]
     ] as never[][]
     for (const [exec, options] of bad) yield* Effect.exit(Command.service("a", exec as never, options))
-    expect(results.map(({ stderr }) => /needs an Exec|\w+ must be/.exec(stderr)?.[0])).toEqual([
+    expect(results.map(({ stderr }) => /needs an Exec|takes restart|\w+ must be/.exec(stderr)?.[0])).toEqual([
       "needs an Exec",
       "ready must be",
       "readyTimeout must be",
-      "restart must be"
+      "restart must be",
+      "takes restart"
     ])
   })
 )

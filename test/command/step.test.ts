@@ -233,3 +233,41 @@ it.live("Exec.color asks for colour only where stdout is shown with it", () =>
     expect(yield* Effect.provide(all, watched().layer)).toEqual(["11", "", "", "", "", "31"])
   })
 )
+
+layer(silent)("what a command leaves as it was", (it) => {
+  it.effect("an error that its body catches is the very one, where the program does not trace", () =>
+    Effect.gen(function* () {
+      const error = new Refused()
+      const caught = Effect.map(Effect.flip(Effect.fail(error)), (each) => each === error)
+      expect(yield* Command.step("outer", Command.step("inner", caught))).toBe(true)
+    })
+  )
+
+  it.effect("a failure is not made good by another command line of the same name", () =>
+    Effect.gen(function* () {
+      const each = Effect.forEach(["false", "true"], (word) => Effect.ignore(Command.step("test", $`${word}`)))
+      const { children } = yield* Command.run("all", each)
+      expect(children).toMatchObject([{ status: "Error", superseded: false }, { status: "Ok" }])
+    })
+  )
+
+  it.effect("a Redacted answer or default stays masked, in a note and in abort's message", () =>
+    Effect.gen(function* () {
+      const body = Effect.gen(function* () {
+        const text = `${yield* Command.ask("a")} ${yield* Command.ask("b", { default: Redacted.make("swordfish") })}`
+        yield* Command.note(text)
+        return yield* Command.abort(text)
+      })
+      const answers = { a: Redacted.make("hunter2"), b: "swordfish" }
+      const { note, error } = yield* Command.withAnswers(Command.run("a", body), answers)
+      expect([note, error?.message]).toEqual(["<redacted> <redacted>", "<redacted> <redacted>"])
+    })
+  )
+
+  it.effect("confirm refuses a default that is no boolean", () =>
+    Effect.gen(function* () {
+      const { stderr } = yield* Command.run("a", Command.confirm("Publish?", { default: "no" as never }))
+      expect(stderr).toContain("must be a boolean")
+    })
+  )
+})

@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
+import { currentSecrets } from "../spawner/secrets.js"
 import { FailureAllowed, Ledger } from "./ledger.js"
 import { mergeOptions, type Options, RegionOptions } from "./options.js"
 import { CommandFailed, commandFailed } from "./result/failed.js"
@@ -54,8 +55,8 @@ export const abort = (
   message: string,
   { code }: { readonly code?: number | undefined } = {}
 ): Effect.Effect<never, CommandFailed> =>
-  Effect.suspend(() =>
+  Effect.flatMap(currentSecrets, ({ mask }) =>
     Effect.fail(
-      new CommandFailed({ message: String(message), code: (Number.isInteger(code) && code) || 1, results: [] })
+      new CommandFailed({ message: mask(String(message)), code: (Number.isInteger(code) && code) || 1, results: [] })
     )
   )

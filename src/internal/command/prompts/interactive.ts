@@ -5,6 +5,7 @@ import { flushStdio } from "../../spawner/local/stdio.js"
 import { currentSecrets } from "../../spawner/secrets.js"
 import { realSleep } from "../../spawner/waiting.js"
 import { Bypass, frameBehind } from "../capture/bypass.js"
+import { withAsyncBody } from "../running/asyncBody.js"
 import { Command } from "../service.js"
 import { settled } from "../settled.js"
 import { CurrentFrame, uncaptured, within } from "../stdio/current.js"
@@ -63,7 +64,11 @@ export const interactive = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Eff
   Effect.gen(function* () {
     const service = Option.getOrUndefined(yield* Effect.serviceOption(Command))
     const bypass = new Bypass(frameBehind(yield* CurrentFrame), yield* currentSecrets)
-    const own = Effect.provideService(within(effect, bypass), Turns, Effect.unsafeMakeSemaphore(1))
+    const own = Effect.provideService(
+      within(withAsyncBody(bypass, effect), bypass),
+      Turns,
+      Effect.unsafeMakeSemaphore(1)
+    )
     const asking = Effect.zipRight(flushStdio, settled(interruptedByCtrlC(own)))
     const alone = service?.reporters.closed((reporters) =>
       Effect.provideService(asking, Command, { ...service, reporters })

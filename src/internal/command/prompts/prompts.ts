@@ -1,3 +1,4 @@
+import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
@@ -48,7 +49,8 @@ interface Question<A> {
 
 const prompt = <A>({ text, hint, fallback, isHidden, read }: Question<A>): Effect.Effect<A, PromptError> =>
   Effect.gen(function* () {
-    const { mask } = yield* currentSecrets
+    const secrets = yield* currentSecrets
+    const { mask } = secrets
     const question = mask(String(text))
     const refuse = (reason: PromptError["reason"], why: string) =>
       Effect.fail(new PromptError({ message: `"${printable(question)}" got no answer: ${why}`, question, reason }))
@@ -56,6 +58,7 @@ const prompt = <A>({ text, hint, fallback, isHidden, read }: Question<A>): Effec
     for (const answers of yield* GivenAnswers) {
       const isRecord = typeof answers !== "function"
       const given = isRecord ? (Object.hasOwn(answers, text) ? answers[text] : undefined) : answers(text)
+      if (Redacted.isRedacted(given)) secrets.add([textOf(given) ?? ""])
       const answer = given === undefined ? undefined : read(given)
       if (answer !== undefined) return answer
       if (isRecord && given !== undefined)
@@ -89,6 +92,9 @@ export const confirm = (
   options: { readonly default?: boolean | undefined } = {}
 ): Effect.Effect<boolean, PromptError> => {
   const fallback = options.default
+  // The text "no" would count as a yes.
+  if (fallback !== undefined && typeof fallback !== "boolean")
+    return Effect.die(new Cause.IllegalArgumentException("the default of Command.confirm must be a boolean"))
   const hint = fallback === undefined ? "(y/n)" : fallback ? "(Y/n)" : "(y/N)"
   return prompt({ text: question, hint, fallback, isHidden: false, read: yesOrNo })
 }
@@ -127,9 +133,11 @@ export function ask(
 ): Effect.Effect<string | Redacted.Redacted<string>, PromptError> {
   const { secret = false } = options
   const hint = typeof options.default === "string" && options.default !== "" && !secret ? `(${options.default})` : ""
-  const asked = Effect.suspend(() =>
-    prompt({ text: question, hint, fallback: textOf(options.default), isHidden: secret, read: textOf })
-  )
+  const asked = Effect.flatMap(currentSecrets, (secrets) => {
+    const fallback = textOf(options.default)
+    if (Redacted.isRedacted(options.default)) secrets.add([fallback ?? ""])
+    return prompt({ text: question, hint, fallback, isHidden: secret, read: textOf })
+  })
   if (!secret) return asked
   return Effect.zipWith(asked, currentSecrets, (answer, secrets) => {
     secrets.add([answer])

@@ -4,9 +4,8 @@ import * as Fiber from "effect/Fiber"
 import type * as Runtime from "effect/Runtime"
 import { type Exec, isOnlyAwaited, watchAwaits } from "../../exec/exec.js"
 import { code } from "../../run/errors/messages.js"
-import { frameBehind } from "../capture/bypass.js"
 import type { Frame } from "../capture/frame.js"
-import { currentFrame } from "../stdio/current.js"
+import { type Capturer, currentFrame } from "../stdio/current.js"
 
 /** What the promises of a running body need from it, and what they have done. */
 export interface AsyncBody {
@@ -18,18 +17,18 @@ export interface AsyncBody {
   isCancelled: boolean
 }
 
-const bodies = new WeakMap<Frame, AsyncBody>()
+const bodies = new WeakMap<Capturer, AsyncBody>()
 
-/** The body that the code now running belongs to. */
+/** The body of the command, or of the prompt, that the code now running belongs to. */
 export const currentBody = (): AsyncBody | undefined => {
-  const frame = frameBehind(currentFrame())
+  const frame = currentFrame()
   return frame && bodies.get(frame)
 }
 
 const noteAwait = (exec: Exec<unknown, unknown>): void => void currentBody()?.awaited.add(exec)
 
 /** Runs a body. What it has started through `NodeExec.runPromise` is waited for, or interrupted if the body fails. */
-export const withAsyncBody = <A, E, R>(frame: Frame, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+export const withAsyncBody = <A, E, R>(frame: Capturer, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.flatMap(Effect.runtime<never>(), (runtime) => {
     const body: AsyncBody = { runtime, fibers: new Set(), awaited: new Set(), isCancelled: false }
     bodies.set(frame, body)

@@ -2,6 +2,7 @@ import * as Cause from "effect/Cause"
 import * as Clock from "effect/Clock"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
+import { isExec } from "../../exec/exec.js"
 import { currentSecrets } from "../../spawner/secrets.js"
 import { frameBehind } from "../capture/bypass.js"
 import { capturingDescriptors } from "../capture/descriptors.js"
@@ -18,7 +19,7 @@ import { wasInterrupted } from "../result/verdict.js"
 import { Command } from "../service.js"
 import { CurrentFrame } from "../stdio/current.js"
 import { type Attempts, runAttempts } from "./attempts.js"
-import { endSpan, openSpan } from "./span.js"
+import { endSpan, openSpan, underSpan } from "./span.js"
 import { asLaterTry } from "./superseded.js"
 
 /** One use of `wrap`, `run`, `step` or `service`. */
@@ -80,12 +81,16 @@ export const runCommand = <R>(call: Call<R>): Effect.Effect<CmdResult, never, Co
           const name = secrets.mask(String(call.name))
           const startedAt = yield* Clock.currentTimeMillis
           const frame = new Frame({ name, startedAt, parent, options, outlets, reporters, secrets, isService })
-          const onResult = asLaterTry({ parent: parent ?? service, name, args: call.args ?? [] })
+          const onResult = asLaterTry({
+            parent: parent ?? service,
+            name,
+            args: isExec(body) ? [body] : (call.args ?? [])
+          })
           yield* reporters.start(frame.command)
 
           const span = yield* openSpan(name)
           const start = yield* Clock.currentTimeNanos
-          const effect = Effect.withParentSpan(capturingDescriptors(body, frame), span)
+          const effect = underSpan(capturingDescriptors(body, frame), span)
           const onRetry = (attempt: number): void => reporters.retry(frame.command, attempt)
           const attempts = yield* intercepting(runAttempts(frame, outer, { effect, retry, restore }, onRetry))
           const end = yield* Clock.currentTimeNanos

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util"
+import { isExec } from "../../exec/exec.js"
 import type { CmdResult } from "../result/result.js"
 
 // `Effect.retry` around `Command.raise` gives a result for each try. Those that were made good are no failures.
@@ -8,7 +9,7 @@ export interface Identity {
   /** The enclosing command's frame, or else the service. */
   readonly parent: object
   readonly name: string
-  /** A wrapped function's arguments. */
+  /** A wrapped function's arguments, or the `Exec` that is the body. */
   readonly args: ReadonlyArray<unknown>
 }
 
@@ -37,10 +38,16 @@ export const noteRaised = (result: CmdResult): void => {
   )
 }
 
+/** An `Exec` has no fields to compare, so it goes by its command line. */
+const areSame = (...both: [Identity["args"], Identity["args"]]): boolean => {
+  const [a, b] = both.map((args) => args.map((arg) => (isExec(arg) ? String(arg) : arg)))
+  return isDeepStrictEqual(a, b)
+}
+
 /** To be called as a command starts, since only a failure that came before that can be an earlier try. */
 export const asLaterTry = (identity: Identity): ((result: CmdResult) => void) => {
   const byName = raised.get(identity.parent)
-  const earlier = byName?.get(identity.name)?.filter(({ args }) => isDeepStrictEqual(args, identity.args)) ?? []
+  const earlier = byName?.get(identity.name)?.filter(({ args }) => areSame(args, identity.args)) ?? []
   return (result) => {
     if (result.status === "Error") identities.set(result, identity)
     if (result.status === "Error" || earlier.length === 0) return

@@ -6,9 +6,10 @@ import type { Process } from "../../run/runners/process.js"
 import { stripAnsi } from "../../text/ansi.js"
 import { CurrentLedger } from "../ledger.js"
 import { RegionOptions } from "../options.js"
+import { isCmdResult } from "../result/result.js"
 import { within } from "../stdio/current.js"
 
-/** A pattern in a service's output, colours aside, or an Effect that is tried until it succeeds. */
+/** A pattern in a service's output, colours aside, or an Effect that is tried until it succeeds with other than `false`. */
 export type Ready<R = never> = string | RegExp | Effect.Effect<unknown, unknown, R>
 
 const WINDOW = 64 * 1024
@@ -36,13 +37,19 @@ const quietly = <R>(probe: Effect.Effect<unknown, unknown, R>): Effect.Effect<un
     Effect.provideService(RegionOptions, { verbose: false, stdout: { mute: true }, stderr: { mute: true } })
   )
 
+/** A test such as `Exec.succeeds` says no without failing, and so does a command. */
+const isYes = (answer: unknown): boolean => answer !== false && !(isCmdResult(answer) && answer.status === "Error")
+
 /** Waits until a service is ready. Gives `false` if it ends first. */
 export const whenReady = <R>(
   process: Process<unknown>,
   ready: Ready<R> | undefined
 ): Effect.Effect<boolean, never, R> => {
   if (ready === undefined) return Effect.succeed(true)
-  if (!Effect.isEffect(ready)) return seen(process, toRegExp(ready))
-  const answers = Effect.orDie(Effect.as(Effect.retry(quietly(ready), PROBE_EVERY), true))
-  return Effect.raceFirst(answers, Effect.as(Effect.exit(process.wait), false))
+  const ends = Effect.as(Effect.exit(process.wait), false)
+  // A process may close its output and run on.
+  if (!Effect.isEffect(ready))
+    return Effect.flatMap(seen(process, toRegExp(ready)), (isSeen) => (isSeen ? Effect.succeed(true) : ends))
+  const probe = Effect.filterOrFail(quietly(ready), isYes)
+  return Effect.raceFirst(Effect.orDie(Effect.as(Effect.retry(probe, PROBE_EVERY), true)), ends)
 }

@@ -4,7 +4,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
-import { isRecord } from "effect/Predicate"
+import { hasProperty, isRecord } from "effect/Predicate"
 import { isSchedule } from "effect/Schedule"
 import type * as Scope from "effect/Scope"
 import { adviceFor, type Exec, isExec, planOf } from "../../exec/exec.js"
@@ -49,6 +49,7 @@ const TIMED_OUT = 124
 
 const problemOf = (name: string, exec: unknown, options: ServiceOptions<unknown, unknown>): string | undefined => {
   if (!isExec(exec)) return `Command.service needs an Exec; ${adviceFor(exec)}`
+  if (hasProperty(options, "retry")) return "a service takes restart in place of retry"
   const { ready = "", readyTimeout = 0, restart } = options
   if (typeof ready !== "string" && !isRegExp(ready) && !Effect.isEffect(ready))
     return "ready must be a string, a RegExp or an Effect"
@@ -85,13 +86,14 @@ export const service = <E, R, R2 = never>(
 
     const tooLate = () =>
       abort(`${name} was not ready after ${formatDuration(Duration.decode(readyTimeout))}`, { code: TIMED_OUT })
+    const tooEarly = abort(`${String(name)} ended before it was ready`)
     const life = Effect.gen(function* () {
       const plan = planOf(exec)
       const process = yield* startProcess<E, R>({ ...plan, settings: mergeSettings(defaults, plan.settings) })
       latest = process
       const isReady = yield* Effect.timeoutOption(whenReady(process, isDryRun ? undefined : ready), readyTimeout)
       if (Option.isNone(isReady)) return yield* tooLate()
-      if (!isReady.value) return yield* Effect.zipRight(process.wait, abort(`${name} ended before it was ready`))
+      if (!isReady.value) return yield* Effect.zipRight(process.wait, tooEarly)
       wasReady = true
       yield* Effect.acquireRelease(note("ready"), () => note(""))
       yield* Deferred.succeed(isUp, true)
@@ -103,15 +105,20 @@ export const service = <E, R, R2 = never>(
       effect: Effect.scoped(life),
       options: { ...rest, retry: onlyIf(restart as Retry<unknown> | undefined, () => wasReady) },
       problem: problemOf(name, exec, (options ?? {}) as ServiceOptions<unknown, unknown>),
-      onServiceEnd: (result) => {
-        Deferred.unsafeDone(ended, Effect.succeed(result))
-        Deferred.unsafeDone(isUp, Effect.succeed(false))
-      }
+      onServiceEnd: (result) => Deferred.unsafeDone(ended, Effect.succeed(result))
     })
     const fiber = yield* Effect.acquireRelease(Effect.forkDaemon(Effect.interruptible(command)), Fiber.interrupt)
+    fiber.addObserver((exit) => {
+      // There is no result where it was stopped before its start.
+      Deferred.unsafeDone(ended, exit)
+      Deferred.unsafeDone(isUp, Effect.succeed(false))
+    })
     const stop = Effect.asVoid(Fiber.interrupt(fiber))
     const wait = Effect.asVoid(raise(Deferred.await(ended))) as Service<E>["wait"]
-    if (!(yield* Effect.onInterrupt(Deferred.await(isUp), () => stop))) yield* wait
+    if (!(yield* Effect.onInterrupt(Deferred.await(isUp), () => stop))) {
+      // `codes` or a closed scope can make an early end no failure of the command.
+      return yield* Effect.zipRight(wait, tooEarly)
+    }
     return {
       get pid() {
         return latest?.pid ?? 0

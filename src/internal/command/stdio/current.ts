@@ -21,7 +21,8 @@ export class CurrentFrame extends Context.Reference<CurrentFrame>()("effect-cmd/
 }) {}
 
 const storage = new AsyncLocalStorage<Capturer | undefined>()
-const trackers = new WeakSet<Tracer.Tracer>()
+/** Each tracker, and the tracer that it wraps. */
+const trackers = new WeakMap<Tracer.Tracer, Tracer.Tracer>()
 let suspended = false
 
 const frameOf = (fiber: Fiber.RuntimeFiber<unknown, unknown>): Capturer | undefined =>
@@ -49,9 +50,14 @@ const tracking = (tracer: Tracer.Tracer): Tracer.Tracer => {
       return tracer.context(storage.getStore() === frame ? step : () => storage.run(frame, step), fiber)
     }
   })
-  trackers.add(tracker)
+  trackers.set(tracker, tracer)
   return tracker
 }
+
+/** The tracer that the program itself has chosen. */
+export const programsTracer: Effect.Effect<Tracer.Tracer> = Effect.tracerWith((tracer) =>
+  Effect.succeed(trackers.get(tracer) ?? tracer)
+)
 
 /** Makes the promises and callbacks that an Effect starts belong to its command, or to none if it has none. */
 export const tracked = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
