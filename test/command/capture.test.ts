@@ -16,7 +16,12 @@ it("captures every way to print", async () => {
 it("two concurrent commands, of which one throws, each hold their own lines", async () => {
   expect(await captured("two")).toEqual([
     { status: "Ok", code: 0, stdout: "a 1\na 2\na 3\n", stderr: "" },
-    { status: "Error", code: 1, stdout: "b 1\nb 2\nb 3\n", stderr: "Error: boom\n" }
+    {
+      status: "Error",
+      code: 1,
+      stdout: "b 1\nb 2\nb 3\n",
+      stderr: expect.stringMatching(/^Error: boom\n {4}at .*capture\.mjs.*\n$/)
+    }
   ])
 })
 
@@ -29,7 +34,7 @@ it("is exact for fifty commands that wake one another through a semaphore, a que
 })
 
 it("works with the user's tracer, outside a command or inside", async () => {
-  expect(await captured("tracer")).toEqual([["span a", "span b"], "a\n", "b\n"])
+  expect(await captured("tracer")).toEqual([["a", "span a", "span b"], "a\n", "b\n"])
 })
 
 it("intercepts stdout only while a command runs", async () => {
@@ -46,5 +51,8 @@ it("takes the code of an error of node:child_process, and does not repeat its st
 })
 
 it("masks a secret that the body prints in pieces or throws", async () => {
-  expect(await captured("secret")).toMatchObject({ stdout: "a <redacted> b\n", stderr: "Error: refused <redacted>\n" })
+  expect(await captured("secret")).toMatchObject({
+    stdout: "a <redacted> b\n",
+    stderr: expect.stringMatching(/^Error: refused <redacted>\n {4}at .*\n$/)
+  })
 })
