@@ -5,7 +5,7 @@ import { promisify } from "node:util"
 import { assert, it } from "@effect/vitest"
 import { Effect, FastCheck } from "effect"
 import { $, Exec, NodeSpawner, Redirect } from "effect-cmd"
-import { arrange } from "../../src/internal/spawner/native/arrange.js"
+import { arrange, strays } from "../../src/internal/spawner/native/arrange.js"
 import { failure } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { fixturePath, openDescriptors, sh, tempDir, until } from "../support/system.js"
@@ -13,9 +13,11 @@ import { fixturePath, openDescriptors, sh, tempDir, until } from "../support/sys
 const row = rowsOn(NodeSpawner.layerNative)
 const same = assert.deepStrictEqual
 const reportOf = (...args: Array<string>) => Effect.map(Exec.text(Exec.make(process.execPath, args)), JSON.parse)
+const likeMusl = ["-r", fixturePath("like-musl.cjs")]
 
-row("it is the default here", function* () {
-  same(yield* reportOf(fixturePath("engine.mjs")), { engine: "native", chosen: "hi", native: "hi" })
+row("it is the default here, and on a C library like musl", function* () {
+  for (const args of [[], likeMusl])
+    same(yield* reportOf(...args, fixturePath("engine.mjs")), { engine: "native", chosen: "hi", native: "hi" })
 })
 
 for (const [where, args, why] of [
@@ -30,12 +32,16 @@ for (const [where, args, why] of [
   })
 }
 
-row("a child has no blocked or ignored signal, no stray descriptor, and blocking stdio", function* () {
-  const { signals, fds, flags } = yield* reportOf(fixturePath("stray.mjs"))
-  same(signals, ["SigBlk:\t0000000000000000", "SigIgn:\t0000000000000000"])
-  same(fds, ["0", "1", "2", "60"])
-  same(Number.parseInt(flags.split("\t")[1], 8) & constants.O_NONBLOCK, 0)
-})
+for (const [libc, args] of [
+  ["glibc", []],
+  ["a C library like musl", likeMusl]
+] as const)
+  row(`on ${libc}, a child has no blocked or ignored signal, no stray descriptor, and blocking stdio`, function* () {
+    const { signals, fds, flags } = yield* reportOf(...args, fixturePath("stray.mjs"))
+    same(signals, ["SigBlk:\t0000000000000000", "SigIgn:\t0000000000000000"])
+    same(fds, ["0", "1", "2", "60"])
+    same(Number.parseInt(flags.split("\t")[1], 8) & constants.O_NONBLOCK, 0)
+  })
 
 row("/dev/fd/N opens", function* () {
   const exec = sh("cat /dev/fd/5 >/dev/fd/6").pipe(Exec.input(5, "five"), Exec.output(6, Redirect.capture("six")))
@@ -100,12 +106,15 @@ row("a terminal leaves no descriptor, and controls another user's program", func
 it("any table of descriptors comes out exactly, however sources and targets collide", () => {
   const fd = FastCheck.integer({ min: 0, max: 9 })
   const entries = FastCheck.array(FastCheck.tuple(fd, FastCheck.oneof(fd, FastCheck.constant("null"))))
-  const holds = FastCheck.property(entries, (extra) => {
+  const holds = FastCheck.property(entries, FastCheck.boolean(), (extra, hasCloseFrom) => {
     const wanted = new Map<number, number | string>([[0, 0], [1, 1], [2, 2], ...extra])
     const open = new Map<number, unknown>(Array.from({ length: 10 }, (_, number) => [number, number]))
-    for (const action of arrange(wanted)) {
+    const [actions, inheritable] = [arrange(wanted), [...open.keys()]]
+    for (const action of actions) {
       if (action._tag === "Copy") open.set(action.to, open.get(action.from))
       else if (action._tag === "Null") open.set(action.fd, "null")
+      else if (action._tag === "CloseFrom" && !hasCloseFrom)
+        for (const each of strays(actions, action.fd, inheritable)) open.delete(each)
       else
         for (const each of open.keys())
           if (action._tag === "Close" ? each === action.fd : each >= action.fd) open.delete(each)

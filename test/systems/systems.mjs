@@ -9,11 +9,12 @@ const both = ["native", "portable"]
 /** `engines` are those that the suite runs on. The first has to be the one that the library chooses. */
 export const systems = {
   node: { engines: both, lacks: [] },
+  musl: { engines: ["native"], lacks: [] },
   bun: { engines: ["portable"], lacks: [] },
   deno: { engines: ["portable"], lacks: [] },
   busybox: { engines: both, lacks: [] },
   distroless: { engines: both, lacks: ["guard", "shell", "umask"] },
-  noproc: { engines: ["portable"], lacks: ["proc"] },
+  noproc: { engines: both, lacks: ["proc"] },
   readonly: { engines: both, lacks: [] },
   pid1: { engines: both, lacks: [] },
   arm64: { engines: ["native"], lacks: [], slowness: 5 },

@@ -1,7 +1,7 @@
 // Each host installs what its system needs, and runs the suite there. `words` gives the runner's path and its settings.
 import { realpathSync } from "node:fs"
 import { join } from "node:path"
-import { busybox, cached, ensureKoffi, ensureProgram, run, unpackDebian } from "./install.mjs"
+import { busybox, cached, ensureKoffi, ensureProgram, project, run, unpackDebian } from "./install.mjs"
 import { debianAt, launch, proc, readOnly, sandbox, tmp } from "./sandbox.mjs"
 import { windows } from "./windows.mjs"
 
@@ -44,6 +44,7 @@ const emulator = () => {
 
 export const hosts = {
   node: onThisMachine(() => [node]),
+  musl: onThisMachine(() => [node, "-r", join(project, "test/fixtures/like-musl.cjs")]),
   bun: onThisMachine(() => [runtime("bun/bin/bun.exe"), "--no-install"]),
   deno: onThisMachine(() => [runtime("@deno/linux-x64-glibc/deno"), "run", "-A"]),
   busybox: container(() => [libraries, proc, tmp, readOnly(busybox(), "/bin"), readOnly(busybox(), "/usr/bin")]),

@@ -1,11 +1,11 @@
 import { Effect, Stream } from "effect"
 import { Exec } from "effect-cmd"
-import { ended, exists, failure, js, same, sleeper, toArray } from "../support.mjs"
+import { ended, exists, failure, js, same, sleeper, toArray, until } from "../support.mjs"
 
 /** Stops the command at its first line, which is a pid. */
 const stopAtPid = (exec) => Effect.map(toArray(Stream.take(Exec.streamLines(exec), 1)), Number)
 
-export default ({ test, given }) => {
+export default ({ test, given, system }) => {
   test("a timeout stops a whole pipeline", function* () {
     const error = yield* failure("CommandTimeout", Exec.timeout(Exec.pipeTo(sleeper, sleeper), 200))
     same([error.kind, error.code, error.output.stages.some(({ pid }) => exists(pid))], ["total", 124, false])
@@ -22,6 +22,15 @@ export default ({ test, given }) => {
   test("a stop reaches a grandchild in another session", function* () {
     yield* ended(yield* stopAtPid(js("out(fork('await hold()', { detached: true }) + '\\n')")))
   })
+
+  if (system === "pid1") {
+    test("process 1 reaps the descendants that it stops, and the daemons that end by themselves", function* () {
+      const forks = "out([{}, {}, { detached: true }].map((options) => fork(args[0], options)) + '\\n')"
+      const [stopped] = yield* toArray(Stream.take(Exec.streamLines(js(forks, "await hold()")), 1))
+      const daemons = yield* Exec.text(js(`${forks}; exit()`, ""))
+      yield* until(() => !`${stopped},${daemons}`.split(",").map(Number).some(exists))
+    })
+  }
 
   given("posix", "a stop sends killSignal, and waits for the child to clean up", function* () {
     const script = "process.on('SIGHUP', () => sleep(50).then(() => exit(5))); out('up'); await hold()"

@@ -1,19 +1,46 @@
-import { closeSync, fstatSync, openSync, readSync, unlinkSync } from "node:fs"
+import { closeSync, constants, fstatSync, openSync, readSync, unlinkSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
+import type { Ffi } from "../../spawner/native/ffi.js"
 import { randomHex } from "../../spawner/random.js"
 
 const CHUNK = 64 * 1024
+const MFD_CLOEXEC = 1
+const F_SETFL = 4
+
+const onDisk = (): number => {
+  const path = join(tmpdir(), `effect-cmd-${randomHex(16)}`)
+  const fd = openSync(path, "ax+", 0o600)
+  unlinkSync(path)
+  return fd
+}
+
+const inMemory = ({ declare }: Ffi): number | undefined => {
+  if (process.platform !== "linux") return undefined
+  const fd = declare<[string, number]>("int memfd_create(const char *, unsigned int)")("effect-cmd", MFD_CLOEXEC)
+  if (fd === -1) return undefined
+  declare<[number, number, number]>("int fcntl(int, int, long)")(fd, F_SETFL, constants.O_APPEND)
+  return fd
+}
+
+/** The disk comes first, since output may be larger than memory. A container may have no disk that can be written. */
+const openNameless = (ffi: Ffi): number => {
+  try {
+    return onDisk()
+  } catch (error) {
+    const fd = inMemory(ffi)
+    if (fd === undefined) throw error
+    return fd
+  }
+}
 
 /** A file with no name that takes what is written to a descriptor. A pipe would fill up while a body blocks the thread. */
 export class Spool {
   readonly fd: number
   #offset = 0
 
-  constructor() {
-    const path = join(tmpdir(), `effect-cmd-${randomHex(16)}`)
-    this.fd = openSync(path, "ax+", 0o600)
-    unlinkSync(path)
+  constructor(ffi: Ffi) {
+    this.fd = openNameless(ffi)
   }
 
   /** Hands over what has been added since the last time, but not what a child goes on to add meanwhile. */

@@ -71,7 +71,7 @@ export const addTap = (ffi: Ffi, streams: ReadonlyArray<StreamName>, take: Tap["
   calls ??= declareCalls(ffi)
   // What C's stdio still holds was written before.
   calls.fflush(null)
-  const tap = { streams, spool: new Spool(), take }
+  const tap = { streams, spool: new Spool(ffi), take }
   if (taps.push(tap) === 1) process.on("exit", removeAll)
   for (const stream of streams.filter((stream) => !originals.has(stream))) {
     const original = calls.dup(FDS[stream])

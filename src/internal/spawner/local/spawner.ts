@@ -4,6 +4,7 @@ import type * as Scope from "effect/Scope"
 import { Failure, noTerminal } from "../failure.js"
 import type { Endpoint, Job, Program, RunningJob } from "../job.js"
 import type { PipeEnds } from "../memoryPipe.js"
+import { reapOrphansIfInit } from "../native/orphans.js"
 import type { Service } from "../spawner.js"
 import type { Engine, PipeFds } from "./engine.js"
 import { openFile } from "./file.js"
@@ -47,6 +48,7 @@ const start = (engine: Engine, job: Job): Effect.Effect<RunningJob, Failure, Sco
   launchJob(engine, job, () => {
     const all = prepareAll(engine, job.programs)
     if (all instanceof Failure) return Effect.fail(all)
+    reapOrphansIfInit()
     if (all.length > 0) ensureGuard(engine.startGuard)
     return job.programs.some(sharesOutput) ? Effect.as(flushStdio, all) : Effect.succeed(all)
   })

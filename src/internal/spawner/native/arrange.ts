@@ -31,3 +31,13 @@ export const arrange = (table: ReadonlyMap<number, number | string>): Array<Acti
   for (let fd = 3; fd < highest; fd++) if (!table.has(fd)) rest.push({ _tag: "Close", fd })
   return [...rescues, ...rest, { _tag: "CloseFrom", fd: highest + 1 }]
 }
+
+/** What closes all from `first` on, one by one: those of `inheritable`, and the spares that `actions` make. */
+export const strays = (
+  actions: ReadonlyArray<Action>,
+  first: number,
+  inheritable: ReadonlyArray<number>
+): Array<number> =>
+  [...inheritable, ...actions.flatMap((action) => (action._tag === "Copy" ? action.to : []))].filter(
+    (fd) => fd >= first
+  )

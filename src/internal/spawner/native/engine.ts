@@ -47,6 +47,8 @@ const make = (libc: Libc): Engine => {
       }
     },
     pipes: (count, copies) => {
+      // Only /proc can open a nameless pipe again.
+      if (copies > 1 && !libc.hasProc) return portableEngine.pipes(count, copies)
       try {
         return Effect.succeed(openPipes(libc, count, copies))
       } catch (error) {

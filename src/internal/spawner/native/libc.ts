@@ -3,12 +3,20 @@ import { constants } from "node:os"
 import { READ_SIZE } from "../buffers.js"
 import { type Ffi, loadFfi } from "./ffi.js"
 
-// Numbers and layouts here and in the rest of this folder are those of Linux on x64 with glibc.
+// Numbers and layouts here and in the rest of this folder are the same for Linux on x64 and arm64, with glibc and musl.
 
 export const O_CLOEXEC = 0o2000000
 
 type Strings = ReadonlyArray<string | null>
 type Memory = ArrayBufferView
+
+const ifDeclared = <A>(declare: () => A): A | undefined => {
+  try {
+    return declare()
+  } catch {
+    return undefined
+  }
+}
 
 const bind = ({ declare, errno, pointerAt, poll }: Ffi) => {
   const action = <Args extends Array<unknown>>(name: string, parameters: string) =>
@@ -17,7 +25,9 @@ const bind = ({ declare, errno, pointerAt, poll }: Ffi) => {
     declare<[pid: Int32Array, file: string, actions: Memory, attributes: Memory, argv: Strings, env: Environment]>(
       `int posix_spawn(void *, const char *, void *, void *, const char **, ${type})`
     )
+  const hasProc = existsSync("/proc/self/fd")
   return {
+    hasProc,
     errno,
     poll,
     environ: pointerAt("environ"),
@@ -30,7 +40,8 @@ const bind = ({ declare, errno, pointerAt, poll }: Ffi) => {
       open: action<[fd: number, path: string, flags: number, mode: number]>("addopen", ", int, const char *, int, int"),
       copy: action<[from: number, to: number]>("adddup2", ", int, int"),
       close: action<[fd: number]>("addclose", ", int"),
-      closeFrom: action<[fd: number]>("addclosefrom_np", ", int"),
+      /** musl lacks it, as does glibc before 2.34. Before Linux 5.9 it fails without /proc. */
+      closeFrom: hasProc ? ifDeclared(() => action<[fd: number]>("addclosefrom_np", ", int")) : undefined,
       chdir: action<[dir: string]>("addchdir_np", ", const char *")
     },
     attributes: {
@@ -76,20 +87,15 @@ const F_SETPIPE_SZ = 1031
 /** It is refused once the user's pipes hold too much, which does no harm. */
 export const enlargePipe = (libc: Libc, fd: number): void => void libc.fcntl(fd, F_SETPIPE_SZ, READ_SIZE)
 
-const UNKNOWN_SYSTEM = "it needs Node on Linux on x64, with glibc 2.34 or later and /proc"
+const UNKNOWN_SYSTEM = "it needs Node on Linux on x64 or arm64, with glibc 2.29 or musl 1.1.24 or later"
 
 const load = (): Libc | string => {
   const isNode = !("bun" in process.versions || "deno" in process.versions)
-  if (!isNode || process.platform !== "linux" || process.arch !== "x64") return UNKNOWN_SYSTEM
+  if (!isNode || process.platform !== "linux" || !["x64", "arm64"].includes(process.arch)) return UNKNOWN_SYSTEM
   const ffi = loadFfi()
   if (typeof ffi === "string") return ffi
-  try {
-    // Another C library lacks this function, and an older glibc one of the others.
-    ffi.declare("const char *gnu_get_libc_version()")
-    return existsSync("/proc/self/fd") ? bind(ffi) : UNKNOWN_SYSTEM
-  } catch {
-    return UNKNOWN_SYSTEM
-  }
+  // A C library that has `addchdir_np` also lets a descriptor that is copied onto itself pass to the child.
+  return ifDeclared(() => bind(ffi)) ?? UNKNOWN_SYSTEM
 }
 
 let loaded: Libc | string | undefined

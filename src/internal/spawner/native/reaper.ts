@@ -4,7 +4,7 @@ import type { ExitStatus } from "../job.js"
 import type { Libc } from "./libc.js"
 
 const P_ALL = 0
-const WNOHANG = 1
+export const WNOHANG = 1
 const WEXITED = 4
 const WNOWAIT = 0x1000000
 /** Where `si_pid` is in a `siginfo_t`, in words. */
@@ -27,12 +27,17 @@ export const reap = (libc: Libc, pid: number): ExitStatus | undefined => {
   return result === 0 ? undefined : result === pid ? statusOf(raw[0] ?? 0) : LOST
 }
 
+const info = new Int32Array(32)
+
+/** The first child that has ended and is not yet reaped: 0 if there is none, or -1 if there is no child at all. */
+export const peek = (libc: Libc, flags = 0): number =>
+  libc.waitid(P_ALL, 0, info.fill(0), WEXITED | WNOHANG | WNOWAIT | flags) || (info[SI_PID] ?? 0)
+
 /** Collects exits on SIGCHLD: those of the children that it is given, since `child_process` waits for its own. */
 export class Reaper {
   readonly #listeners = new Map<number, (status: ExitStatus) => void>()
   /** Those that keep this program alive. */
   readonly #held = new Set<number>()
-  readonly #info = new Int32Array(32)
   #timer: NodeJS.Timeout | undefined
 
   constructor(private readonly libc: Libc) {}
@@ -75,12 +80,11 @@ export class Reaper {
   /** One signal may stand for many exits. A peek names the next, which spares a call for each child that still runs. */
   readonly #onSignal = (): void => {
     while (this.#listeners.size > 0) {
-      const result = this.libc.waitid(P_ALL, 0, this.#info.fill(0), WEXITED | WNOHANG | WNOWAIT)
-      const pid = this.#info[SI_PID] ?? 0
+      const pid = peek(this.libc)
       if (this.#listeners.has(pid)) this.#reap(pid)
       else {
         // Another's child is first in line, and hides those behind it.
-        if (result !== 0 || pid !== 0) for (const own of [...this.#listeners.keys()]) this.#reap(own)
+        if (pid !== 0) for (const own of [...this.#listeners.keys()]) this.#reap(own)
         break
       }
     }

@@ -1,21 +1,22 @@
-import { constants } from "node:fs"
+import { constants, readdirSync } from "node:fs"
 import type { Launch } from "../local/engine.js"
-import { type Action, arrange } from "./arrange.js"
+import { type Action, arrange, strays } from "./arrange.js"
 import { type Libc, systemError } from "./libc.js"
 
 const POSIX_SPAWN_SETSIGDEF = 0x04
 const POSIX_SPAWN_SETSIGMASK = 0x08
 const POSIX_SPAWN_SETSID = 0x80
 const FIONBIO = 0x5421
+const F_GETFD = 1
 
-/** More than either of glibc's opaque structures takes, and aligned for them. */
+/** More than either opaque structure takes in glibc or musl, and aligned for them. */
 const structure = (): BigInt64Array => new BigInt64Array(64)
 
 const orThrow = (errno: number): void => {
   if (errno !== 0) throw systemError(errno)
 }
 
-/** No signal is blocked, and none ignored. `sigfillset` would leave out two of glibc's own, which it then ignores. */
+/** No signal is blocked, and none ignored. `sigfillset` would leave out the C library's own, which it then ignores. */
 const attributesWith = ({ attributes: calls }: Libc, flags: number): BigInt64Array => {
   const attributes = structure()
   calls.init(attributes)
@@ -41,6 +42,10 @@ const variablesOf = (env: NodeJS.ProcessEnv): Array<string | null> => {
   return variables
 }
 
+/** This program's descriptors that are not close-on-exec. Without /proc they pass to the child, as they do under Node. */
+const inheritable = (libc: Libc): Array<number> =>
+  (libc.hasProc ? readdirSync("/proc/self/fd") : []).map(Number).filter((fd) => libc.fcntl(fd, F_GETFD, 0) === 0)
+
 type Request = Pick<Launch, "stdio" | "cwd" | "env" | "leadsGroup" | "terminal"> & {
   readonly program: Pick<Launch["program"], "descriptors">
 }
@@ -56,10 +61,13 @@ export const makeSpawn = (libc: Libc): Spawn => {
   const off = new Int32Array(1)
   const environ = isEnviron(libc, process.env) ? process.env : undefined
 
-  const add = (action: Action): number => {
+  const add = (action: Action, all: ReadonlyArray<Action>): number => {
     if (action._tag === "Copy") return libc.actions.copy(actions, action.from, action.to)
     if (action._tag === "Null") return libc.actions.open(actions, action.fd, "/dev/null", constants.O_RDWR, 0)
-    return (action._tag === "Close" ? libc.actions.close : libc.actions.closeFrom)(actions, action.fd)
+    if (action._tag === "Close") return libc.actions.close(actions, action.fd)
+    if (libc.actions.closeFrom) return libc.actions.closeFrom(actions, action.fd)
+    for (const fd of strays(all, action.fd, inheritable(libc))) orThrow(libc.actions.close(actions, fd))
+    return 0
   }
 
   return ({ program, stdio, cwd, env = process.env, leadsGroup, terminal }, file, argv) => {
@@ -69,7 +77,8 @@ export const makeSpawn = (libc: Libc): Spawn => {
     }
     libc.actions.init(actions)
     try {
-      for (const action of arrange(stdio)) orThrow(add(action))
+      const steps = arrange(stdio)
+      for (const action of steps) orThrow(add(action, steps))
       // The first terminal that a session's leader opens becomes its controlling terminal.
       if (terminal) orThrow(libc.actions.open(actions, 0, terminal, constants.O_RDWR, 0))
       if (cwd !== undefined) orThrow(libc.actions.chdir(actions, cwd))
