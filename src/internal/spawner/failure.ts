@@ -44,7 +44,7 @@ export class Failure {
 
 export const noTerminal: Failure = new Failure(
   "Unsupported",
-  "Exec.pty needs the native engine: Linux on x64 with glibc, the optional dependency koffi, and the main thread"
+  "Exec.pty needs the native engine: Linux on x64 or arm64, the optional dependency koffi, and the main thread"
 )
 
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code

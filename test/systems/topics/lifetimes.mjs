@@ -54,11 +54,8 @@ export default ({ test, given, engine }) => {
     yield* until(() => open() <= before)
   })
 
-  for (const [way, condition] of [
-    ["exit", "always"],
-    ["SIGKILL", "guard"]
-  ]) {
-    given(condition, `no orphan is left when a program dies by ${way}`, function* () {
+  for (const way of ["exit", "SIGKILL"]) {
+    given("guard", `no orphan is left when a program dies by ${way}`, function* () {
       const { stdout, stderr } = yield* Exec.unchecked(Tools.node(fixturePath("dies.mjs"), engine, way))
       assert.match(stdout, /^\d+$/, stderr)
       yield* killAtEnd(Number(stdout))

@@ -48,8 +48,12 @@ export const environmentOf = (program: Program, { cwd, bins }: Located): Prepare
   return Object.fromEntries(Object.entries(env).filter((entry): entry is [string, string] => entry[1] !== undefined))
 }
 
+const noShell = (what: string): Failure => new Failure("Unsupported", `${what} needs /bin/sh, which this system lacks`)
+
 /** All that can be found out before a program starts. */
 export const prepare = (program: Program, exists?: (path: string) => boolean): Prepared | Failure => {
+  if (program.argv[0] === "/bin/sh" && kindOf("/bin/sh") === "missing") return noShell("a script")
+  if (program.umask !== undefined && kindOf("/bin/sh") === "missing") return noShell("a umask")
   const located = locate(program.argv[0], program, exists)
   return located instanceof Failure
     ? located
