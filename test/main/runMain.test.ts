@@ -36,7 +36,8 @@ it("flushes all output before it exits", async () => {
 
 it.each([
   ["SIGINT", 130],
-  ["SIGTERM", 143]
+  ["SIGTERM", 143],
+  ["SIGHUP", 129]
 ] as const)("%s stops the child, prints the summary and gives %i", async (signal, code) => {
   const child = start("main", "waits")
   const result = ended(child)

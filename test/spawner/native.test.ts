@@ -75,8 +75,7 @@ row("thousands of exits at once, beside child_process, each give their own statu
   )
   closeSync(reader)
   yield* until(() => openDescriptors() <= before)
-  // One may stay, to wait for the guard.
-  assert.isAtMost(process.listenerCount("SIGCHLD"), 1)
+  same(process.listenerCount("SIGCHLD"), 0)
 })
 
 row("a child gets process.env as it is now, even if that was replaced", function* () {

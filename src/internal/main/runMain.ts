@@ -74,8 +74,8 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
 
 /**
  * Runs a program with `NodeExec.layer`. An `ExecError` or `CommandFailed` prints its message, and its `code` is the
- * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, and SIGTERM 143.
- * A `ReportError` prints its message, and gives 1 if nothing else failed.
+ * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, SIGTERM 143, and
+ * SIGHUP 129. A `ReportError` prints its message, and gives 1 if nothing else failed.
  */
 export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: LayerOptions): void => {
   const signals = new Signals()
@@ -89,9 +89,9 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: L
     fiber.addObserver((exit) =>
       Effect.runFork(flushStdio).addObserver(() => {
         clearInterval(keepAlive)
-        stopListening()
         const status = signals.code ?? exitStatus(exit)
         if (status !== 0) process.exit(status)
+        stopListening()
       })
     )
   })
