@@ -88,6 +88,36 @@ export const pty = (backend: Backend) => {
     assert.isTrue(isAlive(daemon))
   })
 
+  row("it has a TERM, and a backspace erases a whole character", function* () {
+    const term = Exec.pty($`/bin/sh -c ${"echo $TERM"}`)
+    same(yield* Exec.text(Exec.cleanEnv(term)), "xterm-256color")
+    same(yield* Exec.text(Exec.env(term, { TERM: "dumb" })), "dumb")
+    assert.match(yield* $`od -An -tx1`.pipe(Exec.pty, Exec.stdin("aé\x7f\n"), Exec.text), / 61 0a$/)
+  })
+
+  row("a stop hangs up on a shell and its jobs, and leaves SIGTERM to a program that wants it", function* () {
+    const { seconds, running } = uniqueSleeper()
+    const start = (exec: Exec.Exec) => exec.pipe(Exec.pty, Exec.forceKillAfter("1 hour"), Exec.start)
+    const shell = yield* start(Exec.env($`bash --norc -i`, { HISTFILE: "/dev/null" }))
+    yield* shell.write(`(nohup sleep ${seconds} >/dev/null 2>&1 &); echo $((6 * 7))up\n`)
+    yield* shell.waitFor("42up")
+    yield* shell.stop
+    same(running(), [])
+    const server = yield* start(sh("trap 'sleep 0.1; echo tidied; exit 0' TERM; echo up; while :; do sleep 1; done"))
+    yield* server.waitFor("up")
+    yield* server.stop
+    assert.include((yield* server.wait).stdout, "tidied")
+  })
+
+  row("the jobs of a shell that has ended go with its scope", function* () {
+    const shell = yield* Exec.start(Exec.pty(sh("set -m; trap '' HUP; sleep 300 >/dev/null 2>&1 <&1 & echo $!")))
+    const job = Number((yield* shell.wait).stdout)
+    yield* killAtEnd(job)
+    assert.isTrue(isAlive(job))
+    yield* shell.stop
+    assert.isFalse(isAlive(job))
+  })
+
   rowsOn(backend.layer)("it takes one program and a real size", function* () {
     yield* refusal("InvalidArgument", Exec.pty(Exec.pipeTo($`true`, $`true`)))
     yield* refusal("InvalidArgument", Exec.pty($`true`, { rows: 1.5 }))

@@ -1,7 +1,9 @@
+import { existsSync, readFileSync } from "node:fs"
+import { join } from "node:path"
 import { assert } from "@effect/vitest"
 import { Exec } from "effect-cmd"
 import { rowsOn } from "../support/rows.js"
-import { uniqueSleeper, until } from "../support/system.js"
+import { sh, tempDir, uniqueSleeper, until } from "../support/system.js"
 import { CTRL_C, inTerminal } from "../support/terminal.js"
 import { type Backend, fixtureWords, rowsGiven } from "./backend.js"
 
@@ -23,6 +25,42 @@ export const terminals = (backend: Backend) => {
     yield* terminal.write(CTRL_C)
     assert.strictEqual((yield* terminal.wait).code, 130)
     assert.deepStrictEqual(running(), [])
+  })
+
+  rowsGiven(backend, "terminal")("one Ctrl-C is one signal, and leaves a child time to clean up", function* () {
+    const terminal = yield* play("tidy")
+    yield* terminal.waitFor("ready")
+    yield* terminal.write(CTRL_C)
+    const { stdout, code } = yield* terminal.wait
+    assert.match(stdout, /tidied\s*$/)
+    assert.strictEqual(code, 130)
+  })
+
+  rowsGiven(backend, "terminal")("so it is when this program dies of that Ctrl-C", function* () {
+    const program = Exec.make("env", fixtureWords(backend, "terminal"), "tidyAlone")
+    const terminal = yield* inTerminal(sh(`trap : INT; ${Exec.show(program)}; read -r _`))
+    yield* terminal.waitFor("ready")
+    yield* terminal.write(CTRL_C)
+    assert.strictEqual((yield* terminal.waitFor(/tidied|TERM/))[0], "tidied")
+  })
+
+  rowsGiven(backend, "terminal")("a SIGINT for this program alone stops its child at once", function* () {
+    const terminal = yield* play("tidy")
+    process.kill(Number((yield* terminal.waitFor(/ready (\d+)\s/))[1]), "SIGINT")
+    assert.include((yield* terminal.wait).stdout, "TERM")
+  })
+
+  rowsGiven(backend, "terminal")("a closed terminal runs finalizers, and gives 129", function* () {
+    const file = join(yield* tempDir, "status")
+    const terminal = yield* play("closed", file)
+    yield* terminal.waitFor("ready")
+    yield* terminal.signal("SIGKILL")
+    yield* until(() => existsSync(file) && readFileSync(file, "utf8") !== "")
+    assert.strictEqual(readFileSync(file, "utf8"), "129\n")
+  })
+
+  rowsGiven(backend, "terminal")("the terminal is taken back from a killed program, but not from stty", function* () {
+    assert.match((yield* (yield* play("borrowed")).wait).stdout, /restored\s+kept/)
   })
 
   rowsGiven(backend, "guard")("kill -9 leaves no orphan in this program's own group", function* () {

@@ -100,6 +100,8 @@ export interface Child {
   readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>
   /** Sends `signal` to its tree, then SIGKILL after `forceKillAfter`. Returns when all are gone, or a second later. */
   readonly stop: (signal: Signal) => Effect.Effect<void>
+  /** The ids of the processes that `stop` could not end, where the spawner can tell. */
+  readonly survivors?: (() => ReadonlyArray<number>) | undefined
   /** Leaves it, and all that it started, to outlive the scope and this program. */
   readonly disown: Effect.Effect<void>
   /** Whether it and all its descendants have ended, where the spawner can tell. */

@@ -29,6 +29,8 @@ export interface Ran extends Common {
   readonly stderr: string
   /** Not masked, and so left out of inspection and JSON. */
   readonly output: Output
+  /** The ids of the processes that could not be stopped, if there are any. */
+  readonly survivors?: ReadonlyArray<number>
 }
 
 /** What every error derives from its fields. */

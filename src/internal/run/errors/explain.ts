@@ -7,7 +7,7 @@ import type { Failure } from "../../spawner/failure.js"
 import { MASK } from "../../text/secrets/secrets.js"
 import type { OutputBuffer } from "../output/buffer.js"
 import * as Errors from "./errors.js"
-import { type Abort, commandOf, type Facts, outputOf, pidOf, type Setting, wasCutShort } from "./facts.js"
+import { type Abort, commandOf, type Facts, outputOf, pidOf, type Setting, survivorsOf, wasCutShort } from "./facts.js"
 import * as Messages from "./messages.js"
 import { codeOfStatus, type Ended } from "./verdict.js"
 
@@ -43,13 +43,16 @@ const ran = (facts: Facts, step: Step, what: string): Omit<Errors.Ran, "code"> =
   const command = commandOf(facts, step)
   const cwd = cwdOf(facts, step.node)
   const [event, advice] = what.split("; ", 2)
+  const survivors = survivorsOf(facts)
   const message = [
     `${Messages.code(command)} ${event} (in ${Messages.brief(cwd)}, after ${Messages.formatDuration(facts.duration)})`,
     advice ? `; ${advice}` : "",
     step === root ? "" : `\n  as part of ${Messages.code(commandOf(facts, root))}`,
+    survivors.length === 0 ? "" : `\n  ${Messages.survivors(survivors)}`,
     Messages.quoteTail(stderr.trim() === "" ? stdout : stderr)
   ].join("")
-  return { message, command, cwd, pid: pidOf(facts, step), stdout, stderr, output: outputOf(facts) }
+  const fields = { message, command, cwd, pid: pidOf(facts, step), stdout, stderr, output: outputOf(facts) }
+  return survivors.length === 0 ? fields : { ...fields, survivors }
 }
 
 export const explainExit = (facts: Facts, { step, status }: Ended): Errors.ExecError => {

@@ -4,7 +4,7 @@ import type { Signal } from "../../plan/plan.js"
 import { show } from "../../plan/show.js"
 import { descendants, isProgram, type Step } from "../../plan/wiring/step.js"
 import type { Failure } from "../../spawner/failure.js"
-import type { ExitStatus } from "../../spawner/job.js"
+import type { Child, ExitStatus } from "../../spawner/job.js"
 import type { Secrets } from "../../text/secrets/secrets.js"
 import type { CapturedOutput } from "../output/captured.js"
 import { makeOutput, type Output } from "../output/output.js"
@@ -39,7 +39,7 @@ export interface Facts extends Setting {
   readonly captured: CapturedOutput
   /** Whether all of stdout is a secret. */
   readonly isSecret: boolean
-  readonly children: ReadonlyMap<Step, { readonly pid: number }>
+  readonly children: ReadonlyMap<Step, Pick<Child, "pid" | "survivors">>
   readonly statuses: ReadonlyMap<Step, ExitStatus>
   readonly aborted: Abort | undefined
   readonly duration: Duration.Duration
@@ -55,6 +55,10 @@ export const pidOf = ({ children }: Facts, step: Step): number =>
       .map((each) => children.get(each))
       .findLast(Boolean)
   )?.pid ?? process.pid
+
+/** The processes that a stop could not end. */
+export const survivorsOf = ({ children }: Pick<Facts, "children">): ReadonlyArray<number> =>
+  [...children.values()].flatMap((child) => child.survivors?.() ?? [])
 
 /** Whether an output may have ended in the middle of what was being written. */
 export const wasCutShort = ({ aborted, statuses }: Facts): boolean =>

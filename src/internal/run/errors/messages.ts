@@ -51,6 +51,11 @@ export const notFound = (program: string, searchPath: ReadonlyArray<string>, hin
   return `${code(program)} ${where}: ${brief(advice())}`
 }
 
+export const survivors = (pids: ReadonlyArray<number>): string => {
+  const [who, they] = pids.length === 1 ? ["process", "it"] : ["processes", "they"]
+  return `${who} ${brief(pids.join(", "))} could not be stopped; ${they} may belong to another user, or be stuck in the kernel`
+}
+
 export const overflow = (of: Overflowed, stream: string, limit: number): string => {
   const size = formatSize(limit)
   if (of === "line")

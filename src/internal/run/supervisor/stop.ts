@@ -4,6 +4,8 @@ import type { Signal } from "../../plan/plan.js"
 import type { Step } from "../../plan/wiring/step.js"
 import type { Child, ExitStatus } from "../../spawner/job.js"
 import { waitAtMost } from "../../spawner/waiting.js"
+import { commandOf, type Facts, survivorsOf } from "../errors/facts.js"
+import * as Messages from "../errors/messages.js"
 import { killSignalOf } from "./job.js"
 
 /** How long a back end gets to report the exit of a process that it has stopped. */
@@ -15,6 +17,14 @@ export const stopChildren = (children: ReadonlyMap<Step, Child>, signal?: Signal
     concurrency: children.size > 1 ? "unbounded" : 1,
     discard: true
   })
+
+/** The error of a timeout or a limit names the survivors. Other stops have no error that could. */
+export const warnOfSurvivors = (facts: Facts): Effect.Effect<void> => {
+  const survivors = survivorsOf(facts)
+  const isNamed = facts.aborted?._tag === "Timeout" || facts.aborted?._tag === "Overflow"
+  if (isNamed || survivors.length === 0) return Effect.void
+  return Effect.logWarning(`${Messages.code(commandOf(facts, facts.root))}: ${Messages.survivors(survivors)}`)
+}
 
 /** What had not ended by itself counts as killed, so that a stopped sequence does not pass for a finished one. */
 export const statusesAfterStop = (

@@ -17,7 +17,7 @@ import { learnSecrets, type Run, type RunContext, secretsOf } from "./context.js
 import { Drains } from "./drains.js"
 import { runFeed } from "./feed.js"
 import { blamedFor, killSignalOf, planJob } from "./job.js"
-import { statusesAfterStop, stopChildren } from "./stop.js"
+import { statusesAfterStop, stopChildren, warnOfSurvivors } from "./stop.js"
 import { runTask } from "./task.js"
 import { Timers } from "./timers.js"
 
@@ -120,6 +120,7 @@ export class Supervisor implements Run {
       yield* this.done
       if (this.#aborted || this.context.mode.lifetime !== "started") return
       yield* stopChildren(this.#children, signal)
+      yield* warnOfSurvivors(this.facts)
       yield* this.#release()
     }).pipe(Effect.uninterruptible)
   }
@@ -242,6 +243,7 @@ export class Supervisor implements Run {
     const { root } = this.context
     return Effect.gen(this, function* () {
       yield* stopChildren(this.#children, signal)
+      yield* warnOfSurvivors(this.facts)
       yield* finalizers
       this.#ended.add(root)
       const open = descendants(root).filter((step) => isLeaf(step) && !this.#statuses.has(step))

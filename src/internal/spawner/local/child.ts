@@ -1,19 +1,18 @@
-import { performance } from "node:perf_hooks"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import type { Signal, TerminalSize } from "../../plan/plan.js"
 import { Failure } from "../failure.js"
 import type { Child, ExitStatus, ProcessIds, Program } from "../job.js"
 import { Action } from "../operation.js"
-import { Changes, realSleep, waitAtMost } from "../waiting.js"
+import { Changes } from "../waiting.js"
 import type { Launched, Terminal } from "./engine.js"
 import { unwatch, watch } from "./guard/guard.js"
-import { readEntry } from "./processTable.js"
+import { stopTree, type Target } from "./stop.js"
 import { sendSignal } from "./system.js"
+import type { Entry } from "./table/entry.js"
+import { entryOf } from "./table/table.js"
 import { Tree } from "./tree.js"
-
-const GIVE_UP_AFTER_MILLIS = 1000
-const LONGEST_POLL_MILLIS = 100
+import { witnessSignals } from "./tty/witness.js"
 
 /** A process of this machine, under the guard until it is gone or disowned. */
 export class LocalChild implements Child {
@@ -23,6 +22,10 @@ export class LocalChild implements Child {
   readonly #launched: Launched
   readonly #program: Program
   readonly #terminal: Terminal | undefined
+  /** Only for a child in this program's own group. */
+  readonly #heard: Target["heard"] | undefined
+  #survivors: ReadonlyArray<number> = []
+  #wasStopped = false
   #status: ExitStatus | undefined
   #isOwned = true
 
@@ -31,12 +34,16 @@ export class LocalChild implements Child {
     this.pid = launched.pid
     this.#launched = launched
     this.#program = program
-    this.#tree = new Tree(this.pid, leadsGroup)
+    this.#tree = new Tree(this.pid, leadsGroup, terminal !== undefined)
     watch(this.pid, leadsGroup, program)
+    this.#heard = leadsGroup ? undefined : witnessSignals()
     launched.onExit((status) => {
       this.#status = status
       this.#tree.rootExited(launched.hasGroup)
-      if (this.#tree.isKnownToBeGone) this.#letGo()
+      const letGoIfGone = (): void => void (this.#tree.isKnownToBeGone && this.#letGo())
+      // The id of an empty session may be given to another, so that is found out now.
+      if (terminal) Effect.runFork(this.#tree.refresh).addObserver(letGoIfGone)
+      else letGoIfGone()
       this.#changes.notify()
     })
   }
@@ -61,12 +68,16 @@ export class LocalChild implements Child {
   }
 
   get ids(): Effect.Effect<ProcessIds, Failure> {
-    return Effect.suspend(() => {
-      const entry = this.#status ? undefined : readEntry(this.pid)
-      return entry
-        ? Effect.succeed({ pgid: entry.pgid, sid: entry.sid, tty: entry.tty })
-        : Effect.fail(new Failure("InvalidArgument", `process ${this.pid} has ended, so it has no ids`))
-    })
+    const { pid } = this
+    const ended = Effect.fail(new Failure("InvalidArgument", `process ${pid} has ended, so it has no ids`))
+    const idsFrom = (entry: Entry | undefined): Effect.Effect<ProcessIds, Failure> => {
+      if (this.#status) return ended
+      if (entry) return Effect.succeed({ pgid: entry.pgid, sid: entry.sid, tty: entry.tty })
+      // The leader of a session cannot leave it, or its group.
+      if (!this.#heard) return Effect.succeed({ pgid: pid, sid: pid, tty: this.#terminal?.path ?? null })
+      return Effect.fail(new Failure("Unsupported", "this system does not list its processes"))
+    }
+    return Effect.suspend(() => (this.#status ? ended : Effect.flatMap(entryOf(pid), idsFrom)))
   }
 
   signal(signal: Signal, reach: "process" | "tree"): Effect.Effect<void> {
@@ -80,31 +91,32 @@ export class LocalChild implements Child {
     return Effect.sync(() => this.#terminal?.resize(size))
   }
 
-  /** Only a child's own exit is announced, so its descendants are polled. */
-  #waitUntilGone(millis: number): Effect.Effect<boolean> {
-    return Effect.gen(this, function* () {
-      const deadline = performance.now() + millis
-      for (let pause = 2; ; pause = Math.min(pause * 2, LONGEST_POLL_MILLIS)) {
-        const left = deadline - performance.now()
-        if (this.#tree.isKnownToBeGone || left <= 0) return this.#tree.isKnownToBeGone
-        yield* this.#status
-          ? realSleep(Math.min(pause, left))
-          : waitAtMost(this.exit, Math.min(LONGEST_POLL_MILLIS, left))
-        yield* this.#tree.refresh
+  stop(signal: Signal): Effect.Effect<void> {
+    return Effect.suspend(() => {
+      if (!this.#isOwned) return Effect.void
+      this.#wasStopped = true
+      const target: Target = {
+        tree: this.#tree,
+        exit: () => (this.#status ? undefined : this.exit),
+        graceMillis: Duration.toMillis(this.#program.forceKillAfter),
+        hasTerminal: this.#terminal !== undefined,
+        heard: this.#heard ?? Effect.succeed(undefined)
       }
+      const stopped = Effect.map(stopTree(target, signal), (survivors) => {
+        this.#survivors = survivors
+        this.#letGo()
+      })
+      return Effect.uninterruptible(stopped)
     })
   }
 
-  stop(signal: Signal): Effect.Effect<void> {
-    const sequence = Effect.gen(this, function* () {
-      yield* this.#tree.end(signal)
-      if (signal === "SIGKILL" || !(yield* this.#waitUntilGone(Duration.toMillis(this.#program.forceKillAfter)))) {
-        if (signal !== "SIGKILL") yield* this.#tree.end("SIGKILL")
-        yield* this.#waitUntilGone(GIVE_UP_AFTER_MILLIS)
-      }
-      this.#letGo()
-    })
-    return Effect.suspend(() => (this.#isOwned ? Effect.uninterruptible(sequence) : Effect.void))
+  survivors(): ReadonlyArray<number> {
+    return this.#survivors
+  }
+
+  /** Whether it may have had no time to tidy up. */
+  get wasCutShort(): boolean {
+    return this.#wasStopped || this.#status?.signal !== null
   }
 
   get isOwned(): boolean {

@@ -58,6 +58,8 @@ export interface Engine {
   /** Whether "socket" is offered, and cheaper than a real pipe. */
   readonly prefersSockets: boolean
   readonly startGuard: StartGuard
+  /** Makes a group the foreground group of this program's terminal, and gives whether that worked. */
+  readonly claimTerminal?: (group: number) => boolean
   /** It may throw. */
   readonly openTerminal?: (size: TerminalSize, user: Program["user"]) => Terminal
 }

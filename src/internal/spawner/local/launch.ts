@@ -11,7 +11,7 @@ import type { Engine, PipeFds, Stdio, Terminal } from "./engine.js"
 import { openJobPipes } from "./jobPipes.js"
 import type { Prepared } from "./prepare.js"
 import { fromPipe, fromSocket } from "./socket.js"
-import { hasControllingTerminal } from "./system.js"
+import { borrowsTerminal, joinsOwnGroup, saveTerminal } from "./tty/controlling.js"
 
 /** A job that is being started, with what it has so far. */
 interface Starting {
@@ -19,6 +19,7 @@ interface Starting {
   readonly job: Job
   readonly children: Array<LocalChild>
   readonly ends: Map<JobPipe, Descriptor>
+  restoreTerminal?: Effect.Effect<void>
 }
 
 type Pipes = ReadonlyMap<JobPipe, PipeFds>
@@ -47,8 +48,7 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
 
   const stdio = new Map<number, Stdio>()
   for (const [fd, endpoint] of program.descriptors) stdio.set(fd, stdioOf(endpoint, pipes, terminal))
-  // Only the terminal's foreground group may read from it, and gets its Ctrl-C.
-  const leadsGroup = job.lifetime !== "awaited" || program.newSession || !!terminal || !hasControllingTerminal()
+  const leadsGroup = !joinsOwnGroup(job, program)
   return engine.launch({ ...prepared, stdio, leadsGroup, terminal: terminal?.path }, (launched) => {
     children.push(new LocalChild(launched, program, leadsGroup, terminal))
     terminal?.attach(launched)
@@ -58,10 +58,13 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
   })
 }
 
-const release = ({ job, children, ends }: Starting): Effect.Effect<void> => {
+const release = ({ job, children, ends, restoreTerminal }: Starting): Effect.Effect<void> => {
   const stops = job.programs.flatMap(({ killSignal }, i) => (children[i]?.isOwned ? children[i].stop(killSignal) : []))
   const closes = inTurn(ends.values(), (end) => end.close)
-  return stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
+  const ended = stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
+  // As in a shell, what a program that ended by itself did to the terminal stays: it may be `stty`.
+  const isUntidy = restoreTerminal && children.some((child) => child.wasCutShort)
+  return isUntidy ? Effect.zipRight(ended, restoreTerminal) : ended
 }
 
 const launchAll = (
@@ -93,7 +96,11 @@ export const launchJob = (
     const starting: Starting = { engine, job, children: [], ends: new Map() }
     const launch = (all: ReadonlyArray<Prepared>) =>
       eagerly(openJobPipes(engine, job), (pipes) => launchAll(starting, all, pipes))
-    const prepared = prepare()
+    const save = () =>
+      Effect.map(saveTerminal(engine), (restore) => {
+        starting.restoreTerminal = restore
+      })
+    const prepared = borrowsTerminal(job) ? Effect.tap(prepare(), save) : prepare()
     const result = isSuccess(prepared) ? launch(prepared.value) : Effect.flatMap(prepared, launch)
     return { result, release: () => release(starting) }
   })

@@ -38,10 +38,18 @@ export const which = (name: string, lookup: Lookup): Effect.Effect<Option.Option
     return found instanceof Failure ? Option.none() : Option.some(resolve(found.cwd ?? ownDirectory(), found.file))
   })
 
+/** What this program inherited describes another terminal. Its size would mislead, and its `TERM` may be of no use. */
+const terminalVariables = ({ cleanEnv }: Program): Record<string, string | undefined> => {
+  const inherited = cleanEnv ? "" : (process.env.TERM ?? "")
+  const TERM = ["", "dumb", "unknown"].includes(inherited) ? "xterm-256color" : inherited
+  return { TERM, COLUMNS: undefined, LINES: undefined, TERMCAP: undefined }
+}
+
 export const environmentOf = (program: Program, { cwd, bins }: Located): Prepared["env"] => {
-  if (!program.env && !program.cleanEnv && cwd === undefined && bins.length === 0) return undefined
+  if (!program.terminal && !program.env && !program.cleanEnv && cwd === undefined && bins.length === 0) return undefined
   const env = {
     ...(!program.cleanEnv && { ...process.env, ...(cwd !== undefined && { PWD: cwd }) }),
+    ...(program.terminal && terminalVariables(program)),
     ...program.env,
     ...(bins.length > 0 && { PATH: [...bins, pathOf(program)].join(delimiter) })
   }

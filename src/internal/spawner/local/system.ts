@@ -1,6 +1,6 @@
 import { type ChildProcess, type StdioOptions, spawn } from "node:child_process"
-import { closeSync, openSync } from "node:fs"
 import type { Socket } from "node:net"
+import { clearTimeout, setTimeout } from "node:timers"
 import { codeOf } from "../failure.js"
 import { checkRoomToSpawn } from "./opening.js"
 
@@ -33,6 +33,31 @@ export const whenStarted = (child: ChildProcess): Promise<ChildProcess> =>
     else for (const stream of child.stdio ?? []) stream?.destroy()
   })
 
+const ANSWER_MILLIS = 10_000
+
+/** What a tool of the system prints, or `undefined` if it fails or hangs. Unless detached, it shares the terminal. */
+export const askHelper = async (
+  file: string,
+  args: ReadonlyArray<string>,
+  { detached } = { detached: true }
+): Promise<string | undefined> => {
+  try {
+    const stdio: StdioOptions = ["ignore", "pipe", "ignore"]
+    checkRoomToSpawn(stdio)
+    const helper = await whenStarted(spawn(file, args, { stdio, cwd: "/", detached, env: helperEnv() }))
+    const timer = setTimeout(() => helper.kill("SIGKILL"), ANSWER_MILLIS)
+    let text = ""
+    helper.stdout?.on("data", (chunk) => {
+      text += chunk
+    })
+    const code = await new Promise((resolve) => helper.on("close", resolve))
+    clearTimeout(timer)
+    return code === 0 ? text.trim() : undefined
+  } catch {
+    return undefined
+  }
+}
+
 /** Closing a pipe would kill a daemon at its next write, so a `cat` takes it over and lives as long as the daemon. */
 export const drainElsewhere = (pipe: number | Socket): void => {
   try {
@@ -44,7 +69,7 @@ export const drainElsewhere = (pipe: number | Socket): void => {
   }
 }
 
-/** Gives whether there was such a process, or such a group for a negative id. */
+/** Gives whether there was such a process, or such a group for a negative id, even one that may not be signalled. */
 export const sendSignal = (id: number, signal: string | 0): boolean => {
   // Each command's exit asks after an empty group, and the stack of that error would cost more than the call.
   const { stackTraceLimit } = Error
@@ -65,18 +90,4 @@ export const ownDirectory = (): string => {
   } catch {
     return "."
   }
-}
-
-let hasTerminal: boolean | undefined
-
-export const hasControllingTerminal = (): boolean => {
-  if (hasTerminal !== undefined) return hasTerminal
-  try {
-    closeSync(openSync("/dev/tty", "r"))
-    hasTerminal = true
-  } catch (error) {
-    // Being out of descriptors says nothing of the terminal.
-    if (codeOf(error) !== "EMFILE" && codeOf(error) !== "ENFILE") hasTerminal = false
-  }
-  return hasTerminal ?? false
 }

@@ -1,20 +1,26 @@
 import * as Effect from "effect/Effect"
 import type { Signal } from "../../plan/plan.js"
-import { type Entry, processTable } from "./processTable.js"
 import { sendSignal } from "./system.js"
+import type { Entry, Table } from "./table/entry.js"
+import { processTable } from "./table/table.js"
 
-/** A child and the descendants that can be found: by their parents, and by its group if it leads one. */
+/** A child and the descendants that can be found: by their parents, and by its group and session if it leads them. */
 export class Tree {
+  #root: Entry | undefined
   /** Remembered, since one whose parent dies can no longer be found. */
-  #descendants: ReadonlyArray<Entry> = []
+  #descendants: Table = []
   #isRootAlive = true
   #hasGroup: boolean
+  /** Whether its session may have members in other groups, as the jobs of a shell on a terminal are. */
+  #hasJobs: boolean
 
   constructor(
     readonly pid: number,
-    leadsGroup: boolean
+    leadsGroup: boolean,
+    hasTerminal: boolean
   ) {
     this.#hasGroup = leadsGroup
+    this.#hasJobs = hasTerminal
   }
 
   rootExited(hasGroup = (): boolean => sendSignal(-this.pid, 0)): void {
@@ -24,30 +30,48 @@ export class Tree {
   }
 
   get isKnownToBeGone(): boolean {
-    return !this.#isRootAlive && !this.#hasGroup && this.#descendants.length === 0
+    return !this.#isRootAlive && !this.#hasGroup && !this.#hasJobs && this.#descendants.length === 0
   }
 
-  #update(table: ReadonlyArray<Entry> | undefined): void {
+  /** Those that are left, as the last reading showed them. */
+  get members(): Table {
+    return this.#isRootAlive && this.#root ? [this.#root, ...this.#descendants] : this.#descendants
+  }
+
+  get pids(): ReadonlyArray<number> {
+    return [...(this.#isRootAlive ? [this.pid] : []), ...this.#descendants.map(({ pid }) => pid)]
+  }
+
+  /** Forgets those that have gone. It needs no table, but finds nobody new, and takes a zombie for alive. */
+  readonly probe: Effect.Effect<void> = Effect.sync(() => this.#update(undefined))
+
+  readonly refresh: Effect.Effect<void> = Effect.suspend(() => {
+    // The root may end while `ps` runs, and its row is then no sign that the id was given to another.
+    const wasRootAlive = this.#isRootAlive
+    return this.isKnownToBeGone ? Effect.void : Effect.map(processTable, (table) => this.#update(table, wasRootAlive))
+  })
+
+  #update(table: Table | undefined, wasRootAlive = false): void {
     if (!table) {
       this.#descendants = this.#descendants.filter(({ pid }) => sendSignal(pid, 0))
       this.#hasGroup &&= this.#isRootAlive || sendSignal(-this.pid, 0)
+      this.#hasJobs &&= this.#isRootAlive
       return
     }
-    const isIdReused = !this.#isRootAlive && table.some(({ pid }) => pid === this.pid)
+    this.#root = table.find(({ pid }) => pid === this.pid)
+    const ownsId = (this.#hasGroup || this.#hasJobs) && (wasRootAlive || !this.#root)
     const known = new Map(this.#descendants.map(({ pid, started }) => [pid, started]))
-    const isMember = ({ pid, ppid, pgid, started }: Entry): boolean =>
+    const isMember = ({ pid, ppid, pgid, sid, started }: Entry): boolean =>
       known.get(pid) === started ||
-      (this.#isRootAlive && ppid === this.pid) ||
-      (this.#hasGroup && !isIdReused && pgid === this.pid && pid !== this.pid)
+      (wasRootAlive && ppid === this.pid) ||
+      (ownsId && pid !== this.pid && (pgid === this.pid || sid === this.pid))
     const found = new Set(table.filter(isMember))
     for (const parent of found) for (const entry of table) if (entry.ppid === parent.pid) found.add(entry)
     this.#descendants = [...found].filter(({ isZombie }) => !isZombie)
-    this.#hasGroup &&= this.#isRootAlive || this.#descendants.some(({ pgid }) => pgid === this.pid)
+    this.#hasGroup &&= wasRootAlive || this.#descendants.some(({ pgid }) => pgid === this.pid)
+    this.#hasJobs &&= wasRootAlive || this.#descendants.some(({ sid }) => sid === this.pid)
+    if (!this.#isRootAlive) this.#hasGroup &&= sendSignal(-this.pid, 0)
   }
-
-  readonly refresh: Effect.Effect<void> = Effect.suspend(() =>
-    this.isKnownToBeGone ? Effect.void : Effect.map(processTable, (table) => this.#update(table))
-  )
 
   /** Each process gets it once. */
   send(signal: Signal): void {
@@ -57,21 +81,22 @@ export class Tree {
   }
 
   /**
-   * Ends the tree with `signal`, waking those that are suspended. It is held still meanwhile, so that none slips out.
+   * Has `signal` end the tree, and wakes those that are suspended. It is held still meanwhile, so that none slips out.
    * A group's signal also reaches a process that is being forked; without one, searches go on until nothing is new.
    */
-  end(signal: Signal): Effect.Effect<void> {
+  end(signal: () => void): Effect.Effect<void> {
     return Effect.gen(this, function* () {
       if (this.#hasGroup) {
         sendSignal(-this.pid, "SIGSTOP")
         yield* this.refresh
       }
-      for (let round = 0, seen = -1; !this.#hasGroup && round < 10 && seen !== this.#descendants.length; round++) {
+      const mayHaveMore = (): boolean => !this.#hasGroup || this.#hasJobs
+      for (let round = 0, seen = -1; mayHaveMore() && round < 10 && seen !== this.#descendants.length; round++) {
         seen = this.#descendants.length
         this.send("SIGSTOP")
         yield* this.refresh
       }
-      this.send(signal)
+      signal()
       this.send("SIGCONT")
     })
   }

@@ -9,6 +9,7 @@ import { invoke } from "../local/invoke.js"
 import { allOrNone } from "../local/opening.js"
 import { portableEngine } from "../portable/engine.js"
 import { watchingExits } from "./exits.js"
+import { claimTerminal } from "./foreground.js"
 import { spawnGuard } from "./guard.js"
 import { checked, enlargePipe, type Libc, O_CLOEXEC } from "./libc.js"
 import { pipeReader } from "./pipeReader.js"
@@ -60,6 +61,7 @@ const make = (libc: Libc): Engine => {
     enlargePipe: (fd) => enlargePipe(libc, fd),
     prefersSockets: false,
     startGuard: spawnGuard(libc, spawn, (start) => watchExit(start())),
+    claimTerminal: (group) => claimTerminal(libc, group),
     openTerminal: (size, user) => openTerminal(libc, size, user)
   }
 }

@@ -23,6 +23,7 @@ const channelOf = (libc: Libc, { read, write }: PipeFds): Channel => {
   closeSync(read)
   libc.fcntl(write, F_SETFL, constants.O_NONBLOCK)
   return {
+    fd: () => write,
     write: writerTo(write, () => isOpen),
     close: () => {
       isOpen = false

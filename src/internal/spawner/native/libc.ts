@@ -56,6 +56,7 @@ const bind = ({ declare, errno, pointerAt, poll }: Ffi) => {
     syscall: declare<[call: number, first: number, second: number]>("long syscall(long, long, long)"),
     read: declare<[fd: number, buffer: Memory, size: number]>("long read(int, void *, unsigned long)"),
     kill: declare<[pid: number, signal: number]>("int kill(int, int)"),
+    maskSignals: declare<[how: number, set: Memory, old: Memory | null]>("int pthread_sigmask(int, void *, void *)"),
     access: declare<[path: string, mode: number]>("int access(const char *, int)"),
     pipe2: declare<[fds: Int32Array, flags: number]>("int pipe2(void *, int)"),
     fcntl: declare<[fd: number, command: number, value: number]>("int fcntl(int, int, long)"),

@@ -13,6 +13,8 @@ import { Keyboard } from "./keyboard.js"
 import { checked, type Libc, O_CLOEXEC } from "./libc.js"
 
 const { O_NOCTTY, O_NONBLOCK, O_RDWR } = constants
+const TCGETS = 0x5401
+const TCSETS = 0x5402
 const TIOCSWINSZ = 0x5414
 const F_DUPFD_CLOEXEC = 1030
 const READ_SIZE = 4096
@@ -20,12 +22,24 @@ const READ_SIZE = 4096
 /** More than a terminal holds, so that a descendant which goes on writing cannot keep the last reading from ending. */
 const MOST_LAST_READS = 256
 
+const [BRKINT, IMAXBEL, IUTF8] = [0o2, 0o20000, 0o40000]
+
+/** What emulators add to the kernel's modes. Without IUTF8, a backspace erases only the last byte of a character. */
+const setModes = (libc: Libc, slave: number): void => {
+  // Room for a `struct termios`, which starts with the input flags.
+  const modes = new Uint32Array(16)
+  checked(libc, libc.ioctl(slave, TCGETS, modes))
+  modes[0] = (modes[0] ?? 0) | BRKINT | IMAXBEL | IUTF8
+  checked(libc, libc.ioctl(slave, TCSETS, modes))
+}
+
 const openSides = (libc: Libc, user: Program["user"]) =>
   allOrNone((keep) => {
     const master = keep(checked(libc, libc.openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)))
     checked(libc, libc.unlockpt(master))
     const path = libc.ptsname(master)
     const slave = keep(openSync(path, O_RDWR | O_NOCTTY))
+    setModes(libc, slave)
     if (user?.uid !== undefined && process.geteuid?.() === 0) fchownSync(slave, user.uid, -1)
     // Node closes the descriptor that it reads.
     return { master, path, slave, forNode: keep(checked(libc, libc.fcntl(master, F_DUPFD_CLOEXEC, 3))) }

@@ -2,7 +2,7 @@ import { accessSync, constants } from "node:fs"
 import * as Duration from "effect/Duration"
 import { codeOf } from "../../failure.js"
 import type { Program } from "../../job.js"
-import { keepSpareDescriptor } from "../processTable.js"
+import { keepSpareDescriptor } from "../table/proc.js"
 import { groupOfThisProcess, lastPidLine, markLineage } from "./lineage.js"
 import type { GuardProcess, StartGuard } from "./process.js"
 import { script } from "./script.js"
@@ -65,6 +65,11 @@ export const announce = (leadsGroup: boolean, stopping: Stopping): void => {
 
 /** The announced child could not start. */
 export const withdraw = (): void => tell("!\n")
+
+export const descriptorOfGuard = (): number | undefined => guard?.messages.fd()
+
+/** This program has survived a Ctrl-C. */
+export const forgetCtrlC = (): void => tell(".\n")
 
 export const watch = (pid: number, leadsGroup: boolean, stopping: Stopping): void => {
   const line = `+ ${pid} ${Number(leadsGroup)} ${howToStop(stopping)}\n`

@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer"
 import { closeSync, openSync, readSync, writeSync } from "node:fs"
-import { readEntry } from "../processTable.js"
+import { fromProc } from "../table/proc.js"
 
 // What lets the guard find a child whose id it was never told. Only Linux offers it.
 
@@ -47,6 +47,6 @@ export const lastPidLine = (): string | undefined => {
 export const OWN_LOCK_LIMIT: number = 2 ** 30 + process.pid
 
 export const groupOfThisProcess = (): number | undefined => {
-  ownGroup ??= readEntry(process.pid)?.pgid
+  ownGroup ??= fromProc(process.pid)?.[0]?.pgid
   return ownGroup
 }

@@ -6,8 +6,10 @@ import { codeOf } from "../../failure.js"
 import { spawnHelper } from "../system.js"
 import { OWN_LOCK_LIMIT } from "./lineage.js"
 
-/** One way from this program to the guard. Neither function throws or waits. */
+/** One way from this program to the guard. No function throws or waits. */
 export interface Channel {
+  /** For another process to write to, where the runtime tells it. */
+  readonly fd: () => number | undefined
   readonly write: (ascii: string) => void
   readonly close: () => void
 }
@@ -49,6 +51,7 @@ const channelOf = (socket: Socket & { readonly _handle?: { readonly fd?: number 
   const fd = "bun" in process.versions || "deno" in process.versions ? -1 : (socket._handle?.fd ?? -1)
   // Node closes the descriptor by itself when the guard has gone, and its number may then be given to a file.
   return {
+    fd: () => (fd < 0 || socket.destroyed ? undefined : fd),
     write: fd < 0 ? (ascii) => socket.write(ascii) : writerTo(fd, () => !socket.destroyed),
     close: () => socket.destroy()
   }

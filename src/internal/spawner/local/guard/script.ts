@@ -5,17 +5,21 @@
  *     + pid leadsGroup signal seconds     it has started
  *     !                                   it could not start
  *     - pid                               it needs no guard any more
+ *     ~                                   the program's group has had a Ctrl-C, which its children get time to act on
+ *     .                                   the program has survived that
  *
  * They are read up to an empty line for each line of stdin. The end of stdin means that the program has died.
  */
 const listen = `
-program=$1 expected=
+program=$1 expected= interrupted=
 batch() {
   while read -r op pid rest <&3; do
     case $op in
       '?') expected="$pid $rest" ;;
       +) expected=; eval "child_$pid=\\$rest" ;;
       '!') expected= ;;
+      '~') interrupted=1 ;;
+      .) interrupted= ;;
       -) unset "child_$pid" ;;
       *) return 0 ;;
     esac
@@ -59,7 +63,10 @@ findExpected() {
 }
 [ -z "$expected" ] || eval "$(findExpected $expected)"`
 
-/** `kill -NAME id` is the one form in which every shell takes a group: dash's `-s` needs `--`, which BusyBox refuses. */
+/**
+ * `kill -NAME id` is the one form in which every shell takes a group: dash's `-s` needs `--`, which BusyBox refuses.
+ * The `sh` of macOS is bash 3.2, which needs both parentheses around a pattern inside `$(…)`.
+ */
 const stopAll = `
 parents() {
   if [ -r /proc/self/stat ]; then
@@ -74,18 +81,20 @@ descendants() {
 }
 send() { for target in $targets; do kill "-$1" "$target"; done; }
 anyLeft() { for target in $targets; do kill -0 "$target" && return; done; return 1; }
+linger() { left=$1; while [ "$left" -gt 0 ] && anyLeft; do sleep 1; left=$((left - 1)); done; }
 stop() {
   if [ "$2" = 1 ]; then targets="-$1 $(descendants "$1" "$1")"; else targets="$1 $(descendants "$1" none)"; fi
+  grace=$4
+  if [ "$2$interrupted" = 01 ]; then linger "$4"; grace=$(($4 > 0)); fi
   send "$3"; send CONT
-  left=$4
-  while [ "$left" -gt 0 ] && anyLeft; do sleep 1; left=$((left - 1)); done
+  linger "$grace"
   if anyLeft; then
     table=$(list)
     for target in $targets; do targets="$targets $(descendants "$target" none)"; done
     send KILL
   fi
 }
-children=$(set | while IFS== read -r name _; do case $name in child_*) echo "\${name#child_}" ;; esac; done)
+children=$(set | while IFS== read -r name _; do case $name in (child_*) echo "\${name#child_}" ;; esac; done)
 [ -n "$children" ] || exit 0
 table=$(list)
 for pid in $children; do eval "stop $pid \\$child_$pid" & done`

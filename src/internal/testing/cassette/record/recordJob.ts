@@ -108,6 +108,7 @@ export const recordJob = (
           pid: child.pid,
           ids: child.ids,
           disown: child.disown,
+          survivors: () => child.survivors?.() ?? [],
           resize: (size) => child.resize?.(size) ?? Effect.void,
           exit: Deferred.await(ended),
           signal: (signal, reach) => Effect.zipRight(noted(signal), child.signal(signal, reach)),

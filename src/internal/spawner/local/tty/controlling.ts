@@ -1,0 +1,66 @@
+import { closeSync, openSync } from "node:fs"
+import { isatty } from "node:tty"
+import * as Effect from "effect/Effect"
+import { codeOf } from "../../failure.js"
+import type { Job, Program } from "../../job.js"
+import type { Engine } from "../engine.js"
+import { askHelper } from "../system.js"
+import { canListProcesses, processTable } from "../table/table.js"
+
+// The terminal that controls this program, and the children that share it.
+
+let hasTerminal: boolean | undefined
+
+const hasControllingTerminal = (): boolean => {
+  if (hasTerminal !== undefined) return hasTerminal
+  try {
+    closeSync(openSync("/dev/tty", "r"))
+    hasTerminal = true
+  } catch (error) {
+    // Being out of descriptors says nothing of the terminal.
+    if (codeOf(error) !== "EMFILE" && codeOf(error) !== "ENFILE") hasTerminal = false
+  }
+  return hasTerminal ?? false
+}
+
+const isHandedTerminal = ({ descriptors }: Program): boolean =>
+  [...descriptors.values()].some((endpoint) => endpoint._tag === "Handle" && isatty(endpoint.fd))
+
+/**
+ * Only the terminal's foreground group may read from it, and gets its Ctrl-C. But where processes cannot be listed, a
+ * group of its own is the one way to reach a child's descendants, so only one that is handed the terminal does without.
+ */
+export const joinsOwnGroup = ({ lifetime }: Job, program: Program): boolean =>
+  lifetime === "awaited" &&
+  !program.newSession &&
+  !program.terminal &&
+  hasControllingTerminal() &&
+  (canListProcesses() || isHandedTerminal(program))
+
+export const borrowsTerminal = (job: Job): boolean =>
+  job.programs.some((program) => joinsOwnGroup(job, program) && isHandedTerminal(program))
+
+/** With SIGTTOU ignored, a process may change the terminal from the background. */
+const onTerminal = (script: string, ...args: Array<string>): Effect.Effect<string | undefined> =>
+  Effect.promise(() =>
+    askHelper("/bin/sh", ["-c", `trap '' TTOU; exec ${script} </dev/tty`, "effect-cmd", ...args], { detached: false })
+  )
+
+/** Neither Node nor any POSIX tool offers tcsetpgrp(3), but macOS and most of Linux come with Perl. */
+const claimByPerl = onTerminal("perl -MPOSIX -e 'tcsetpgrp(0, getpgrp)'")
+
+/** A terminal that a live group has is left alone: the user may have sent this program to the background. */
+const restore = (engine: Engine, modes: string): Effect.Effect<void> =>
+  Effect.gen(function* () {
+    const table = (yield* processTable) ?? []
+    const own = table.find(({ pid }) => pid === process.pid)
+    if (own && own.tpgid !== own.pgid) {
+      if (table.some(({ pgid, isZombie }) => pgid === own.tpgid && !isZombie)) return
+      if (!engine.claimTerminal?.(own.pgid)) yield* claimByPerl
+    }
+    yield* onTerminal('stty "$1"', modes)
+  })
+
+/** Notes the terminal's modes. The Effect that it gives puts them back, and returns the terminal to this program. */
+export const saveTerminal = (engine: Engine): Effect.Effect<Effect.Effect<void>> =>
+  Effect.map(onTerminal("stty -g"), (modes) => (modes ? restore(engine, modes) : Effect.void))
