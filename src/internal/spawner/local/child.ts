@@ -12,7 +12,6 @@ import { sendSignal } from "./system.js"
 import type { Entry } from "./table/entry.js"
 import { entryOf } from "./table/table.js"
 import { Tree } from "./tree.js"
-import { witnessSignals } from "./tty/witness.js"
 
 /** A process of this machine, under the guard until it is gone or disowned. */
 export class LocalChild implements Child {
@@ -29,14 +28,20 @@ export class LocalChild implements Child {
   #status: ExitStatus | undefined
   #isOwned = true
 
-  constructor(launched: Launched, program: Program, leadsGroup: boolean, terminal: Terminal | undefined) {
+  constructor(
+    launched: Launched,
+    program: Program,
+    heard: Target["heard"] | undefined,
+    terminal: Terminal | undefined
+  ) {
+    const leadsGroup = heard === undefined
     this.#terminal = terminal
     this.pid = launched.pid
     this.#launched = launched
     this.#program = program
     this.#tree = new Tree(this.pid, leadsGroup, terminal !== undefined)
     watch(this.pid, leadsGroup, program)
-    this.#heard = leadsGroup ? undefined : witnessSignals()
+    this.#heard = heard
     launched.onExit((status) => {
       this.#status = status
       this.#tree.rootExited(launched.hasGroup)

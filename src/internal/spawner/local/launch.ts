@@ -12,6 +12,7 @@ import { openJobPipes } from "./jobPipes.js"
 import type { Prepared } from "./prepare.js"
 import { fromPipe, fromSocket } from "./socket.js"
 import { borrowsTerminal, joinsOwnGroup, saveTerminal } from "./tty/controlling.js"
+import { witnessSignals } from "./tty/witness.js"
 
 /** A job that is being started, with what it has so far. */
 interface Starting {
@@ -49,8 +50,9 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
   const stdio = new Map<number, Stdio>()
   for (const [fd, endpoint] of program.descriptors) stdio.set(fd, stdioOf(endpoint, pipes, terminal))
   const leadsGroup = !joinsOwnGroup(job, program)
+  const heard = leadsGroup ? undefined : witnessSignals()
   return engine.launch({ ...prepared, stdio, leadsGroup, terminal: terminal?.path }, (launched) => {
-    children.push(new LocalChild(launched, program, leadsGroup, terminal))
+    children.push(new LocalChild(launched, program, heard, terminal))
     terminal?.attach(launched)
     for (const [fd, socket] of launched.sockets ?? []) {
       hold(fd, fromSocket(socket, program.descriptors.get(fd)?.mode === "read" ? "write" : "read"))

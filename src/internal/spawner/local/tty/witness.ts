@@ -68,7 +68,7 @@ const ask = (): Promise<unknown> => {
   return answers
 }
 
-/** Call it for a child that joins this program's group. The Effect gives the last signal that the group got since. */
+/** Call it before a child joins this program's group. The Effect gives the last signal that the group got since. */
 export const witnessSignals = (): Effect.Effect<Heard | undefined> => {
   current ??= start()
   const before = last
