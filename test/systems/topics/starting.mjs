@@ -45,6 +45,10 @@ export default ({ test, given, needs, system }) => {
     assert.match((yield* refusal("BadInterpreter", exec)).message, /such-interpreter/)
   })
 
+  given("shell", "a script with no #! line runs under /bin/sh", function* () {
+    same(yield* Exec.text(Exec.make(join(yield* dirWith("s", 'echo "$1"\n'), "s"), "a b")), "a b")
+  })
+
   needs("shell", "a script gets its values as words", function* () {
     same(yield* Exec.text(Exec.shell`echo ${"a;  b"} | { read -r line; echo "[$line]"; }`), "[a;  b]")
   })

@@ -8,6 +8,7 @@ import { announce, withdraw } from "../local/guard/guard.js"
 import { invoke } from "../local/invoke.js"
 import { allOrNone } from "../local/opening.js"
 import { portableEngine } from "../portable/engine.js"
+import { foresee, losesErrors } from "./emulation.js"
 import { watchingExits } from "./exits.js"
 import { claimTerminal } from "./foreground.js"
 import { spawnGuard } from "./guard.js"
@@ -35,13 +36,18 @@ const openPipes = (libc: Libc, count: number, copies: number): Array<PipeFds> =>
 const make = (libc: Libc): Engine => {
   const spawn = makeSpawn(libc)
   const watchExit = watchingExits(libc)
+  const isEmulated = losesErrors(libc, spawn)
   return {
     launch: (launch, adopt) => {
       // `posix_spawn` cannot change the user.
       if (launch.program.user) return portableEngine.launch(launch, adopt)
       try {
         announce(launch.leadsGroup, launch.program)
-        return void adopt(watchExit(invoke(launch, (file, argv) => spawn(launch, file, argv))))
+        const pid = invoke(launch, (file, argv) => {
+          if (isEmulated) foresee(launch, file, argv)
+          return spawn(launch, file, argv)
+        })
+        return void adopt(watchExit(pid))
       } catch (error) {
         withdraw()
         return Effect.fail(diagnose(launch, error))
