@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers"
 import * as Effect from "effect/Effect"
-import { processTable } from "../local/processTable.js"
+import { processTable } from "../local/table/table.js"
 import { type Libc, loadLibc } from "./libc.js"
 import { peek, WNOHANG } from "./reaper.js"
 
