@@ -5,7 +5,7 @@ import * as Fiber from "effect/Fiber"
 import * as FiberId from "effect/FiberId"
 import type * as Scope from "effect/Scope"
 import type { Step } from "../../plan/wiring/step.js"
-import { Acquisition, Action, type Cancel, inTurn, Operation } from "../../spawner/operation.js"
+import { Acquisition, Action, type Cancel, Operation } from "../../spawner/operation.js"
 
 /** Where activities run, and whom they report to. */
 export interface Host {
@@ -40,6 +40,7 @@ export class Activities {
       })
     }
     const follow = (next: Effect.Effect<A, unknown>): void => {
+      activity.stop = undefined
       try {
         if (next instanceof Operation) {
           const cancel = next.begin(follow)
@@ -95,9 +96,10 @@ export class Resources {
     return result
   }
 
-  /** The last to be acquired goes first. */
+  /** The last to be acquired goes first. One that dies keeps no other from its turn. */
   release(): Effect.Effect<void> {
-    return inTurn(this.#releases.splice(0).reverse(), (release) => release())
+    const all = this.#releases.splice(0).map((release) => release())
+    return all.length === 0 ? Effect.void : all.reduceRight((later, earlier) => Effect.ensuring(later, earlier))
   }
 
   /** The fiber lives until the release, and so do those that `effect` forks. */

@@ -2,8 +2,8 @@ import { performance } from "node:perf_hooks"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { Drain, Step } from "../../plan/wiring/step.js"
-import { inTurn } from "../../spawner/operation.js"
-import { Changes, realSleep, waitAtMost } from "../../spawner/waiting.js"
+import { inTurn, Operation } from "../../spawner/operation.js"
+import { Changes, realSleep, sharingTurns, waitAtMost } from "../../spawner/waiting.js"
 import type { Activities } from "./activities.js"
 import type { Channels } from "./channels.js"
 import type { Run } from "./context.js"
@@ -59,8 +59,10 @@ export class Drains {
         return wanting.size > 0 || this.run.facts.aborted ? read() : close()
       })
     }
+    // A plug-in's descriptor may never have to wait, and would then keep timers and signals from firing.
+    const nextRead = source.read instanceof Operation ? () => source.read : sharingTurns(() => source.read)
     const read = (): void =>
-      void activities.run(source.read, step, (bytes) => {
+      void activities.run(nextRead(), step, (bytes) => {
         if (!bytes) return close()
         this.timers.noteOutput(from.pipe)
         deliver(bytes, 0)

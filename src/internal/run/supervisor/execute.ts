@@ -39,7 +39,11 @@ const launch = <E>(context: RunContext, span: Tracer.Span): Execution<E> => {
     const cause = failureOf(facts, context.mode.takesStatus)
     // Only `Effect.fail` notes the caller's span in an error.
     outcome = !cause ? Exit.succeed(facts) : Cause.isFailType(cause) ? Effect.fail(cause.error) : Exit.failCause(cause)
-    endSpan(context, span, facts, cause)
+    try {
+      endSpan(context, span, facts, cause)
+    } catch (defect) {
+      outcome = Exit.failCause(cause ? Cause.sequential(cause, Cause.die(defect)) : Cause.die(defect))
+    }
   })
   run.start()
   return { run, result: Effect.flatMap(run.done, () => outcome as Effect.Effect<Facts, ExecError | E>) }
