@@ -2,7 +2,8 @@
 // `given` one is skipped.
 //
 // Features:   extraDescriptors, ids, paths (readFrom and writeTo), pty, shell, umask, user
-// Conditions: fdCapture, guard, posix (signals and modes), proc (a /proc to look into), windows
+// Conditions: fdCapture, guard, posix (signals and modes), proc (a /proc to look into),
+//             tree (a stop finds descendants outside the group), windows
 
 const both = ["native", "portable"]
 
@@ -14,7 +15,7 @@ export const systems = {
   deno: { engines: ["portable"], lacks: [] },
   busybox: { engines: both, lacks: [] },
   distroless: { engines: both, lacks: ["guard", "shell", "umask"] },
-  noproc: { engines: both, lacks: ["proc"] },
+  noproc: { engines: both, lacks: ["paths", "proc", "tree"] },
   readonly: { engines: both, lacks: [] },
   pid1: { engines: both, lacks: [] },
   arm64: { engines: ["native"], lacks: [], slowness: 5 },

@@ -19,7 +19,7 @@ export default ({ test, given, system }) => {
     yield* ended(yield* stopAtPid(js("out(fork('await hold()') + '\\n')")))
   })
 
-  test("a stop reaches a grandchild in another session", function* () {
+  given("tree", "a stop reaches a grandchild in another session", function* () {
     yield* ended(yield* stopAtPid(js("out(fork('await hold()', { detached: true }) + '\\n')")))
   })
 

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs"
 import { delimiter, resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -56,13 +57,22 @@ export const environmentOf = (program: Program, { cwd, bins }: Located): Prepare
   return Object.fromEntries(Object.entries(env).filter((entry): entry is [string, string] => entry[1] !== undefined))
 }
 
-const noShell = (what: string): Failure => new Failure("Unsupported", `${what} needs /bin/sh, which this system lacks`)
+const namesDescriptor = ({ argv, descriptors }: Program): boolean =>
+  descriptors.size > 3 &&
+  [...descriptors.keys()].some((fd) => fd > 2 && argv.some((word) => word.includes(`/dev/fd/${fd}`)))
+
+const needing = (path: string, what: string): Failure | undefined =>
+  existsSync(path) ? undefined : new Failure("Unsupported", `${what} needs ${path}, which this system lacks`)
+
+/** A small container may have no shell, and no /proc for /dev/fd to lead to. */
+const checkSystem = (program: Program): Failure | undefined =>
+  (program.argv[0] === "/bin/sh" ? needing("/bin/sh", "a script") : undefined) ??
+  (program.umask !== undefined ? needing("/bin/sh", "a umask") : undefined) ??
+  (namesDescriptor(program) ? needing("/dev/fd", "a path from Exec.readFrom or Exec.writeTo") : undefined)
 
 /** All that can be found out before a program starts. */
 export const prepare = (program: Program, exists?: (path: string) => boolean): Prepared | Failure => {
-  if (program.argv[0] === "/bin/sh" && kindOf("/bin/sh") === "missing") return noShell("a script")
-  if (program.umask !== undefined && kindOf("/bin/sh") === "missing") return noShell("a umask")
-  const located = locate(program.argv[0], program, exists)
+  const located = checkSystem(program) ?? locate(program.argv[0], program, exists)
   return located instanceof Failure
     ? located
     : { file: located.file, cwd: located.cwd, bins: located.bins, program, env: environmentOf(program, located) }
