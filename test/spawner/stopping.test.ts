@@ -3,6 +3,7 @@ import { Effect } from "effect"
 import { Exec, NodeSpawner } from "effect-cmd"
 import { rowsOn } from "../support/rows.js"
 import { fixturePath, killAtEnd, uniqueSleeper } from "../support/system.js"
+import { inTerminal } from "../support/terminal.js"
 
 const row = rowsOn(NodeSpawner.layer)
 const fixture = (name: string, ...args: Array<string>) => Exec.make(process.execPath, fixturePath(name), args)
@@ -15,6 +16,14 @@ row("where processes are listed by ps, stops share a few runs of it, and none bl
   assert.strictEqual(runs.blocking, 0)
   assert.isAtLeast(runs.spawn, 2)
   assert.isAtMost(runs.spawn, 12)
+})
+
+row("without /proc, a timeout under a terminal ends grandchildren", function* () {
+  const { seconds, running } = uniqueSleeper()
+  const words = [fixturePath("terminal.mjs"), "effect-cmd/NodeSpawner", "layerPortable", "timeout", seconds]
+  const terminal = yield* inTerminal(Exec.make(process.execPath, "-r", fixturePath("without-proc.cjs"), words))
+  assert.include((yield* terminal.wait).stdout, "CommandTimeout, and still here")
+  assert.deepStrictEqual(running(), [])
 })
 
 if (process.getuid?.() === 0) {

@@ -97,7 +97,12 @@ export class Tree {
         yield* this.refresh
       }
       signal()
-      this.send("SIGCONT")
+      // Children go first, or a shell would wake to find its job suspended, and go on to its next command.
+      for (const { pid, pgid } of [...this.#descendants].reverse()) {
+        if (!this.#hasGroup || pgid !== this.pid) sendSignal(pid, "SIGCONT")
+      }
+      const reachedGroup = this.#hasGroup && sendSignal(-this.pid, "SIGCONT")
+      if (this.#isRootAlive && !reachedGroup) sendSignal(this.pid, "SIGCONT")
     })
   }
 }
