@@ -15,7 +15,7 @@ const CALL = [
   "(async (f) => {",
   'const stuck = () => { console.error("the function awaits what can never happen"); process.exitCode = 13 };',
   'process.once("beforeExit", stuck);',
-  "const json = JSON.stringify(await f(...JSON.parse(process.argv.splice(1, 1)[0])));",
+  "const json = JSON.stringify(await f(...JSON.parse(process.argv.pop())));",
   'process.off("beforeExit", stuck);',
   'if (json !== undefined) process.stdout.write(json + "\\n")',
   "})"

@@ -2,6 +2,7 @@ import { type Exec, fromPlan, programPlan } from "../exec/exec.js"
 import { type Plan, withSettings } from "../plan/plan.js"
 import type { ArgContext, ArgError, Args, ArgsLike } from "../plan/words/args.js"
 import { type Part, partsOf, snapshot, toParts } from "../plan/words/parts.js"
+import { isNode } from "../spawner/runtime.js"
 import { childFlags, childOptions } from "./nodeFlags.js"
 
 export const nodePlan = (args: ReadonlyArray<Part>): Plan => {
@@ -9,6 +10,10 @@ export const nodePlan = (args: ReadonlyArray<Part>): Plan => {
   const options = childOptions(process.env.NODE_OPTIONS ?? "")
   return options === undefined ? plan : withSettings(plan, { env: { NODE_OPTIONS: options || undefined } })
 }
+
+/** Bun and Deno would take a bare name, such as `test`, for a subcommand or a package's script. */
+const asPath = (script: unknown): unknown =>
+  !isNode && typeof script === "string" && /^\w[^/\\]*$/.test(script) ? `./${script}` : script
 
 /**
  * A script under this Node, with its loaders and other flags. Those of the debugger are left out, as are those that
@@ -23,4 +28,4 @@ export const node: {
     ...args: A
   ): Exec<ArgError<A[number]>, ArgContext<A[number]>>
 } = (script: unknown, ...args: ReadonlyArray<unknown>): Exec =>
-  fromPlan(nodePlan([...partsOf(snapshot(script, "the script")), ...toParts(args)]))
+  fromPlan(nodePlan([...partsOf(snapshot(asPath(script), "the script")), ...toParts(args)]))

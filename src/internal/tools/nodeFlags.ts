@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url"
 /** Flags that say what this one process runs, or that claim a port or a file for it. */
 const ONLY_FOR_PARENT = [
   /^--(inspect|debug|watch|test|experimental-test|cpu-prof|heap-prof|env-file)(-|$)/,
-  /^--(eval|print|check|interactive|input-type|run|entry-url|build-snapshot|snapshot-blob)$/,
+  /^--(eval|print|check|interactive|input-type|run|entry-url|build-snapshot|snapshot-blob|hot)$/,
   /^--experimental-(network-inspection|worker-inspection|inspector-.*)$/,
   /^-(e|p|pe|c|i|-)$/
 ]

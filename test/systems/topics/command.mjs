@@ -18,6 +18,19 @@ export default ({ test, given }) => {
     same([status, value, stdout, stderr], ["Ok", 7, "a 1\nb\n", "c\n"])
   })
 
+  test("a command captures the console's other methods, and gives them back", function* () {
+    const { log } = console
+    const { stdout, stderr } = yield* run(() => {
+      console.group("%s!", "a")
+      console.info({ b: 1 })
+      console.groupEnd()
+      console.count("c")
+      console.debug("d")
+      console.warn("e")
+    })
+    same([stdout, stderr, console.log === log], ["a!\n  { b: 1 }\nc: 1\nd\n", "e\n", true])
+  })
+
   test("a command captures its programs, and takes a failure's code", function* () {
     const { status, code, stdout } = yield* run(() => js("out('a'); exit(3)"))
     same([status, code, stdout], ["Error", 3, "a"])

@@ -5,6 +5,7 @@ import { Effect } from "effect"
 import { Exec, Redirect, Tools } from "effect-cmd"
 import {
   cat,
+  dirWith,
   ended,
   exists,
   fixturePath,
@@ -29,6 +30,22 @@ export default ({ test, given, engine }) => {
     const pid = Number(yield* Exec.text(exec))
     yield* killAtEnd(pid)
     same(exists(pid), true)
+  })
+
+  given("posix", "a descendant may go on writing after the command has ended", function* () {
+    const daemon = `const fs = require("fs"); process.on("SIGUSR2", () => { fs.writeSync(1, "a"); fs.writeSync(2, "b"); fs.writeFileSync("log", "wrote") }); fs.writeFileSync("log", "ready"); setInterval(() => {}, 1000)`
+    const parent = js(
+      "out(String(process.mainModule.require('child_process').spawn(process.execPath, ['-e', args[0]], { stdio: 'inherit', detached: true }).pid)); exit()",
+      daemon
+    )
+    for (const exec of [parent, Exec.stderr(parent, Redirect.fd(1))]) {
+      const dir = yield* dirWith("log", "")
+      const pid = Number(yield* exec.pipe(Exec.cwd(dir), Exec.text))
+      yield* killAtEnd(pid)
+      yield* until(() => read(dir, "log") === "ready")
+      process.kill(pid, "SIGUSR2")
+      yield* until(() => read(dir, "log") === "wrote")
+    }
   })
 
   given("posix", "what a started command leaves is stopped with its scope", function* () {

@@ -34,6 +34,29 @@ export default ({ test, needs }) => {
     same(yield* Exec.text(Exec.pipeTo(endless, head)), "y")
   })
 
+  test("many stages in this process can wait at once, and lose no byte", function* () {
+    const input = "abc".repeat(500_000)
+    const copy = Exec.stage((bytes) => bytes)
+    const exec = Exec.pipeline(
+      cat,
+      copy,
+      Exec.concat(
+        cat,
+        Exec.stage(() => Stream.make("!"))
+      ),
+      copy,
+      cat
+    )
+    const run = exec.pipe(Exec.stdin(input), Exec.text)
+    for (const text of yield* Effect.all([run, run], { concurrency: 2 })) same(text === `${input}!`, true)
+  })
+
+  test("a timeout stops a stage in this process, whether it is flooded or idle", function* () {
+    for (const source of [yes, sleeper]) {
+      yield* failure("CommandTimeout", source.pipe(Exec.pipeTo(Exec.stage(Stream.drain)), Exec.timeout(300)))
+    }
+  })
+
   test("its failure stops the others", function* () {
     const broken = Exec.stage(() => Stream.fail("broken"))
     same(yield* Effect.flip(Exec.pipeline(sleeper, broken, cat)), "broken")

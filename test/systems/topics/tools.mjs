@@ -18,6 +18,17 @@ export default ({ test }) => {
     same(yield* exec.pipe(Exec.stdin("in"), Exec.json(Schema.String)), '"é" in')
   })
 
+  test("fn can require, and fails if it awaits what can never happen", function* () {
+    same(yield* Exec.text(Tools.fn(() => require("node:path").posix.join("a", "b"))), '"a/b"')
+    const stuck = Tools.fn(() => new Promise(() => {}))
+    same(yield* Exec.exitCode(stuck), 13)
+  })
+
+  test("node runs a script of any name from another directory", function* () {
+    const dir = yield* dirWith("test", "console.log(process.argv.slice(2).join())")
+    same(yield* Tools.node("test", "--version").pipe(Exec.cwd(dir), Exec.text), "--version")
+  })
+
   test("what fn throws is a failure", function* () {
     const exec = Tools.fn(() => {
       throw new Error("broken")

@@ -1,5 +1,6 @@
 import { isBytes } from "../../text/realms.js"
 import type { StreamName } from "../options.js"
+import { routeConsole } from "./console.js"
 
 /** A copy of what `write` was given. Nothing for bad arguments, which the stream itself reports. */
 export const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
@@ -19,7 +20,9 @@ export const patchWrite = (
   const wasOwn = Object.hasOwn(stream, "write")
   const patched = (...args: Array<unknown>): boolean => write(args, () => Reflect.apply(original, stream, args))
   stream.write = patched
+  const restoreConsole = routeConsole()
   return () => {
+    restoreConsole()
     // Someone who has wrapped it since still calls it, and it then passes all on.
     if (stream.write !== patched) return
     if (wasOwn) stream.write = original

@@ -1,5 +1,4 @@
-import { closeSync, writeSync } from "node:fs"
-import { codeOf } from "../../spawner/failure.js"
+import { constants } from "node:os"
 import type { Ffi } from "../../spawner/native/ffi.js"
 import type { StreamName } from "../options.js"
 import { Spool } from "./spool.js"
@@ -7,8 +6,13 @@ import { Spool } from "./spool.js"
 const FDS = { stdout: 1, stderr: 2 } as const
 const F_SETFD = 2
 const FD_CLOEXEC = 1
+const { EAGAIN, EINTR } = constants.errno
 
-const declareCalls = ({ declare }: Ffi) => ({
+/** Deno's `fs` refuses a descriptor that it did not open, so copies are also written to and closed by these. */
+const declareCalls = ({ declare, errno }: Ffi) => ({
+  errno,
+  write: declare<[number, Uint8Array, number]>("long write(int, const void *, size_t)"),
+  close: declare<[number]>("int close(int)"),
   dup: declare<[number]>("int dup(int)"),
   dup2: declare<[number, number]>("int dup2(int, int)"),
   fcntl: declare<[number, number, "int", number]>("int fcntl(int, int, ...)"),
@@ -48,7 +52,7 @@ const rewire = (): void => {
     calls?.dup2(tap?.spool.fd ?? original, FDS[stream])
     if (tap) continue
     originals.delete(stream)
-    closeSync(original)
+    calls?.close(original)
   }
 }
 
@@ -91,11 +95,9 @@ export const isTapped = (stream: StreamName): boolean => originals.has(stream)
 /** Writes to where a tapped descriptor led before. It blocks, since Node's own stream would write into the tap. */
 export const writePastTaps = (stream: StreamName, bytes: Uint8Array): void => {
   for (let done = 0; done < bytes.length; ) {
-    try {
-      done += writeSync(originals.get(stream) ?? FDS[stream], bytes, done)
-    } catch (error) {
-      if (codeOf(error) !== "EAGAIN") return
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1)
-    }
+    const size = calls?.write(originals.get(stream) ?? FDS[stream], bytes.subarray(done), bytes.length - done) ?? -1
+    if (size >= 0) done += size
+    else if (![EAGAIN, EINTR].includes(calls?.errno() ?? 0)) return
+    else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1)
   }
 }

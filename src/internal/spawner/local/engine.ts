@@ -29,7 +29,16 @@ export interface Launched {
   readonly unref: () => void
 }
 
-export type PipeFds = Readonly<Record<Mode, number>>
+/** One end of a pipe. It must be either closed or taken. */
+export interface PipeEnd {
+  /** For children. */
+  readonly fd: number
+  readonly close: () => void
+  /** Makes it this program's to use. The end of a shared pipe may still be given to children. */
+  readonly take: () => Descriptor
+}
+
+export type RealPipe = Readonly<Record<Mode, PipeEnd>>
 
 /** A pseudo-terminal. Closing `output` closes all of it. */
 export interface Terminal {
@@ -47,10 +56,8 @@ export interface Terminal {
 export interface Engine {
   /** Calls `adopt` with the process, or else gives the reason why there is none. */
   readonly launch: (launch: Launch, adopt: (launched: Launched) => void) => Effect.Effect<never, Failure> | undefined
-  /** Opens both ends of `count` real pipes, `copies` separate times each: all of them, or none. */
-  readonly pipes: (count: number, copies: number) => Effect.Effect<ReadonlyArray<PipeFds>, Failure>
-  /** Takes over the reading end of a pipe that no child has. */
-  readonly readPipe: (fd: number) => Descriptor
+  /** Makes all of `count` pipes, or none. An end of a shared one may be used by children and this program alike. */
+  readonly pipes: (count: number, isShared: boolean) => Effect.Effect<ReadonlyArray<RealPipe>, Failure>
   /** A quicker look at a path than Node's, for the many directories of `PATH` that lack a program. */
   readonly exists?: (path: string) => boolean
   /** Lets a pipe hold more, so that its two ends wait for each other less often. */

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs"
 import { codeOf } from "../failure.js"
+import { checkBinary } from "./binary.js"
 import { checkInterpreter, firstLineOf } from "./diagnose.js"
 import type { Prepared } from "./prepare.js"
 
@@ -43,6 +44,7 @@ export const invoke = <A>(
     // Behind `sh`, this would only show as an exit code.
     const badInterpreter = checkInterpreter(prepared)
     if (badInterpreter) throw badInterpreter
+    checkBinary(prepared)
     return spawn("/bin/sh", ["sh", ...throughShell(prepared, redirects)])
   }
   try {

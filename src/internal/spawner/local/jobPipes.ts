@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type { Failure } from "../failure.js"
 import type { Job, JobPipe } from "../job.js"
 import { eagerly } from "../operation.js"
-import type { Engine, PipeFds } from "./engine.js"
+import type { Engine, RealPipe } from "./engine.js"
 
 /** A socket pair will do between this program and one descriptor of a child, unless SIGPIPE matters. */
 const canBeSocket = (job: Job, pipe: JobPipe): boolean => {
@@ -20,10 +20,10 @@ const isTerminal = (job: Job, pipe: JobPipe): boolean =>
   )
 
 /** The real pipes of a job. Those left out are the sides of a terminal, or for the engine to make as socket pairs. */
-export const openJobPipes = (engine: Engine, job: Job): Effect.Effect<ReadonlyMap<JobPipe, PipeFds>, Failure> => {
+export const openJobPipes = (engine: Engine, job: Job): Effect.Effect<ReadonlyMap<JobPipe, RealPipe>, Failure> => {
   const real = job.pipes.filter((pipe) => !isTerminal(job, pipe) && !(engine.prefersSockets && canBeSocket(job, pipe)))
   if (real.length === 0) return Effect.succeed(new Map())
-  return eagerly(engine.pipes(real.length, 1), (opened) =>
-    Effect.succeed(new Map(opened.map((fds, index) => [real[index] as JobPipe, fds])))
+  return eagerly(engine.pipes(real.length, false), (opened) =>
+    Effect.succeed(new Map(opened.map((pipe, index) => [real[index] as JobPipe, pipe])))
   )
 }

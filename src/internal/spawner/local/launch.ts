@@ -1,4 +1,3 @@
-import { closeSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
@@ -7,10 +6,10 @@ import { type Failure, failureOf } from "../failure.js"
 import type { Endpoint, Job, JobPipe, RunningJob } from "../job.js"
 import { Acquisition, eagerly, inTurn, isSuccess } from "../operation.js"
 import { LocalChild } from "./child.js"
-import type { Engine, PipeFds, Stdio, Terminal } from "./engine.js"
+import type { Engine, RealPipe, Stdio, Terminal } from "./engine.js"
 import { openJobPipes } from "./jobPipes.js"
 import type { Prepared } from "./prepare.js"
-import { fromPipe, fromSocket } from "./socket.js"
+import { fromSocket } from "./socket.js"
 import { borrowsTerminal, joinsOwnGroup, saveTerminal } from "./tty/controlling.js"
 import { witnessSignals } from "./tty/witness.js"
 
@@ -23,10 +22,10 @@ interface Starting {
   restoreTerminal?: Effect.Effect<void>
 }
 
-type Pipes = ReadonlyMap<JobPipe, PipeFds>
+type Pipes = ReadonlyMap<JobPipe, RealPipe>
 
 const stdioOf = (endpoint: Endpoint, pipes: Pipes, terminal: Terminal | undefined): Stdio => {
-  if (endpoint._tag === "Pipe") return pipes.get(endpoint.pipe)?.[endpoint.mode] ?? terminal?.fd ?? "socket"
+  if (endpoint._tag === "Pipe") return pipes.get(endpoint.pipe)?.[endpoint.mode].fd ?? terminal?.fd ?? "socket"
   if (endpoint._tag === "Open") return endpoint.descriptor.fd ?? "null"
   return endpoint._tag === "Handle" ? endpoint.fd : "null"
 }
@@ -79,11 +78,11 @@ const launchAll = (
   for (const prepared of all) failed ??= launchOne(starting, prepared, pipes)
   // Last, while the children are getting going.
   for (const [pipe, { read, write }] of pipes) {
-    if (pipe.kind === "link") engine.enlargePipe?.(read)
-    if (pipe.held === "read") ends.set(pipe, engine.readPipe(read))
-    else closeSync(read)
-    if (pipe.held === "write") ends.set(pipe, fromPipe(write, "write"))
-    else closeSync(write)
+    if (pipe.kind === "link") engine.enlargePipe?.(read.fd)
+    if (pipe.held === "read") ends.set(pipe, read.take())
+    else read.close()
+    if (pipe.held === "write") ends.set(pipe, write.take())
+    else write.close()
   }
   return failed ? Effect.mapError(failed, (failure) => failure.at(children.length)) : Exit.succeed({ children, ends })
 }

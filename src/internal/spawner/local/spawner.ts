@@ -6,12 +6,11 @@ import type { Endpoint, Job, Program, RunningJob } from "../job.js"
 import type { PipeEnds } from "../memoryPipe.js"
 import { reapOrphansIfInit } from "../native/orphans.js"
 import type { Service } from "../spawner.js"
-import type { Engine, PipeFds } from "./engine.js"
+import type { Engine, RealPipe } from "./engine.js"
 import { openFile } from "./file.js"
 import { ensureGuard } from "./guard/guard.js"
 import { launchJob } from "./launch.js"
 import { type Prepared, prepare, which } from "./prepare.js"
-import { fromSharedPipe } from "./socket.js"
 import { flushStdio } from "./stdio.js"
 import { ownDirectory } from "./system.js"
 
@@ -56,13 +55,10 @@ const start = (engine: Engine, job: Job): Effect.Effect<RunningJob, Failure, Sco
 const sharedPipe = (engine: Engine): Effect.Effect<PipeEnds, Failure, Scope.Scope> =>
   Effect.acquireRelease(
     Effect.map(
-      Effect.suspend(() => engine.pipes(1, 2)),
+      Effect.suspend(() => engine.pipes(1, true)),
       (opened) => {
-        const [forChildren, forSelf] = opened as [PipeFds, PipeFds]
-        return {
-          read: fromSharedPipe(forChildren.read, forSelf.read, "read"),
-          write: fromSharedPipe(forChildren.write, forSelf.write, "write")
-        }
+        const [{ read, write }] = opened as [RealPipe]
+        return { read: read.take(), write: write.take() }
       }
     ),
     ({ read, write }) => Effect.zipRight(write.close, read.close)

@@ -59,13 +59,14 @@ export const askHelper = async (
 }
 
 /** Closing a pipe would kill a daemon at its next write, so a `cat` takes it over and lives as long as the daemon. */
-export const drainElsewhere = (pipe: number | Socket): void => {
+export const drainElsewhere = (pipe: number | Socket): boolean => {
   try {
-    spawnHelper("exec cat", [], [pipe, "ignore", "ignore"])
-      .on("error", () => {})
-      .unref()
+    const cat = spawnHelper("exec cat", [], [pipe, "ignore", "ignore"]).on("error", () => {})
+    cat.unref()
+    return cat.pid !== undefined
   } catch {
-    // With no process to spare, the daemon meets a closed pipe, as it would under any other parent.
+    // There is no process to spare, or this is Bun, which cannot pass a child's output on.
+    return false
   }
 }
 

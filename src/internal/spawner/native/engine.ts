@@ -1,12 +1,15 @@
 import { constants, openSync } from "node:fs"
 import { constants as osConstants } from "node:os"
 import * as Effect from "effect/Effect"
+import type { Mode } from "../../plan/redirect.js"
 import { failureOf } from "../failure.js"
 import { diagnose } from "../local/diagnose.js"
-import type { Engine, PipeFds } from "../local/engine.js"
+import type { Engine, PipeEnd, RealPipe } from "../local/engine.js"
 import { announce, withdraw } from "../local/guard/guard.js"
 import { invoke } from "../local/invoke.js"
 import { allOrNone } from "../local/opening.js"
+import { doubleEnd, soleEnd } from "../local/pipeEnd.js"
+import { fromPipe } from "../local/socket.js"
 import { portableEngine } from "../portable/engine.js"
 import { foresee, losesErrors } from "./emulation.js"
 import { watchingExits } from "./exits.js"
@@ -17,18 +20,19 @@ import { pipeReader } from "./pipeReader.js"
 import { makeSpawn } from "./spawn.js"
 import { openTerminal } from "./terminal.js"
 
-const openPipes = (libc: Libc, count: number, copies: number): Array<PipeFds> =>
+const openPipes = (libc: Libc, count: number, isShared: boolean): Array<RealPipe> =>
   allOrNone((keep) => {
-    const all: Array<PipeFds> = []
+    const all: Array<RealPipe> = []
     const fds = new Int32Array(2)
-    const reopen = (fd: number, flags: number): number => keep(openSync(`/proc/self/fd/${fd}`, flags))
+    const endOf = (fd: number, mode: Mode): PipeEnd => {
+      if (!isShared) return soleEnd(fd, () => (mode === "read" ? pipeReader(libc, fd) : fromPipe(fd, mode)))
+      const own = keep(openSync(`/proc/self/fd/${fd}`, mode === "read" ? constants.O_RDONLY : constants.O_WRONLY))
+      return doubleEnd(fd, own, () => fromPipe(own, mode, true))
+    }
     for (let index = 0; index < count; index++) {
       checked(libc, libc.pipe2(fds, O_CLOEXEC))
       const [read, write] = [keep(fds[0] ?? -1), keep(fds[1] ?? -1)]
-      all.push({ read, write })
-      for (let copy = 1; copy < copies; copy++) {
-        all.push({ read: reopen(read, constants.O_RDONLY), write: reopen(write, constants.O_WRONLY) })
-      }
+      all.push({ read: endOf(read, "read"), write: endOf(write, "write") })
     }
     return all
   })
@@ -53,17 +57,16 @@ const make = (libc: Libc): Engine => {
         return Effect.fail(diagnose(launch, error))
       }
     },
-    pipes: (count, copies) => {
+    pipes: (count, isShared) => {
       // Only /proc can open a nameless pipe again.
-      if (copies > 1 && !libc.hasProc) return portableEngine.pipes(count, copies)
+      if (isShared && !libc.hasProc) return portableEngine.pipes(count, isShared)
       try {
-        return Effect.succeed(openPipes(libc, count, copies))
+        return Effect.succeed(openPipes(libc, count, isShared))
       } catch (error) {
         return Effect.fail(failureOf("Unknown", "cannot make a pipe", error))
       }
     },
     exists: (path) => libc.access(path, constants.F_OK) === 0 || libc.errno() !== osConstants.errno.ENOENT,
-    readPipe: (fd) => pipeReader(libc, fd),
     enlargePipe: (fd) => enlargePipe(libc, fd),
     prefersSockets: false,
     startGuard: spawnGuard(libc, spawn, (start) => watchExit(start())),

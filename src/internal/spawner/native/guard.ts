@@ -1,5 +1,5 @@
 import { closeSync, constants } from "node:fs"
-import type { Launched, PipeFds, Stdio } from "../local/engine.js"
+import type { Launched, Stdio } from "../local/engine.js"
 import { OWN_LOCK_LIMIT } from "../local/guard/lineage.js"
 import { type Channel, type StartGuard, writerTo } from "../local/guard/process.js"
 import { allOrNone } from "../local/opening.js"
@@ -18,7 +18,7 @@ const markUniquely = (libc: Libc): void => {
 }
 
 /** Keeps the end that this program writes to, and closes the guard's. */
-const channelOf = (libc: Libc, { read, write }: PipeFds): Channel => {
+const channelOf = (libc: Libc, { read, write }: Readonly<Record<"read" | "write", number>>): Channel => {
   let isOpen = true
   closeSync(read)
   libc.fcntl(write, F_SETFL, constants.O_NONBLOCK)
@@ -37,7 +37,7 @@ export const spawnGuard =
   (libc: Libc, spawn: Spawn, adopt: (start: () => number) => Launched): StartGuard =>
   (script, argument, onExit) =>
     allOrNone((keep) => {
-      const openPipe = (): PipeFds => {
+      const openPipe = (): Readonly<Record<"read" | "write", number>> => {
         const fds = new Int32Array(2)
         checked(libc, libc.pipe2(fds, O_CLOEXEC))
         return { read: keep(fds[0] ?? -1), write: keep(fds[1] ?? -1) }

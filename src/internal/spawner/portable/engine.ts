@@ -2,15 +2,26 @@ import { type ChildProcess, spawn } from "node:child_process"
 import { closeSync, openSync } from "node:fs"
 import type { Socket } from "node:net"
 import * as Effect from "effect/Effect"
+import { Failure } from "../failure.js"
+import { checkBinary } from "../local/binary.js"
 import { diagnose } from "../local/diagnose.js"
 import type { Engine, Launch, Launched } from "../local/engine.js"
 import { announce, withdraw } from "../local/guard/guard.js"
 import { forkGuard } from "../local/guard/process.js"
 import { invoke } from "../local/invoke.js"
 import { checkRoomToSpawn } from "../local/opening.js"
-import { fromPipe } from "../local/socket.js"
 import { whenStarted } from "../local/system.js"
+import { runtime } from "../runtime.js"
 import { realPipes } from "./pipes.js"
+
+/** Deno arranges the descriptors above 2 one by one, so it would copy a source that it has replaced by then. */
+const checkOrder = ({ stdio }: Launch): void => {
+  for (const [fd, source] of stdio) {
+    if (fd > 2 && typeof source === "number" && source < fd && (stdio.get(source) ?? source) !== source) {
+      throw new Failure("Unsupported", `Deno cannot pass descriptor ${source} on as ${fd} and also redirect ${source}`)
+    }
+  }
+}
 
 const spawnChild = (launch: Launch, file: string, [argv0, ...args]: Launch["program"]["argv"]): ChildProcess => {
   const opened: Array<number> = []
@@ -33,8 +44,11 @@ const spawnChild = (launch: Launch, file: string, [argv0, ...args]: Launch["prog
 }
 
 /** A session's leader gets its controlling terminal by opening it, which Node cannot have it do. */
-const spawnProgram = (launch: Launch): ChildProcess =>
-  invoke(launch, (file, argv) => spawnChild(launch, file, argv), launch.terminal ? `<>${launch.terminal}` : "")
+const spawnProgram = (launch: Launch): ChildProcess => {
+  checkBinary(launch)
+  if (runtime === "deno") checkOrder(launch)
+  return invoke(launch, (file, argv) => spawnChild(launch, file, argv), launch.terminal ? `<>${launch.terminal}` : "")
+}
 
 const launchedFrom = (child: ChildProcess, pid: number): Launched => ({
   pid,
@@ -68,7 +82,6 @@ const launch: Engine["launch"] = (request, adopt) => {
 export const portableEngine: Engine = {
   launch,
   pipes: realPipes,
-  readPipe: (fd) => fromPipe(fd, "read"),
   prefersSockets: true,
   startGuard: forkGuard
 }

@@ -1,0 +1,86 @@
+import { spawnSync } from "node:child_process"
+import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from "node:fs"
+import { tmpdir } from "node:os"
+import { basename, join } from "node:path"
+import { within } from "../../plan/paths.js"
+import { Failure } from "../failure.js"
+import type { Prepared } from "./prepare.js"
+
+interface Head {
+  readonly bytes: Buffer
+  readonly fileSize: () => number
+}
+
+const withHead = <A>(path: string, use: (head: Head) => A): A | undefined => {
+  try {
+    const fd = openSync(path, "r")
+    try {
+      const buffer = Buffer.allocUnsafe(256)
+      return use({ bytes: buffer.subarray(0, readSync(fd, buffer)), fileSize: () => fstatSync(fd).size })
+    } finally {
+      closeSync(fd)
+    }
+  } catch {
+    // A program need not be readable.
+    return undefined
+  }
+}
+
+/** The 32-bit processors whose programs x86-64 and AArch64 run as well. */
+const FAMILIES: Readonly<Record<number, number>> = { 3: 62, 40: 183 }
+/** An ELF file names its processor within this many bytes. */
+const MAGIC_SIZE = 20
+
+const isElf = (bytes: Buffer): boolean => bytes.toString("latin1", 0, 4) === "\x7fELF"
+
+const fieldOf = (bytes: Buffer, offset: number): number =>
+  bytes[5] === 2 ? bytes.readUInt16BE(offset) : bytes.readUInt16LE(offset)
+
+const familyOf = ({ bytes }: Head): number | undefined =>
+  isElf(bytes) && bytes.length >= MAGIC_SIZE ? (FAMILIES[fieldOf(bytes, 18)] ?? fieldOf(bytes, 18)) : undefined
+
+/** Whether it is an executable and no object file, and is long enough for its table of segments. */
+const isLoadable = ({ bytes, fileSize }: Head): boolean => {
+  if (bytes.length < 64 || ![2, 3].includes(fieldOf(bytes, 16))) return false
+  const sizes = bytes[4] === 2 ? 52 : 40
+  return fileSize() >= fieldOf(bytes, sizes) + fieldOf(bytes, sizes + 2) * fieldOf(bytes, sizes + 4)
+}
+
+let ownFamilies: ReadonlyArray<number | undefined> | undefined
+
+/**
+ * Whether the kernel has an emulator for such a file. A container cannot list those, so this tries to run the file's
+ * first bytes, which hold no code. A shell answers a refusal with 126, or an old one with 2 or 127.
+ */
+const hasEmulator = (file: string, magic: Buffer): boolean => {
+  let dir: string | undefined
+  try {
+    dir = mkdtempSync(join(tmpdir(), "effect-cmd-"))
+    const probe = join(dir, basename(file))
+    writeFileSync(probe, magic, { mode: 0o700 })
+    const options = { cwd: dir, env: { PATH: dir }, stdio: "ignore", timeout: 1000 } as const
+    const { pid, status } = spawnSync("/bin/sh", ["-c", 'exec "$0"', probe], options)
+    return pid > 0 && ![2, 126, 127].includes(status ?? 0)
+  } catch {
+    return false
+  } finally {
+    if (dir) rmSync(dir, { recursive: true, force: true })
+  }
+}
+
+const isForeign = (file: string, head: Head): boolean => {
+  const { bytes } = head
+  const family = familyOf(head)
+  // Under emulation, the two differ.
+  ownFamilies ??= [process.execPath, "/bin/sh"].map((path) => withHead(path, familyOf))
+  if (family !== undefined && (ownFamilies[0] === undefined || ownFamilies.includes(family))) return !isLoadable(head)
+  const [firstLine = ""] = bytes.toString("latin1").split("\n")
+  return firstLine.includes("\0") && !firstLine.startsWith("#!") && !hasEmulator(file, bytes.subarray(0, MAGIC_SIZE))
+}
+
+/** Throws for a binary that Linux would refuse. `execvp` and shells hide that refusal, and may read it as a script. */
+export const checkBinary = ({ cwd, file }: Prepared): void => {
+  if (process.platform === "linux" && withHead(within(cwd, file), (head) => isForeign(file, head))) {
+    throw new Failure("NotExecutable", `${file} is not a program for this system`)
+  }
+}

@@ -1,0 +1,5 @@
+/** What runs this program. Bun and Deno offer Node's modules, but not all that those do. */
+export const runtime: "node" | "bun" | "deno" =
+  "bun" in process.versions ? "bun" : "deno" in process.versions ? "deno" : "node"
+
+export const isNode: boolean = runtime === "node"
