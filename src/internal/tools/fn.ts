@@ -2,6 +2,7 @@ import { Script } from "node:vm"
 import { type Exec, fromPlan } from "../exec/exec.js"
 import { change, expect } from "../exec/modifiers/modifier.js"
 import { isPlainObject, textToWord } from "../plan/words/values.js"
+import { runtime } from "../spawner/runtime.js"
 import { nodePlan } from "./node.js"
 
 /** What esbuild (under tsx) and vitest put into a function's text, and define outside it. */
@@ -22,6 +23,15 @@ const CALL = [
 ].join(" ")
 
 const FAIL = ".catch((error) => { console.error(error); process.exit(1) })"
+
+/** Deno's imitation of `-e` cannot `import()`, and its own `eval` has no `require`. */
+const EVAL =
+  runtime === "deno"
+    ? {
+        words: ["eval", "--ext=mjs"],
+        prelude: 'const require = (await import("node:module")).createRequire(process.cwd() + "/"); '
+      }
+    : { words: ["-e"], prelude: "" }
 
 const parses = (expression: string): boolean => {
   try {
@@ -69,5 +79,6 @@ const expectJson = (value: unknown, where: string, enclosing: ReadonlyArray<unkn
 export const fn = <A extends ReadonlyArray<unknown>>(f: (...args: A) => unknown, ...args: A): Exec =>
   change(fromPlan(nodePlan([])), "Tools.fn", () => {
     for (const [index, arg] of args.entries()) expectJson(arg, `argument ${index + 1}`, [])
-    return nodePlan(["-e", textToWord(toScript(f), "the function"), JSON.stringify(args)])
+    const script = textToWord(EVAL.prelude + toScript(f), "the function")
+    return nodePlan([...EVAL.words, script, JSON.stringify(args)])
   })
