@@ -1,3 +1,4 @@
+import { isWindows, programName } from "../plan/paths.js"
 import type { Command, StandardCommand } from "@effect/platform/Command"
 import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
@@ -22,9 +23,15 @@ export type Input = Command.Input | "empty"
 
 export const lastOf = (stages: Stages): StandardCommand => stages.at(-1) ?? stages[0]
 
+/** The shell that Node would take, with its options. */
+const shellWords = (shell: true | string): Program["argv"] => {
+  const name = shell !== true ? shell : isWindows() ? (process.env.ComSpec ?? "cmd.exe") : "/bin/sh"
+  return isWindows() && /^cmd$/i.test(programName(name)) ? [name, "/d", "/s", "/c"] : [name, "-c"]
+}
+
 /** As Node does, it turns a value that bypassed the types into text. */
 export const argvOf = ({ command, args, shell }: StandardCommand): Program["argv"] =>
-  shell ? [shell === true ? "/bin/sh" : shell, "-c", [command, ...args].join(" ")] : [command, ...args.map(String)]
+  shell ? [...shellWords(shell), [command, ...args].join(" ")] : [command, ...args.map(String)]
 
 const variablesOf = (stage: StandardCommand): Record<string, string> =>
   Object.fromEntries(Array.from(stage.env, ([name, value]) => [name, String(value)]))
@@ -47,7 +54,7 @@ const programOf = (stage: StandardCommand, endpoints: ReadonlyArray<Endpoint>): 
     env,
     cleanEnv: stage.extendEnv ? undefined : true,
     // Node looks in the child's PATH alone.
-    searchPath: stage.extendEnv || "PATH" in env ? undefined : DEFAULT_PATH.split(":"),
+    searchPath: stage.extendEnv || "PATH" in env || isWindows() ? undefined : DEFAULT_PATH.split(":"),
     descriptors: new Map(endpoints.entries()),
     newSession: true,
     killSignal: "SIGTERM",

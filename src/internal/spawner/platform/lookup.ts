@@ -1,8 +1,9 @@
+import { locate } from "../windows/lookup.js"
 import { resolve } from "node:path"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { within } from "../../plan/paths.js"
+import { isWindows, within } from "../../plan/paths.js"
 import { Failure } from "../failure.js"
 import type { Lookup } from "../job.js"
 import { type Files, interpreterOf } from "../local/diagnose.js"
@@ -38,7 +39,9 @@ export const findIn = (fs: FileSystem, name: string, lookup: Lookup): Effect.Eff
       kinds.set(path, yield* kindIn(fs, path))
       if (kinds.get(path) === "executable") break
     }
-    return findProgram(name, cwd, searchPath, (path) => kinds.get(path) ?? "missing")
+    const found = findProgram(name, cwd, searchPath, (path) => kinds.get(path) ?? "missing")
+    // On Windows, only a mock's files have a mode that tells.
+    return found instanceof Failure && isWindows() ? locate(name, lookup) : found
   })
 
 export const checkDirectoryIn = (fs: FileSystem, cwd: string | undefined): Effect.Effect<Failure | undefined> =>

@@ -9,7 +9,8 @@ import { findProgram, isProgram, type Search } from "./lookup.js"
 export interface Invocation {
   readonly file: string
   readonly args: ReadonlyArray<string>
-  readonly isPosixShell?: boolean
+  /** Who reads the command line, if not the C runtime. */
+  readonly reader?: "sh" | "cmd" | undefined
 }
 
 /** What may stand in for each shell. */
@@ -28,7 +29,7 @@ const findInterpreter = (name: string, search: Search): Omit<Invocation, "args">
   const dirs = shells ? search.dirs.filter((dir) => !isSystemFolder(dir)) : search.dirs
   for (const each of shells ?? [name]) {
     const file = findProgram(each, { ...search, dirs, startsInCwd: false })
-    if (typeof file === "string" && isProgram(file)) return { file, isPosixShell: shells !== undefined }
+    if (typeof file === "string" && isProgram(file)) return { file, reader: shells && "sh" }
   }
   return undefined
 }
@@ -64,5 +65,8 @@ export const invocationOf = ([name, ...args]: Program["argv"], search: Search): 
   }
   const file = findProgram(name, search)
   if (file instanceof Failure) return file
+  if (/^cmd$/i.test(programName(file)) && /^\/s \/[ck]$/i.test(args.slice(-3, -1).join(" "))) {
+    return { file, args, reader: "cmd" }
+  }
   return isProgram(file) ? { file, args } : throughInterpreter(file, args, search)
 }

@@ -32,21 +32,22 @@ const explain = (invocation: Invocation, error: unknown): Failure => {
 /** Whether `cmd.exe` has to run it, as it does the `.cmd` files that npm installs. */
 export const needsCmd = ({ file }: Invocation): boolean => !/\.(?:exe|com)$/i.test(file)
 
+const spawnChild = async (invocation: Invocation, options: SpawnOptions): Promise<ChildProcess> => {
+  const { file, args, reader } = invocation
+  if (needsCmd(invocation)) return whenStarted((await import("cross-spawn")).default(file, args, options))
+  if (reader === undefined) return whenStarted(spawn(file, args, options))
+  // After `/s /c`, cmd.exe takes off the outer quotes, and knows no escape for the others.
+  const words = reader === "sh" ? args.map(quote) : args.with(-1, `"${args.at(-1)}"`)
+  return whenStarted(spawn(file, words, { ...options, argv0: quote(file), windowsVerbatimArguments: true }))
+}
+
 /** Starts a process. `adopt` is called before any of its events. */
 export const launch = <A>(
   invocation: Invocation,
   options: SpawnOptions,
   adopt: (child: ChildProcess) => A
 ): Effect.Effect<A, Failure> => {
-  const { file, args, isPosixShell } = invocation
-  const start = async (): Promise<A> => {
-    const child = needsCmd(invocation)
-      ? (await import("cross-spawn")).default(file, args, options)
-      : isPosixShell
-        ? spawn(file, args.map(quote), { ...options, argv0: quote(file), windowsVerbatimArguments: true })
-        : spawn(file, args, options)
-    return adopt(await whenStarted(child))
-  }
+  const start = (): Promise<A> => spawnChild(invocation, options).then(adopt)
   const refusal = needsCmd(invocation) ? checkForCmd(invocation) : undefined
   return refusal
     ? Effect.fail(refusal)

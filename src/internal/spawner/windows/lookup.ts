@@ -90,3 +90,8 @@ export const findProgram = (name: string, search: Search): string | Failure => {
   const found = programs.find(isFile) ?? paths.find(isScript)
   return found === undefined ? explain(name, search) : withoutNamespace(resolve(found))
 }
+
+export const locate = (name: string, lookup: Lookup): string | Failure => {
+  const search = searchOf(lookup)
+  return search instanceof Failure ? search : findProgram(name, search)
+}

@@ -16,7 +16,7 @@ import type { Service } from "../spawner.js"
 import { control } from "./control.js"
 import { invocationOf } from "./invocation.js"
 import { launch, needsCmd } from "./launch.js"
-import { findProgram, type Search, searchOf, settingOf } from "./lookup.js"
+import { locate, type Search, searchOf, settingOf } from "./lookup.js"
 import { namedPipe, sharedPipe, shareInput } from "./pipes.js"
 
 type Stdio = number | "pipe" | "ignore"
@@ -80,8 +80,7 @@ const start: StartProcess = (request) =>
 
 const which: Service["which"] = (name, lookup) =>
   Effect.sync(() => {
-    const search = searchOf(lookup)
-    const found = search instanceof Failure ? search : findProgram(name, search)
+    const found = locate(name, lookup)
     return found instanceof Failure ? Option.none() : Option.some(found)
   })
 
