@@ -21,7 +21,7 @@ export const systems = {
   arm64: { engines: ["native"], lacks: [], slowness: 5 },
   windows: {
     engines: ["portable"],
-    lacks: ["posix", "proc", "fdCapture", "ids", "paths", "shell", "umask", "user"],
+    lacks: ["posix", "proc", "fdCapture", "extraDescriptors", "ids", "paths", "shell", "umask", "user"],
     slowness: 5
   }
 }

@@ -1,4 +1,3 @@
-import { locate } from "../windows/lookup.js"
 import { resolve } from "node:path"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
@@ -9,6 +8,7 @@ import type { Lookup } from "../job.js"
 import { type Files, interpreterOf } from "../local/diagnose.js"
 import { type FileKind, findProgram, localBins, searchPathOf } from "../local/lookup.js"
 import { ownDirectory } from "../local/system.js"
+import { locate } from "../windows/lookup.js"
 
 const kindIn = (fs: FileSystem, path: string): Effect.Effect<FileKind> =>
   Effect.match(fs.stat(path), {

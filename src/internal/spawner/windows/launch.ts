@@ -15,7 +15,8 @@ const quote = (word: string): string => `"${word.replace(/(?<!\\)\\+(?="|$)/g, "
 
 const lengthOf = ({ file, args }: Invocation): number => args.reduce((sum, arg) => sum + arg.length + 1, file.length)
 
-const checkForCmd = (invocation: Invocation): Failure | undefined => {
+const check = (invocation: Invocation): Failure | undefined => {
+  if (!needsCmd(invocation)) return lengthOf(invocation) >= MAX_LINE ? tooLong(MAX_LINE, "Windows") : undefined
   if (lengthOf(invocation) > MAX_CMD_LINE) return tooLong(MAX_CMD_LINE, "cmd.exe")
   if (!invocation.args.some((arg) => /[\r\n]/.test(arg))) return undefined
   return new Failure("InvalidArgument", `cmd.exe runs ${invocation.file}, and cannot pass a line break in an argument`)
@@ -23,7 +24,7 @@ const checkForCmd = (invocation: Invocation): Failure | undefined => {
 
 const explain = (invocation: Invocation, error: unknown): Failure => {
   const code = codeOf(error) ?? ""
-  if (code === "ENAMETOOLONG" || lengthOf(invocation) >= MAX_LINE) return tooLong(MAX_LINE, "Windows")
+  if (code === "ENAMETOOLONG") return tooLong(MAX_LINE, "Windows")
   if (code === "EBUSY") return new Failure("Busy", `${invocation.file} is open for writing; close it first, or retry`)
   const isUnfit = ["EACCES", "EPERM", "EFTYPE", "UNKNOWN"].includes(code)
   return failureOf(isUnfit ? "NotExecutable" : "Unknown", `cannot execute ${invocation.file}`, error)
@@ -48,7 +49,7 @@ export const launch = <A>(
   adopt: (child: ChildProcess) => A
 ): Effect.Effect<A, Failure> => {
   const start = (): Promise<A> => spawnChild(invocation, options).then(adopt)
-  const refusal = needsCmd(invocation) ? checkForCmd(invocation) : undefined
+  const refusal = check(invocation)
   return refusal
     ? Effect.fail(refusal)
     : Effect.tryPromise({ try: start, catch: (error) => explain(invocation, error) })
