@@ -25,6 +25,7 @@ export default ({ test, given }) => {
       console.info({ b: 1 })
       console.groupEnd()
       console.count("c")
+      console.countReset("c")
       console.debug("d")
       console.warn("e")
     })

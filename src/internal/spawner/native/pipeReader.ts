@@ -1,4 +1,5 @@
 import { closeSync } from "node:fs"
+import { Socket } from "node:net"
 import { constants } from "node:os"
 import * as Effect from "effect/Effect"
 import { givingAway, READ_SIZE, roomToRead, takeRead } from "../buffers.js"
@@ -15,6 +16,14 @@ const { EAGAIN, EINTR } = constants.errno
 const USUAL_SIZE = 64 * 1024
 /** Enough for all that a pipe holds, and few enough for a child that never pauses to let the event loop turn. */
 const READS_PER_TURN = 4
+
+/** With no other reader to be had, this program discards what a daemon writes for as long as it runs. */
+const discard = (fd: number): void => {
+  new Socket({ fd, readable: true, writable: false })
+    .on("error", () => {})
+    .resume()
+    .unref()
+}
 
 /** Takes over `fd`, the reading end of a pipe that no child has. It needs no socket object. */
 export const pipeReader = (libc: Libc, fd: number): Descriptor => {
@@ -35,12 +44,12 @@ export const pipeReader = (libc: Libc, fd: number): Descriptor => {
     }
   }
 
-  const end = (error?: unknown): void => {
+  const end = (error?: unknown, release: (fd: number) => void = closeSync): void => {
     if (isClosed) return
     isClosed = true
     isFlowing = false
     watch?.close()
-    closeSync(fd)
+    release(fd)
     inbox.end(error)
   }
 
@@ -59,8 +68,7 @@ export const pipeReader = (libc: Libc, fd: number): Descriptor => {
     if (isClosed) return
     inbox.flood()
     readSome()
-    if (!isClosed) drainElsewhere(fd)
-    end()
+    if (!isClosed) end(undefined, drainElsewhere(fd) ? closeSync : discard)
   })
-  return givingAway(makeDescriptor({ read: inbox.read, handOff, close: new Action(end) }))
+  return givingAway(makeDescriptor({ read: inbox.read, handOff, close: new Action(() => end()) }))
 }
