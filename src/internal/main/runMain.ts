@@ -87,8 +87,8 @@ export interface MainOptions extends LayerOptions {
 
 /**
  * Runs a program with `NodeExec.layer`. An `ExecError` or `CommandFailed` prints its message, and its `code` is the
- * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, and SIGTERM 143.
- * A `ReportError` prints its message, and gives 1 if nothing else failed.
+ * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, SIGTERM 143, and
+ * SIGHUP 129. A `ReportError` prints its message, and gives 1 if nothing else failed.
  */
 export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: MainOptions): void => {
   const { disableErrorReporting, disablePrettyLogger, teardown, ...layerOptions } = options ?? {}
@@ -107,10 +107,10 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: M
     fiber.addObserver((exit) =>
       Effect.runFork(flushStdio).addObserver(() => {
         clearInterval(keepAlive)
-        stopListening()
         const leave = (status: number): void => void (status === 0 || process.exit(status))
         if (teardown) teardown(exit, leave)
         else leave(signals.code ?? exitStatus(exit))
+        stopListening()
       })
     )
   })

@@ -5,6 +5,7 @@ import { Effect } from "effect"
 import { Exec, Redirect, Tools } from "effect-cmd"
 import {
   cat,
+  dirWith,
   ended,
   exists,
   fixturePath,
@@ -31,6 +32,22 @@ export default ({ test, given, engine }) => {
     same(exists(pid), true)
   })
 
+  given("posix", "a descendant may go on writing after the command has ended", function* () {
+    const daemon = `const fs = require("fs"); process.on("SIGUSR2", () => { fs.writeSync(1, "a"); fs.writeSync(2, "b"); fs.writeFileSync("log", "wrote") }); fs.writeFileSync("log", "ready"); setInterval(() => {}, 1000)`
+    const parent = js(
+      "out(String(process.mainModule.require('child_process').spawn(process.execPath, ['-e', args[0]], { stdio: 'inherit', detached: true }).pid)); exit()",
+      daemon
+    )
+    for (const exec of [parent, Exec.stderr(parent, Redirect.fd(1))]) {
+      const dir = yield* dirWith("log", "")
+      const pid = Number(yield* exec.pipe(Exec.cwd(dir), Exec.text))
+      yield* killAtEnd(pid)
+      yield* until(() => read(dir, "log") === "ready")
+      process.kill(pid, "SIGUSR2")
+      yield* until(() => read(dir, "log") === "wrote")
+    }
+  })
+
   given("posix", "what a started command leaves is stopped with its scope", function* () {
     const started = Exec.start(js("out(String(fork('await hold()'))); exit()"))
     yield* ended(Number((yield* Effect.scoped(Effect.flatMap(started, (child) => child.wait))).stdout))
@@ -54,11 +71,8 @@ export default ({ test, given, engine }) => {
     yield* until(() => open() <= before)
   })
 
-  for (const [way, condition] of [
-    ["exit", "always"],
-    ["SIGKILL", "guard"]
-  ]) {
-    given(condition, `no orphan is left when a program dies by ${way}`, function* () {
+  for (const way of ["exit", "SIGKILL"]) {
+    given("guard", `no orphan is left when a program dies by ${way}`, function* () {
       const { stdout, stderr } = yield* Exec.unchecked(Tools.node(fixturePath("dies.mjs"), engine, way))
       assert.match(stdout, /^\d+$/, stderr)
       yield* killAtEnd(Number(stdout))

@@ -18,7 +18,7 @@ import { learnSecrets, type Run, type RunContext, secretsOf } from "./context.js
 import { Drains } from "./drains.js"
 import { runFeed } from "./feed.js"
 import { blamedFor, killSignalOf, planJob } from "./job.js"
-import { statusesAfterStop, stopChildren } from "./stop.js"
+import { statusesAfterStop, stopChildren, warnOfSurvivors } from "./stop.js"
 import { runTask } from "./task.js"
 import { Timers } from "./timers.js"
 
@@ -122,6 +122,7 @@ export class Supervisor implements Run {
       yield* this.done
       if (this.#aborted || this.context.mode.lifetime !== "started") return
       yield* stopChildren(this.#children, signal)
+      yield* warnOfSurvivors(this.facts)
       yield* this.#release()
     }).pipe(Effect.uninterruptible)
   }
@@ -244,6 +245,7 @@ export class Supervisor implements Run {
     const { root } = this.context
     return Effect.gen(this, function* () {
       yield* stopChildren(this.#children, signal)
+      yield* warnOfSurvivors(this.facts)
       yield* finalizers
       this.#ended.add(root)
       const open = descendants(root).filter((step) => isLeaf(step) && !this.#statuses.has(step))

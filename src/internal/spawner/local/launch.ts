@@ -1,4 +1,3 @@
-import { closeSync } from "node:fs"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
@@ -7,11 +6,12 @@ import { type Failure, failureOf } from "../failure.js"
 import type { Endpoint, Job, JobPipe, RunningJob } from "../job.js"
 import { Acquisition, eagerly, inTurn, isSuccess } from "../operation.js"
 import { LocalChild } from "./child.js"
-import type { Engine, PipeFds, Stdio, Terminal } from "./engine.js"
+import type { Engine, RealPipe, Stdio, Terminal } from "./engine.js"
 import { openJobPipes } from "./jobPipes.js"
 import type { Prepared } from "./prepare.js"
-import { fromPipe, fromSocket } from "./socket.js"
-import { hasControllingTerminal } from "./system.js"
+import { fromSocket } from "./socket.js"
+import { borrowsTerminal, joinsOwnGroup, saveTerminal } from "./tty/controlling.js"
+import { witnessSignals } from "./tty/witness.js"
 
 /** A job that is being started, with what it has so far. */
 interface Starting {
@@ -19,12 +19,13 @@ interface Starting {
   readonly job: Job
   readonly children: Array<LocalChild>
   readonly ends: Map<JobPipe, Descriptor>
+  restoreTerminal?: Effect.Effect<void>
 }
 
-type Pipes = ReadonlyMap<JobPipe, PipeFds>
+type Pipes = ReadonlyMap<JobPipe, RealPipe>
 
 const stdioOf = (endpoint: Endpoint, pipes: Pipes, terminal: Terminal | undefined): Stdio => {
-  if (endpoint._tag === "Pipe") return pipes.get(endpoint.pipe)?.[endpoint.mode] ?? terminal?.fd ?? "socket"
+  if (endpoint._tag === "Pipe") return pipes.get(endpoint.pipe)?.[endpoint.mode].fd ?? terminal?.fd ?? "socket"
   if (endpoint._tag === "Open") return endpoint.descriptor.fd ?? "null"
   return endpoint._tag === "Handle" ? endpoint.fd : "null"
 }
@@ -47,10 +48,10 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
 
   const stdio = new Map<number, Stdio>()
   for (const [fd, endpoint] of program.descriptors) stdio.set(fd, stdioOf(endpoint, pipes, terminal))
-  // Only the terminal's foreground group may read from it, and gets its Ctrl-C.
-  const leadsGroup = job.lifetime !== "awaited" || program.newSession || !!terminal || !hasControllingTerminal()
+  const leadsGroup = !joinsOwnGroup(job, program)
+  const heard = leadsGroup ? undefined : witnessSignals()
   return engine.launch({ ...prepared, stdio, leadsGroup, terminal: terminal?.path }, (launched) => {
-    children.push(new LocalChild(launched, program, leadsGroup, terminal))
+    children.push(new LocalChild(launched, program, heard, terminal))
     terminal?.attach(launched)
     for (const [fd, socket] of launched.sockets ?? []) {
       hold(fd, fromSocket(socket, program.descriptors.get(fd)?.mode === "read" ? "write" : "read"))
@@ -58,10 +59,13 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
   })
 }
 
-const release = ({ job, children, ends }: Starting): Effect.Effect<void> => {
+const release = ({ job, children, ends, restoreTerminal }: Starting): Effect.Effect<void> => {
   const stops = job.programs.flatMap(({ killSignal }, i) => (children[i]?.isOwned ? children[i].stop(killSignal) : []))
   const closes = inTurn(ends.values(), (end) => end.close)
-  return stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
+  const ended = stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
+  // As in a shell, what a program that ended by itself did to the terminal stays: it may be `stty`.
+  const isUntidy = restoreTerminal && children.some((child) => child.wasCutShort)
+  return isUntidy ? Effect.zipRight(ended, restoreTerminal) : ended
 }
 
 const launchAll = (
@@ -74,11 +78,11 @@ const launchAll = (
   for (const prepared of all) failed ??= launchOne(starting, prepared, pipes)
   // Last, while the children are getting going.
   for (const [pipe, { read, write }] of pipes) {
-    if (pipe.kind === "link") engine.enlargePipe?.(read)
-    if (pipe.held === "read") ends.set(pipe, engine.readPipe(read))
-    else closeSync(read)
-    if (pipe.held === "write") ends.set(pipe, fromPipe(write, "write"))
-    else closeSync(write)
+    if (pipe.kind === "link") engine.enlargePipe?.(read.fd)
+    if (pipe.held === "read") ends.set(pipe, read.take())
+    else read.close()
+    if (pipe.held === "write") ends.set(pipe, write.take())
+    else write.close()
   }
   return failed ? Effect.mapError(failed, (failure) => failure.at(children.length)) : Exit.succeed({ children, ends })
 }
@@ -93,7 +97,11 @@ export const launchJob = (
     const starting: Starting = { engine, job, children: [], ends: new Map() }
     const launch = (all: ReadonlyArray<Prepared>) =>
       eagerly(openJobPipes(engine, job), (pipes) => launchAll(starting, all, pipes))
-    const prepared = prepare()
+    const save = () =>
+      Effect.map(saveTerminal(engine), (restore) => {
+        starting.restoreTerminal = restore
+      })
+    const prepared = borrowsTerminal(job) ? Effect.tap(prepare(), save) : prepare()
     const result = isSuccess(prepared) ? launch(prepared.value) : Effect.flatMap(prepared, launch)
     return { result, release: () => release(starting) }
   })

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs"
 import { delimiter, resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -38,19 +39,40 @@ export const which = (name: string, lookup: Lookup): Effect.Effect<Option.Option
     return found instanceof Failure ? Option.none() : Option.some(resolve(found.cwd ?? ownDirectory(), found.file))
   })
 
+/** What this program inherited describes another terminal. Its size would mislead, and its `TERM` may be of no use. */
+const terminalVariables = ({ cleanEnv }: Program): Record<string, string | undefined> => {
+  const inherited = cleanEnv ? "" : (process.env.TERM ?? "")
+  const TERM = ["", "dumb", "unknown"].includes(inherited) ? "xterm-256color" : inherited
+  return { TERM, COLUMNS: undefined, LINES: undefined, TERMCAP: undefined }
+}
+
 export const environmentOf = (program: Program, { cwd, bins }: Located): Prepared["env"] => {
-  if (!program.env && !program.cleanEnv && cwd === undefined && bins.length === 0) return undefined
+  if (!program.terminal && !program.env && !program.cleanEnv && cwd === undefined && bins.length === 0) return undefined
   const env = {
     ...(!program.cleanEnv && { ...process.env, ...(cwd !== undefined && { PWD: cwd }) }),
+    ...(program.terminal && terminalVariables(program)),
     ...program.env,
     ...(bins.length > 0 && { PATH: [...bins, pathOf(program)].join(delimiter) })
   }
   return Object.fromEntries(Object.entries(env).filter((entry): entry is [string, string] => entry[1] !== undefined))
 }
 
+const namesDescriptor = ({ argv, descriptors }: Program): boolean =>
+  descriptors.size > 3 &&
+  [...descriptors.keys()].some((fd) => fd > 2 && argv.some((word) => word.includes(`/dev/fd/${fd}`)))
+
+const needing = (path: string, what: string): Failure | undefined =>
+  existsSync(path) ? undefined : new Failure("Unsupported", `${what} needs ${path}, which this system lacks`)
+
+/** A small container may have no shell, and no /proc for /dev/fd to lead to. */
+const checkSystem = (program: Program): Failure | undefined =>
+  (program.argv[0] === "/bin/sh" ? needing("/bin/sh", "a script") : undefined) ??
+  (program.umask !== undefined ? needing("/bin/sh", "a umask") : undefined) ??
+  (namesDescriptor(program) ? needing("/dev/fd", "a path from Exec.readFrom or Exec.writeTo") : undefined)
+
 /** All that can be found out before a program starts. */
 export const prepare = (program: Program, exists?: (path: string) => boolean): Prepared | Failure => {
-  const located = locate(program.argv[0], program, exists)
+  const located = checkSystem(program) ?? locate(program.argv[0], program, exists)
   return located instanceof Failure
     ? located
     : { file: located.file, cwd: located.cwd, bins: located.bins, program, env: environmentOf(program, located) }
