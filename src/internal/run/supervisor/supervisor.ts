@@ -251,8 +251,7 @@ export class Supervisor implements Run {
       const open = descendants(root).filter((step) => isLeaf(step) && !this.#statuses.has(step))
       const statuses = yield* statusesAfterStop(open, this.#children, (step) => signal ?? killSignalOf(step))
       for (const [step, status] of statuses) this.#statuses.set(step, status)
-      yield* this.#drains.finish()
-    })
+    }).pipe(Effect.ensuring(Effect.suspend(() => this.#drains.finish())))
   }
 
   #release(): Effect.Effect<void> {

@@ -14,9 +14,14 @@ export interface Watch {
 const ready = new Set<() => void>()
 
 const callReady = (): void => {
-  for (const callback of ready) {
-    ready.delete(callback)
-    callback()
+  try {
+    for (const callback of ready) {
+      ready.delete(callback)
+      callback()
+    }
+  } finally {
+    // One that throws must not keep the others waiting for ever.
+    if (ready.size > 0) setImmediate(callReady)
   }
 }
 

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, readlinkSync } from "node:fs"
 import { performance } from "node:perf_hooks"
-import { parseStat } from "../../../spawner/local/processTable.js"
+import { parseStat } from "../../../spawner/local/table/proc.js"
 
 // A child that asks on /dev/tty goes round every pipe, so only the system can tell. The files are in proc(5).
 

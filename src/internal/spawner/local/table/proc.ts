@@ -12,7 +12,7 @@ const terminalPath = (device: number): string | null => {
 }
 
 /** The format is in proc(5). The name in parentheses may hold anything, so fields count from its end. */
-const parseStat = (stat: string): Entry => {
+export const parseStat = (stat: string): Entry => {
   const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ")
   return {
     pid: Number.parseInt(stat, 10),
