@@ -60,6 +60,13 @@ describe.each(["plain", "live"])("%s", (reporter) => {
     expect(text.match(/.{4}hush/g)).toEqual(["got hush"])
   })
 
+  it("takes Ctrl-C at a child's prompt as an interruption, though the child dies of it", async () => {
+    const { text, code } = await watch("password", reporter, [["Word? ", "tock 4"], CTRL_C])
+    expect(text).toMatch(/ask:? .*interrupted/)
+    expect(text).not.toContain("SIGINT")
+    expect(code).toBe(130)
+  })
+
   it("shows services as they print, and a restart, until Ctrl-C", async () => {
     const { text, raw, code } = await watch("services", reporter, [[/again\r/], CTRL_C])
     expect(text).toMatch(/^\[db\] up\n(.*\n)*\[frontend\] up\n(.*\n)*\[api\] {6}up\n/m)

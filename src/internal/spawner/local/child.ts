@@ -61,7 +61,13 @@ export class LocalChild implements Child {
   }
 
   get exit(): Effect.Effect<ExitStatus> {
-    return this.#changes.until(() => this.#status && Effect.succeed(this.#status))
+    return this.#changes.until(() => this.#status && this.#report(this.#status))
+  }
+
+  /** A Ctrl-C that ended the child has reached this program too, which must hear of it first, or it sees a failure. */
+  #report(status: ExitStatus): Effect.Effect<ExitStatus> {
+    const mayBeCtrlC = status.signal === "SIGINT" && !this.#wasStopped
+    return mayBeCtrlC && this.#heard ? Effect.as(this.#heard, status) : Effect.succeed(status)
   }
 
   get disown(): Effect.Effect<void> {
