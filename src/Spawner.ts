@@ -1,3 +1,4 @@
+export type { TerminalRequest } from "./internal/plan/plan.js"
 export type { PipeKind } from "./internal/plan/wiring/step.js"
 export { type Descriptor, makeDescriptor } from "./internal/spawner/descriptor.js"
 export { layerDryRun } from "./internal/spawner/dryRun.js"

@@ -19,6 +19,16 @@ export const pty = (backend: Backend) => {
     same(yield* script.pipe(Exec.pty, Exec.umask(0o077), Exec.lines), ["24 80", "err"])
   })
 
+  row("echo and CRLF can each be turned off", function* () {
+    const answer = Exec.stdin(sh('test -t 0 -a -t 1 && read -r x && echo "got $x"'), "a\n")
+    same((yield* Exec.pty(answer, { echo: false })).stdout, "got a\r\n")
+    same((yield* Exec.pty(answer, { crlf: false })).stdout, "a\ngot a\n")
+    same((yield* Exec.pty(answer, { echo: false, crlf: false })).stdout, "got a\n")
+    same((yield* Exec.pty(sh("printf 'a\\r\\nb\\n'"), { crlf: false })).stdout, "a\r\nb\n")
+    yield* refusal("InvalidArgument", Exec.pty(answer, { echo: "no" as never }))
+    yield* refusal("InvalidArgument", Exec.pty(answer, { crlf: 0 as never }))
+  })
+
   row("a password prompt is answered, and not echoed", function* () {
     const script = sh(`stty -echo; printf 'Password: ' >/dev/tty; read -r x </dev/tty; echo "\${#x}"`)
     const login = yield* Exec.start(Exec.pty(script))

@@ -63,6 +63,14 @@ export interface TerminalSize {
   readonly rows: number
 }
 
+/** The pseudo-terminal that a program is to run on. */
+export interface TerminalRequest extends TerminalSize {
+  /** With `false`, what is typed is not echoed: `stty -echo`. */
+  readonly echo?: boolean | undefined
+  /** With `false`, an LF that is written does not become CRLF: `stty -onlcr`. */
+  readonly crlf?: boolean | undefined
+}
+
 export const isTerminalSize = (size: Partial<TerminalSize> | undefined): size is TerminalSize =>
   [size?.columns, size?.rows].every((count = 0) => Number.isInteger(count) && count >= 1 && count <= 0xffff)
 
@@ -80,7 +88,7 @@ export interface Settings {
   readonly umask?: number
   readonly user?: { readonly uid?: number | undefined; readonly gid?: number | undefined }
   readonly newSession?: boolean
-  readonly terminal?: TerminalSize
+  readonly terminal?: TerminalRequest
   readonly timeout?: Duration.Duration
   readonly idleTimeout?: Duration.Duration
   readonly killSignal?: Signal

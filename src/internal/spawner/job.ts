@@ -1,6 +1,6 @@
 import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
-import type { Signal, TerminalSize } from "../plan/plan.js"
+import type { Signal, TerminalRequest, TerminalSize } from "../plan/plan.js"
 import type { FileOptions, Mode } from "../plan/redirect.js"
 import type { PipeKind } from "../plan/wiring/step.js"
 import type { Descriptor } from "./descriptor.js"
@@ -43,7 +43,7 @@ export interface Program extends Lookup {
   readonly incidental?: ReadonlyArray<string> | undefined
   readonly newSession: boolean
   /** It is to run on a new pseudo-terminal. Its 0 and 1 are then pipes to the caller, which stand for that. */
-  readonly terminal?: TerminalSize | undefined
+  readonly terminal?: TerminalRequest | undefined
   readonly killSignal: Signal
   readonly forceKillAfter: Duration.Duration
 }

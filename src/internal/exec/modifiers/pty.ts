@@ -3,17 +3,21 @@ import { isTerminalSize, withSettings } from "../../plan/plan.js"
 import type { Exec } from "../exec.js"
 import { change, expect, type Modifier, takesExecFirst } from "./modifier.js"
 
-/** The size of the terminal that `Exec.pty` makes. */
+/** The size and modes of the terminal that `Exec.pty` makes. */
 export interface PtyOptions {
   /** 80 by default. */
   readonly columns?: number | undefined
   /** 24 by default. */
   readonly rows?: number | undefined
+  /** With `false`, the input is not echoed to the output. */
+  readonly echo?: boolean | undefined
+  /** With `false`, lines of output end as the program wrote them, and not in CRLF. */
+  readonly crlf?: boolean | undefined
 }
 
 /**
  * Runs one program on a new pseudo-terminal, which is its controlling terminal. Both outputs arrive as stdout, with
- * CRLF, and its input is typed. It works bare in `pipe`, or with a size.
+ * CRLF, and its input is typed. It works bare in `pipe`, or with options.
  */
 export const pty: <First extends Exec<unknown, unknown> | PtyOptions | undefined = undefined>(
   selfOrOptions?: First,
@@ -24,6 +28,8 @@ export const pty: <First extends Exec<unknown, unknown> | PtyOptions | undefined
     change(self, "Exec.pty", (plan) => {
       const terminal = { columns: options.columns ?? 80, rows: options.rows ?? 24 }
       expect(typeof options === "object" && isTerminalSize(terminal), "needs `columns` and `rows` from 1 to 65535")
-      return withSettings(plan, { terminal })
+      const { echo = true, crlf = true } = options
+      expect(typeof echo === "boolean" && typeof crlf === "boolean", "needs true or false for `echo` and `crlf`")
+      return withSettings(plan, { terminal: { ...terminal, ...(!echo && { echo }), ...(!crlf && { crlf }) } })
     })
 )

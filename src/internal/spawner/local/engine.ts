@@ -1,6 +1,6 @@
 import type { Socket } from "node:net"
 import type * as Effect from "effect/Effect"
-import type { TerminalSize } from "../../plan/plan.js"
+import type { TerminalRequest, TerminalSize } from "../../plan/plan.js"
 import type { Mode } from "../../plan/redirect.js"
 import type { Descriptor } from "../descriptor.js"
 import type { Failure } from "../failure.js"
@@ -68,5 +68,5 @@ export interface Engine {
   /** Makes a group the foreground group of this program's terminal, and gives whether that worked. */
   readonly claimTerminal?: (group: number) => boolean
   /** It may throw. */
-  readonly openTerminal?: (size: TerminalSize, user: Program["user"]) => Terminal
+  readonly openTerminal?: (request: TerminalRequest, user: Program["user"]) => Terminal
 }

@@ -2,7 +2,7 @@ import { closeSync, constants, fchownSync, openSync, readSync } from "node:fs"
 import type { SocketConstructorOpts } from "node:net"
 import { ReadStream } from "node:tty"
 import * as Effect from "effect/Effect"
-import type { TerminalSize } from "../../plan/plan.js"
+import type { TerminalRequest, TerminalSize } from "../../plan/plan.js"
 import { makeDescriptor } from "../descriptor.js"
 import type { Program } from "../job.js"
 import type { Terminal } from "../local/engine.js"
@@ -23,31 +23,35 @@ const READ_SIZE = 4096
 const MOST_LAST_READS = 256
 
 const [BRKINT, IMAXBEL, IUTF8] = [0o2, 0o20000, 0o40000]
+const ONLCR = 0o4
+const ECHO = 0o10
 
 /** What emulators add to the kernel's modes. Without IUTF8, a backspace erases only the last byte of a character. */
-const setModes = (libc: Libc, slave: number): void => {
-  // Room for a `struct termios`, which starts with the input flags.
+const setModes = (libc: Libc, slave: number, { echo, crlf }: TerminalRequest): void => {
+  // Room for a `struct termios`, which starts with the input, output, control and local flags.
   const modes = new Uint32Array(16)
   checked(libc, libc.ioctl(slave, TCGETS, modes))
   modes[0] = (modes[0] ?? 0) | BRKINT | IMAXBEL | IUTF8
+  if (crlf === false) modes[1] = (modes[1] ?? 0) & ~ONLCR
+  if (echo === false) modes[3] = (modes[3] ?? 0) & ~ECHO
   checked(libc, libc.ioctl(slave, TCSETS, modes))
 }
 
-const openSides = (libc: Libc, user: Program["user"]) =>
+const openSides = (libc: Libc, request: TerminalRequest, user: Program["user"]) =>
   allOrNone((keep) => {
     const master = keep(checked(libc, libc.openpt(O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC)))
     checked(libc, libc.unlockpt(master))
     const path = libc.ptsname(master)
     const slave = keep(openSync(path, O_RDWR | O_NOCTTY))
-    setModes(libc, slave)
+    setModes(libc, slave, request)
     if (user?.uid !== undefined && process.geteuid?.() === 0) fchownSync(slave, user.uid, -1)
     // Node closes the descriptor that it reads.
     return { master, path, slave, forNode: keep(checked(libc, libc.fcntl(master, F_DUPFD_CLOEXEC, 3))) }
   })
 
 /** This program holds the child's side until the exit, so that a child which closes its own is not hung up on. */
-export const openTerminal = (libc: Libc, size: TerminalSize, user: Program["user"]): Terminal => {
-  const { master, path, slave, forNode } = openSides(libc, user)
+export const openTerminal = (libc: Libc, request: TerminalRequest, user: Program["user"]): Terminal => {
+  const { master, path, slave, forNode } = openSides(libc, request, user)
   const keyboard = new Keyboard(libc, master, slave)
   let state: "running" | "exited" | "closed" = "running"
   let leader: number | undefined
@@ -93,7 +97,7 @@ export const openTerminal = (libc: Libc, size: TerminalSize, user: Program["user
   const resize = ({ columns, rows }: TerminalSize): void => {
     if (state !== "closed") libc.ioctl(master, TIOCSWINSZ, Uint16Array.of(rows, columns, 0, 0))
   }
-  resize(size)
+  resize(request)
 
   return {
     path,
