@@ -4,6 +4,10 @@ export interface Options {
   readonly input?: NodeJS.ReadableStream | undefined
   /** Takes all that is shown. By default that goes to `process.stdout`, and errors to `process.stderr`. */
   readonly output?: NodeJS.WritableStream | undefined
+  /** A file whose statements run first, as if they were entered. `start` rejects if it cannot be read. */
+  readonly rc?: string | undefined
+  /** A file that keeps what is entered on a terminal, for later sessions. By default there is none. */
+  readonly history?: string | undefined
 }
 
 /**
@@ -13,5 +17,10 @@ export interface Options {
 export const start = async (options: Options = {}): Promise<void> => {
   // Loading `node:repl` changes how the whole process handles errors, so only a caller pays for it.
   const { serve } = await import("./internal/repl/serve.js")
-  await serve(options.input ?? process.stdin, options.output ?? process.stdout, options.output ?? process.stderr)
+  await serve(
+    options.input ?? process.stdin,
+    options.output ?? process.stdout,
+    options.output ?? process.stderr,
+    options
+  )
 }

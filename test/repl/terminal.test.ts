@@ -6,7 +6,7 @@ import { Exec, NodeSpawner } from "effect-cmd"
 import { rowsOn } from "../support/rows.js"
 import { isAlive, sh, tempDir } from "../support/system.js"
 import { CTRL_C } from "../support/terminal.js"
-import { executable } from "./executable.js"
+import { executable, homeAt } from "./executable.js"
 
 const row = rowsOn(NodeSpawner.layer)
 
@@ -97,7 +97,7 @@ row("Tab completes commands and properties, and neither it nor typing runs anyth
 row("it goes on working after Ctrl-Z and fg", function* () {
   const home = yield* tempDir
   const script = `set -m; ${Exec.show(executable(home))}; echo stopped $?; fg`
-  const child = yield* sh(script).pipe(Exec.cwd(home), Exec.env({ HOME: home }), Exec.pty(), Exec.start)
+  const child = yield* sh(script).pipe(Exec.cwd(home), Exec.env(homeAt(home)), Exec.pty(), Exec.start)
   yield* child.waitFor("~> ")
   yield* child.write("\x1a")
   yield* child.waitFor(/stopped 148[\s\S]*~> /)

@@ -47,8 +47,13 @@ const adviceFor = (error: unknown): string | undefined => {
   return 'Write const { name } = await import("module"); the library is in scope already.'
 }
 
-/** Evaluates one entry, runs it if it is an Effect or a Stream, and shows the result. */
-export const enter = async (code: string, parts: Parts, signal: AbortSignal): Promise<"ended" | "interrupted"> => {
+export type Ending = "ended" | "failed" | "interrupted"
+
+/**
+ * Evaluates one entry, runs it if it is an Effect or a Stream, and shows the result. An entry from a file has a `place`,
+ * which its error names, and its result is not shown.
+ */
+export const enter = async (code: string, parts: Parts, signal: AbortSignal, place?: string): Promise<Ending> => {
   const { evaluator, session, screen, remember } = parts
   let prefix = "Uncaught "
   screen.hasShown = false
@@ -58,7 +63,7 @@ export const enter = async (code: string, parts: Parts, signal: AbortSignal): Pr
     const runnable = toRunnable(value, screen)
     if (!runnable) {
       remember("_", value)
-      if (value !== undefined) screen.value(value)
+      if (value !== undefined && !place) screen.value(value)
     } else if (endsInAssignment(code)) remember("_", value)
     else {
       prefix = ""
@@ -67,12 +72,13 @@ export const enter = async (code: string, parts: Parts, signal: AbortSignal): Pr
       const addsNothing =
         isOutput(result) &&
         (isExec(value) || screen.hasShown || result.stdoutBytes.length + result.stderrBytes.length === 0)
-      if (result !== undefined && !addsNothing) screen.value(result)
+      if (result !== undefined && !addsNothing && !place) screen.value(result)
     }
   } catch (error) {
     if (signal.aborted || isCtrlC(error)) return "interrupted"
     remember("_error", error)
-    screen.error(error, isExecError(error) ? "" : prefix, adviceFor(error), session.mask)
+    screen.error(error, place ? `${place}: ` : isExecError(error) ? "" : prefix, adviceFor(error))
+    return "failed"
   }
   return "ended"
 }

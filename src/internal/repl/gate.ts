@@ -30,6 +30,8 @@ export class Gate extends Readable {
   /** Passes nothing on until `work` has ended. */
   hold(work: Promise<unknown>): void {
     this.#held = Promise.allSettled([this.#held, work]).then(() => {})
+    // Where no line has led to the work, the source is still being read.
+    void this.#feed([])
   }
 
   /** Forgets what was typed ahead, as a terminal does at Ctrl-C. */
@@ -55,6 +57,7 @@ export class Gate extends Readable {
     if (this.#isFeeding) return
     this.#isFeeding = true
     this.#source.pause()
+    await this.#held
     for (let piece = this.#waiting.shift(); piece !== undefined; piece = this.#waiting.shift()) {
       // Readline would close without waiting for a last line that has no line break.
       if (piece === null && !this.#endsLine) this.#waiting.unshift("\n", null)

@@ -1,18 +1,55 @@
 import type { WriteStream } from "node:tty"
 import { inspect } from "node:util"
+import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
+import { paint } from "../command/format/color.js"
+import { colorOf, remarkOf, statusOf } from "../command/format/status.js"
+import { clip, formatMillis } from "../command/format/text.js"
+import { type CmdResult, isCmdResult } from "../command/result/result.js"
+import { isPlainObject } from "../plan/words/values.js"
 import type { Enclosing } from "../run/enclosing.js"
 import { isExecError } from "../run/errors/errors.js"
+import { printableName } from "../text/printable.js"
 import { isBytes, isError } from "../text/realms.js"
 
 type Outlet = NodeJS.WritableStream & Partial<Pick<WriteStream, "isTTY" | "columns" | "hasColors">>
 
-/** A `Process` is all Effects and Streams, whose insides would fill the screen. */
-const brief = (value: unknown): unknown =>
-  hasProperty(value, "pids") && hasProperty(value, "waitFor") && hasProperty(value, "pid")
-    ? { _id: "Process", pid: value.pid }
-    : value
+const VALUE_WIDTH = 60
+
+/** Its output is left out, as that was shown when it ran. */
+const resultLine = (result: CmdResult, colors: boolean, mask: (text: string) => string): string => {
+  const { name, code, value, children } = result
+  const whole = { depth: 1, breakLength: Number.POSITIVE_INFINITY, compact: true, maxStringLength: null }
+  const shown = mask(inspect(value, whole)).replace(/\s*\n\s*/g, " ")
+  const facts = [
+    code !== 0 && `code ${code}`,
+    mask(remarkOf(result)),
+    children.length > 0 && `${children.length} ${children.length === 1 ? "step" : "steps"}`,
+    formatMillis(Duration.toMillis(result.duration))
+  ]
+  const title = name === "" ? "CmdResult" : `CmdResult ${printableName(mask(name))}`
+  const gives = value === undefined ? "" : ` => ${clip(shown, VALUE_WIDTH)}`
+  return `${title}: ${paint(statusOf(result), colorOf(result), colors)} (${facts.filter(Boolean).join(", ")})${gives}`
+}
+
+/** Stands in for the values whose insides would fill the screen, also within arrays and plain objects. */
+const brief = (value: unknown, line: (result: CmdResult) => string, depth = 2): unknown => {
+  if (isCmdResult(value)) return { [inspect.custom]: () => line(value) }
+  if (hasProperty(value, "pids") && hasProperty(value, "waitFor") && hasProperty(value, "pid"))
+    return { _id: "Process", pid: value.pid }
+  if (depth === 0 || !(Array.isArray(value) || isPlainObject(value))) return value
+  let copy: object | undefined
+  // Only so many elements are shown. A getter is not called, as `inspect` calls none.
+  for (const key of Array.isArray(value) ? value.slice(0, 100).keys() : Object.keys(value)) {
+    const part: unknown = Object.getOwnPropertyDescriptor(value, key)?.value
+    const short = brief(part, line, depth - 1)
+    if (Object.is(short, part)) continue
+    copy ??= Array.isArray(value) ? [...value] : { ...value }
+    Reflect.set(copy, key, short)
+  }
+  return copy ?? value
+}
 
 /** Where values, errors and the output of commands are shown. */
 export class Screen {
@@ -20,6 +57,8 @@ export class Screen {
   #isMidLine = false
   /** Whether a command has shown output since this was last cleared. */
   hasShown = false
+  /** Takes secrets out of errors and of a step's line. */
+  mask: (text: string) => string = (text) => text
 
   constructor(stdout: Outlet, stderr: Outlet) {
     this.#outlets = { stdout, stderr }
@@ -61,9 +100,13 @@ export class Screen {
     this.#line("stdout", this.#inspect(value))
   }
 
-  error(error: unknown, prefix: string, advice: string | undefined, mask: (text: string) => string): void {
-    this.#line("stderr", prefix + mask(this.#describe(error)))
+  error(error: unknown, prefix: string, advice: string | undefined): void {
+    this.#line("stderr", prefix + this.mask(this.#describe(error)))
     if (advice !== undefined) this.#line("stderr", advice)
+  }
+
+  warn(message: string): void {
+    this.#line("stderr", message)
   }
 
   #describe(error: unknown): string {
@@ -73,9 +116,11 @@ export class Screen {
   }
 
   #inspect(value: unknown): string {
-    const { stdout } = this.#outlets
-    const shown = Array.isArray(value) && value.some((each) => brief(each) !== each) ? value.map(brief) : brief(value)
-    return inspect(shown, { colors: stdout.hasColors?.() ?? false })
+    const colors = this.#outlets.stdout.hasColors?.() ?? false
+    return inspect(
+      brief(value, (result) => resultLine(result, colors, this.mask)),
+      { colors }
+    )
   }
 
   #line(stream: "stdout" | "stderr", text: string): void {

@@ -19,6 +19,8 @@ export interface Session {
   readonly run: <A>(effect: Runnable<A>) => Promise<A>
   /** Takes the secrets that the session has used out of a text. */
   readonly mask: (text: string) => string
+  /** It grows whenever `mask` learns a secret. */
+  readonly secretCount: () => number
   /** Whether Ctrl-C belongs to a foreground program. */
   readonly isLent: () => boolean
   /** Stops all that `run` has under way, and waits for that. */
@@ -54,6 +56,7 @@ export const makeSession = (enclosing: Enclosing): Session => {
         })
       }),
     mask: (text) => secrets?.mask(text) ?? text,
+    secretCount: () => secrets?.size ?? 0,
     isLent: () => foreground.isLent,
     interrupt,
     close: () => interrupt().then(() => runtime.dispose())

@@ -30,6 +30,9 @@ export const asScript = (code: string): string =>
 export const isIncomplete = (code: string): boolean =>
   !compiles(asScript(code)) && (endsEarly(code) || (startsWithBrace(code) && endsEarly(`(${code}`)))
 
+/** Whether it is valid, or could become so. */
+export const couldCompile = (code: string): boolean => compiles(asScript(code)) || isIncomplete(code)
+
 /** Replaces the keyword of each `import(…)`, but not the same letters in a string, a comment or a method's name. */
 export const replaceImports = (code: string, replacement: string): string =>
   code.replace(/(?<![\w$])import(?=\s*\()/g, (word, index: number) => {
