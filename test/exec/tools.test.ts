@@ -2,9 +2,9 @@ import { copyFileSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { pathToFileURL } from "node:url"
 import { assert } from "@effect/vitest"
-import { Redacted, Schema } from "effect"
-import { $, Exec, NodeSpawner, Program, sh, Tools } from "effect-cmd"
-import { childFlags } from "../../src/internal/tools/nodeFlags.js"
+import { Effect, Redacted, Schema } from "effect"
+import { $, Cassette, Exec, NodeSpawner, Program, sh, Tools } from "effect-cmd"
+import { forChild } from "../../src/internal/tools/nodeFlags.js"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { fixturePath, tempDir } from "../support/system.js"
@@ -16,19 +16,66 @@ const root = fixturePath("../..")
 
 row("git shows no colour and starts no pager, even on a terminal and when configured to", function* () {
   const dir = yield* tempDir
-  const colours = ["ui", "diff", "status", "branch", "grep"].map((key) => `${key} = always\n`).join("")
-  const config = `[color]\n${colours}[core]\npager = cat >/dev/null && echo paged\n[user]\nname = A\nemail = a@example.com\n`
+  const colours = ["ui", "diff", "status", "branch", "grep", "showBranch", "advice", "push", "transport", "interactive"]
+    .map((key) => `${key} = always\n`)
+    .join("")
+  const config = `[color]\n${colours}[blame]\ncoloring = highlightRecent\n[core]\npager = cat >/dev/null && echo paged\n[user]\nname = A\nemail = a@example.com\n`
   writeFileSync(join(dir, "config"), config)
   const here = [Exec.cwd(dir), Exec.env({ GIT_CONFIG_GLOBAL: join(dir, "config"), GIT_PAGER: undefined })]
   const [git, plain] = [Program.configure(Tools.git, ...here), Program.configure(sh.git, ...here)]
   yield* Exec.concat(git.init(), git.add("config")).pipe(Exec.concat(git.commit({ m: "first" })))
   writeFileSync(join(dir, "new"), "")
-  for (const words of [["show"], ["status", "-s"], ["branch"], ["grep", "always"]]) {
-    assert.include(yield* Exec.text(plain(words)), "\x1b[")
-    assert.notInclude(yield* Exec.text(git(words)), "\x1b[")
+  yield* Exec.concat(git.branch("other"), git.commit({ m: "first again", allowEmpty: true }))
+  yield* git.branch("ahead")
+  const all = (exec: Exec.Exec) => Effect.map(Exec.unchecked(exec), ({ stdout, stderr }) => stdout + stderr)
+  for (const line of [
+    "show",
+    "status -s",
+    "branch",
+    "grep always",
+    "show-branch",
+    "blame config",
+    "push . other:ahead",
+    "clean -i"
+  ]) {
+    assert.include(yield* all(plain(line.split(" "))), "\x1b[", line)
+    assert.notInclude(yield* all(git(line.split(" "))), "\x1b[", line)
   }
   assert.include(yield* Exec.text(Exec.pty(plain.log())), "paged")
   assert.include(yield* Exec.text(Exec.pty(git.log({ oneline: true }))), "first")
+})
+
+row("git's error names the subcommand, and a cassette with fewer colour settings still plays", function* () {
+  assert.include((yield* failure("NonZeroExit", Tools.git("nope", "x".repeat(90)))).message, "git --no-pager … nope")
+  const path = join(yield* tempDir, "git.json")
+  const settings = ["ui", "branch", "diff", "grep", "status"].flatMap((part) => ["-c", `color.${part}=never`])
+  const recorded = yield* Effect.provide(
+    Exec.text(sh.git("--no-pager", settings, "version")),
+    Cassette.layer(path, { mode: "record" })
+  )
+  same(yield* Effect.provide(Exec.text(Tools.git("version")), Cassette.layer(path, { mode: "replay" })), recorded)
+})
+
+row("loaders are found as Node finds them, from flags and NODE_OPTIONS, and a region's variable wins", function* () {
+  const dir = join(yield* tempDir, 'a "b"')
+  const exports = { dev: { import: "./dev.mjs" }, import: "./esm.mjs", require: "./cjs.cjs" }
+  for (const name of ["flag", "option"]) {
+    const folder = join(dir, "node_modules", name)
+    mkdirSync(folder, { recursive: true })
+    writeFileSync(join(folder, "package.json"), JSON.stringify({ exports }))
+    for (const file of ["dev.mjs", "esm.mjs", "cjs.cjs"])
+      writeFileSync(join(folder, file), `(globalThis.loaded ??= []).push("${name}/${file}")`)
+  }
+  writeFileSync(join(dir, "c d.mjs"), 'loaded.push("relative")')
+  const NODE_OPTIONS = '-C dev -r option --import=option --import "./c d.mjs"'
+  const parent = Exec.make(process.execPath, "--import", "flag", fixturePath("child-loaders.mjs"))
+  const loaded = ["option/cjs.cjs", "option/dev.mjs", "relative", "flag/dev.mjs"]
+  same(yield* json(parent.pipe(Exec.cwd(dir), Exec.env({ NODE_OPTIONS }))), {
+    parent: loaded,
+    child: loaded,
+    clean: ["flag/dev.mjs"],
+    region: ["flag/dev.mjs"]
+  })
 })
 
 row("bash is strict, and keeps values as text", function* () {
@@ -57,7 +104,7 @@ row("flags that choose what runs are dropped with their values", function* () {
   const dropped =
     "-p 1 -pe 1 --eval=1 --test --test-reporter tap --watch --watch-path src --inspect_brk --env-file .env"
   const kept = ["-C", "dev", "--max-old-space-size=99", "--import=data:text/javascript,", "-r", "node:fs"]
-  same(childFlags([...dropped.split(" "), ...kept, "-i"]), kept)
+  same(forChild([...dropped.split(" "), ...kept, "-i"], "").flags, kept)
   same(yield* Exec.text(Tools.node("-p", "1 + 1")), "2")
 })
 

@@ -80,6 +80,8 @@ export interface Settings {
   readonly cwd?: string
   /** `undefined` unsets a variable. */
   readonly env?: Readonly<Record<string, string | undefined>>
+  /** In place of the values that it would inherit. So any `env`, a region's too, beats it, and `cleanEnv` drops it. */
+  readonly inheritedEnv?: Readonly<Record<string, string | undefined>>
   readonly cleanEnv?: boolean
   /** Values to mask besides those in arguments and inputs. */
   readonly secrets?: ReadonlyArray<string>

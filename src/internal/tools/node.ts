@@ -3,12 +3,12 @@ import { type Plan, withSettings } from "../plan/plan.js"
 import type { ArgContext, ArgError, Args, ArgsLike } from "../plan/words/args.js"
 import { type Part, partsOf, snapshot, toParts } from "../plan/words/parts.js"
 import { isNode } from "../spawner/runtime.js"
-import { childFlags, childOptions } from "./nodeFlags.js"
+import { forChild } from "./nodeFlags.js"
 
 export const nodePlan = (args: ReadonlyArray<Part>): Plan => {
-  const plan = programPlan([process.execPath, ...childFlags(process.execArgv), ...args])
-  const options = childOptions(process.env.NODE_OPTIONS ?? "")
-  return options === undefined ? plan : withSettings(plan, { env: { NODE_OPTIONS: options || undefined } })
+  const { flags, options } = forChild(process.execArgv, process.env.NODE_OPTIONS ?? "")
+  const plan = programPlan([process.execPath, ...flags, ...args])
+  return options === undefined ? plan : withSettings(plan, { inheritedEnv: { NODE_OPTIONS: options || undefined } })
 }
 
 /** Bun and Deno would take a bare name, such as `test`, for a subcommand or a package's script. */

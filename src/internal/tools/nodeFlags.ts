@@ -1,6 +1,4 @@
-import { createRequire } from "node:module"
-import { join } from "node:path"
-import { pathToFileURL } from "node:url"
+import { locateImport, locateRequire } from "./loaders.js"
 
 /** Flags that say what this one process runs, or that claim a port or a file for it. */
 const ONLY_FOR_PARENT = [
@@ -17,37 +15,53 @@ const toFlags = (words: ReadonlyArray<string>): Array<Flag> => {
   const flags: Array<Flag> = []
   for (const word of words) {
     const last = flags.at(-1)
-    if (last && !/^"?-/.test(word)) last.push(word)
+    if (last && !word.startsWith("-")) last.push(word)
     else flags.push([word])
   }
   return flags
 }
 
-const nameOf = ([word]: Flag): string => word.replace(/=.*|"/gs, "").replaceAll("_", "-")
+const nameOf = ([word]: Flag): string => word.replace(/=.*/s, "").replaceAll("_", "-")
 
 const isInherited = (flag: Flag): boolean => !ONLY_FOR_PARENT.some((pattern) => pattern.test(nameOf(flag)))
 
+/** Flags that change which file a package's name stands for. */
+const RESOLVING = /^(-C|--conditions|--preserve-symlinks|--(no-)?addons|--(no-)?(experimental-)?require-module)$/
+
 /** Node looks for a loader from its directory, and the child may be given another. */
-const anchored = (flag: Flag): ReadonlyArray<string> => {
+const anchored = (flag: Flag, resolving: ReadonlyArray<string>): Flag => {
   const name = nameOf(flag)
-  if (!/^(-r|--require|--import|--loader|--experimental-loader)$/.test(name)) return flag
-  try {
-    const specifier = flag[1] ?? flag[0].slice(name.length + 1)
-    const path = createRequire(join(process.cwd(), "index.js")).resolve(specifier)
-    if (path === specifier) return flag
-    return [name, name.startsWith("--") && name !== "--require" ? pathToFileURL(path).href : path]
-  } catch {
-    // A URL, or a package that only `import` can find.
-    return flag
-  }
+  const isRequired = name === "-r" || name === "--require"
+  if (!isRequired && !/^--(import|loader|experimental-loader)$/.test(name)) return flag
+  const specifier = flag[1] ?? flag[0].slice(name.length + 1)
+  const found = isRequired ? locateRequire(specifier) : locateImport(specifier, resolving)
+  return found === undefined || found === specifier ? flag : [name, found]
 }
 
-/** Of this process's flags, those that a child should have too. */
-export const childFlags = (execArgv: ReadonlyArray<string>): ReadonlyArray<string> =>
-  toFlags(execArgv).filter(isInherited).flatMap(anchored)
+/** In `NODE_OPTIONS`, double quotes guard spaces, and a backslash escapes only within them. */
+const splitOptions = (text: string): Array<string> =>
+  (text.match(/(?:"(?:\\.|[^"\\])*"|[^ "])+/gs) ?? []).map((word) =>
+    word.replace(/"((?:\\.|[^"\\])*)"/gs, (_, inner: string) => inner.replace(/\\(.)/gs, "$1"))
+  )
 
-/** `NODE_OPTIONS` for a child, or `undefined` where it can inherit the variable as it is. */
-export const childOptions = (nodeOptions: string): string | undefined => {
-  const flags = toFlags(nodeOptions.match(/(?:"(?:\\.|[^"\\])*"|[^ "])+/gs) ?? [])
-  return flags.every(isInherited) ? undefined : flags.filter(isInherited).flat().join(" ")
+const quoteOption = (word: string): string =>
+  word.replace(
+    /^(--[\w-]+=)?(.*[ "].*)$/s,
+    (_, name = "", value: string) => `${name}"${value.replace(/["\\]/g, "\\$&")}"`
+  )
+
+export interface ForChild {
+  readonly flags: ReadonlyArray<string>
+  /** `NODE_OPTIONS`, or `undefined` where the child can inherit the variable as it is. */
+  readonly options: string | undefined
+}
+
+/** Of this process's flags and `NODE_OPTIONS`, what a child should have too. */
+export const forChild = (execArgv: ReadonlyArray<string>, nodeOptions: string): ForChild => {
+  const [flags, options] = [toFlags(execArgv), toFlags(splitOptions(nodeOptions))]
+  const resolving = [...options, ...flags].filter((flag) => RESOLVING.test(nameOf(flag))).flat()
+  const pass = (all: ReadonlyArray<Flag>) => all.filter(isInherited).map((flag) => anchored(flag, resolving))
+  const passed = pass(options)
+  const isSame = options.every((flag, index) => flag === passed[index])
+  return { flags: pass(flags).flat(), options: isSame ? undefined : passed.flat().map(quoteOption).join(" ") }
 }

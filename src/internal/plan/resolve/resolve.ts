@@ -60,6 +60,9 @@ const pipedFds = (index: number, count: number): Array<number> => [
   ...(index < count - 1 ? [1] : [])
 ]
 
+const withInheritedEnv = (settings: Settings): Settings =>
+  settings.inheritedEnv && !settings.cleanEnv ? mergeSettings({ env: settings.inheritedEnv }, settings) : settings
+
 export const resolve = (
   plan: Plan,
   { region = noRegion, aliases = new Map(), taken, isLookup }: Surroundings = {}
@@ -123,7 +126,7 @@ export const resolve = (
       body,
       own: plan.settings,
       given,
-      settings,
+      settings: withInheritedEnv(settings),
       redirections,
       fromRegion
     })

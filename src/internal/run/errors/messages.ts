@@ -1,5 +1,6 @@
 import * as Duration from "effect/Duration"
 import { isPath } from "../../plan/paths.js"
+import { elideGitWords } from "../../plan/words/git.js"
 import { stripAnsi } from "../../text/ansi.js"
 import { printable, settled } from "../../text/printable.js"
 import { QUOTE } from "./errors.js"
@@ -13,7 +14,7 @@ const shorten = (text: string, width = MAX_WIDTH): string =>
   text.length <= width ? text : `${text.slice(0, width * 0.7)} … ${text.slice(-width * 0.3)}`
 
 /** Masked text, made fit for one line of a message. */
-export const brief = (text: string, width?: number): string => printable(shorten(text, width))
+export const brief = (text: string, width?: number): string => printable(shorten(elideGitWords(text), width))
 
 export const code = (text: string): string => `\`${brief(text)}\``
 

@@ -1,3 +1,4 @@
+import { withoutLaterGitWords } from "../../../plan/words/git.js"
 import { type Call, fromData, type Program } from "../format.js"
 import { countMasks } from "../scrub/patterns.js"
 import { PROJECT, type Scrubber } from "../scrub/scrubber.js"
@@ -7,7 +8,7 @@ import type { RecordedCalls } from "./recordedCalls.js"
 const shapeOf = (programs: ReadonlyArray<Program>): string =>
   JSON.stringify(
     programs.map(({ argv, env = {}, io }) => [
-      argv.length,
+      withoutLaterGitWords(argv).length,
       Object.keys(env)
         .sort()
         .map((name) => [name, env[name] === null]),
@@ -25,7 +26,8 @@ const stored = new WeakMap<Call, ReadonlyArray<string>>()
 /** A call's directories, words and variables, in an order that its shape decides. */
 const textsOf = (call: Call): ReadonlyArray<string> => {
   const texts =
-    stored.get(call) ?? call.programs.flatMap((each) => [each.cwd ?? PROJECT, ...each.argv, ...variablesOf(each)])
+    stored.get(call) ??
+    call.programs.flatMap((each) => [each.cwd ?? PROJECT, ...withoutLaterGitWords(each.argv), ...variablesOf(each)])
   stored.set(call, texts)
   return texts
 }
@@ -39,7 +41,7 @@ export const matchPrograms = (
   programs
     .flatMap((each) => [
       each.cwd === undefined ? ([PROJECT] as const) : scrubber.readings(each.cwd),
-      ...[...each.argv, ...variablesOf(each)].map((text) => scrubber.readings(text))
+      ...[...withoutLaterGitWords(each.argv), ...variablesOf(each)].map((text) => scrubber.readings(text))
     ])
     .reduce(
       (lists, readings, index) =>
