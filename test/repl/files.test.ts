@@ -47,7 +47,7 @@ row("--rc runs its Effects until one fails; a result takes a line; .help is on t
   const rc = ["const word = 'a'", "1 + 1", "sh.echo(word)", "  .pipe(Exec.cwd('/'))", "nope", "sh.echo('never')"]
   writeFileSync(join(home, "rc.js"), rc.join("\n"))
   const lines = [
-    'CmdResult.make({ name: "build", code: 3, note: "a note", value: { word } })',
+    'CmdResult.make({ name: "build", code: 3, note: "a note", value: { word, inner: CmdResult.ok() } })',
     "({ all: [CmdResult.ok()] })",
     ".help"
   ]
@@ -55,7 +55,7 @@ row("--rc runs its Effects until one fails; a result takes a line; .help is on t
   same(stderr, "rc.js:5: ReferenceError: nope is not defined\n")
   const [echoed, result, nested] = stdout.split("\n")
   same(echoed, "a")
-  assert.match(result ?? "", /^CmdResult build: Error \(code 3, a note, .*s\) => \{ word: 'a' \}$/)
+  assert.match(result ?? "", /^CmdResult build: Error \(code 3, a note, .*s\) => \{ word: 'a', inner: CmdResult \}$/)
   assert.match(nested ?? "", /^\{ all: \[ CmdResult: Ok \(.*s\) \] \}$/)
   assert.match(stdout, /Exec\.pipeTo.*In scope: \$, .*\.exit/s)
 })

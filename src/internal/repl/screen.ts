@@ -21,7 +21,8 @@ const VALUE_WIDTH = 60
 const resultLine = (result: CmdResult, colors: boolean, mask: (text: string) => string): string => {
   const { name, code, value, children } = result
   const whole = { depth: 1, breakLength: Number.POSITIVE_INFINITY, compact: true, maxStringLength: null }
-  const shown = mask(inspect(value, whole)).replace(/\s*\n\s*/g, " ")
+  const inner = brief(value, (each) => `CmdResult ${printableName(each.name)}`.trimEnd())
+  const shown = mask(inspect(inner, whole)).replace(/\s*\n\s*/g, " ")
   const facts = [
     code !== 0 && `code ${code}`,
     mask(remarkOf(result)),
