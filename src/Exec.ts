@@ -17,6 +17,7 @@ export { $, args, flagStyle, flags, make, prefix, readFrom, shell, words, writeT
 export { type Combinator, type ContextOf, concat, type ErrorOf, pipeline, pipeTo } from "./internal/exec/combine.js"
 export { type Exec, isExec } from "./internal/exec/exec.js"
 export { argv, show, stages } from "./internal/exec/inspect.js"
+export { type IpcOptions, type IpcProcess, ipc } from "./internal/exec/ipc.js"
 export {
   input,
   output,

@@ -5,7 +5,20 @@ import { runRow } from "./harness.mjs"
 import { report } from "./report.mjs"
 
 /** The files in rows/, in the order of the table. */
-const rows = ["echo", "first", "held", "concurrent", "startup", "lines", "text", "stream", "pipeline", "mock", "ssh"]
+const rows = [
+  "echo",
+  "first",
+  "held",
+  "concurrent",
+  "startup",
+  "lines",
+  "text",
+  "stream",
+  "pipeline",
+  "messages",
+  "mock",
+  "ssh"
+]
 const contenders = [...Object.keys(loaders), "bash", "C"]
 
 const usage = `Usage: npm run bench -- [ROW...] [--only CONTENDER,...] [--rounds N] [--scale FACTOR]

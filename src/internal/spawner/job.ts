@@ -5,6 +5,7 @@ import type { FileOptions, Mode } from "../plan/redirect.js"
 import type { PipeKind } from "../plan/wiring/step.js"
 import type { Descriptor } from "./descriptor.js"
 import type { Failure } from "./failure.js"
+import type { PipeEnds } from "./memoryPipe.js"
 
 /** Programs that start together, and the pipes between them. */
 export interface Job {
@@ -44,6 +45,8 @@ export interface Program extends Lookup {
   readonly newSession: boolean
   /** It is to run on a new pseudo-terminal. Its 0 and 1 are then pipes to the caller, which stand for that. */
   readonly terminal?: TerminalRequest | undefined
+  /** The number under which it is to get a two-way socket, for `Exec.ipc`. It is not among `descriptors`. */
+  readonly channel?: number | undefined
   readonly killSignal: Signal
   readonly forceKillAfter: Duration.Duration
 }
@@ -108,6 +111,8 @@ export interface Child {
   readonly disown: Effect.Effect<void>
   /** Whether it and all its descendants have ended, where the spawner can tell. */
   readonly isGone?: Effect.Effect<boolean> | undefined
+  /** The caller's side of the program's `channel`. Closing `write` leaves `read` open. The job's scope ends both. */
+  readonly channel?: PipeEnds | undefined
   /** Resizes its pseudo-terminal, if it has one. */
   readonly resize?: ((size: TerminalSize) => Effect.Effect<void, Failure>) | undefined
 }

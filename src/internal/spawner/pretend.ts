@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { Signal } from "../plan/plan.js"
+import { nullDescriptor } from "./descriptor.js"
 import type { Child } from "./job.js"
 
 /** Above any real process id, so that a program which signals it harms nothing. */
@@ -13,7 +14,16 @@ export const pretendIds = (pid: number): Child["ids"] => Effect.succeed({ pgid: 
 /** A child with no process behind it, which ignores signals. */
 export const pretendChild = (exit: Child["exit"]): Child => {
   const pid = pretendPid()
-  return { pid, exit, ids: pretendIds(pid), signal: () => Effect.void, stop: () => Effect.void, disown: Effect.void }
+  const channel = { read: nullDescriptor, write: nullDescriptor }
+  return {
+    pid,
+    exit,
+    channel,
+    ids: pretendIds(pid),
+    signal: () => Effect.void,
+    stop: () => Effect.void,
+    disown: Effect.void
+  }
 }
 
 /** Signals that, unless handled, leave a process alive. */

@@ -21,6 +21,8 @@ export interface Service {
   readonly directory: () => string
   /** Whether it only pretends, so that nobody should wait for what a program would do. */
   readonly isDryRun?: boolean | undefined
+  /** Whether it gives a program the `channel` that it asks for. Otherwise `Exec.ipc` is `Unsupported`. */
+  readonly hasChannels?: boolean | undefined
 }
 
 /** The one service that touches processes. */

@@ -24,8 +24,8 @@ export type Abort =
   | { readonly _tag: "Cause"; readonly cause: Cause.Cause<unknown> }
   | { readonly _tag: "Stop"; readonly signal?: Signal | undefined }
 
-/** What outgrew its limit: a whole capture, one line, what is held for late readers, or a JavaScript string. */
-export type Overflowed = "capture" | "line" | "history" | "string"
+/** What outgrew its limit: a whole capture, one line, what is held for late readers, a JavaScript string, or messages. */
+export type Overflowed = "capture" | "line" | "history" | "string" | "messages"
 
 /** What it takes to describe a command that may never have started. */
 export interface Setting {

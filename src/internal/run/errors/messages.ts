@@ -63,6 +63,8 @@ export const overflow = (of: Overflowed, stream: string, limit: number): string 
     return `wrote a line of more than ${size} to ${stream}; raise \`Exec.maxOutput\`, or use \`Exec.stream\``
   if (of === "history")
     return `wrote more than ${size} to ${stream} before this read, so the start is gone; read sooner, or raise \`Exec.maxOutput\``
+  if (of === "messages")
+    return `sent more than ${size} in one message, or in messages that nothing read; read \`messages\` sooner, or raise \`Exec.maxOutput\``
   if (of === "string") return `wrote more to ${stream} than a string can hold; use \`Exec.bytes\` or a stream`
   return `wrote more than ${size} to ${stream}; stream it, redirect it to a file, or raise \`Exec.maxOutput\``
 }

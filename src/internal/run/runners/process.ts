@@ -73,7 +73,7 @@ export interface Process<out E = never> {
   readonly kill: Effect.Effect<void>
 }
 
-const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
+export const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
   const { root, captured, stdinPipe, ownSecrets } = run.context
   const explained = <A>(effect: Effect.Effect<A, Failure>): Effect.Effect<A, ExecError> =>
     Effect.mapError(effect, (failure) => explainFailure(run.facts, root.node, failure))
@@ -186,7 +186,7 @@ const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
 }
 
 /** With no reader, a child is never blocked or failed for its output: the oldest of it goes. */
-const started: RunMode = {
+export const started: RunMode = {
   standard: "capture",
   shown: [],
   lifetime: "started",

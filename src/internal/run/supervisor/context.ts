@@ -26,6 +26,8 @@ export interface RunMode extends Omit<WireOptions, "enclosed" | "canType"> {
   readonly isSecret?: boolean
   /** Whether no exit code or signal is a failure. */
   readonly takesStatus?: boolean
+  /** Whether the program gets the channel on which Node's `process.send` works. */
+  readonly hasChannel?: boolean
   /** "started" has a `Process`, and keeps what it leaves behind for its scope to stop. */
   readonly lifetime: Job["lifetime"]
   readonly limitOf: (name: string, settings: Settings) => OutputLimit

@@ -21,7 +21,7 @@ import { memoryPipe } from "../../spawner/memoryPipe.js"
 import type { Channels } from "./channels.js"
 import { orGiveUp, type Run, secretsOf } from "./context.js"
 import { inputsBeside } from "./inputs.js"
-import { addedVariables } from "./variables.js"
+import { addedVariables, channelVariables } from "./variables.js"
 
 const DEFAULT_GRACE = Duration.seconds(5)
 
@@ -42,16 +42,22 @@ const asJobPipe = ({ kind, read, write }: Pipe, leader: Step, isSecret: boolean)
   return { kind, held: held[0]?.mode, isSecret: isSecret && isCaptured, isFixed }
 }
 
+const firstFree = (descriptors: Program["descriptors"], fd = 3): number =>
+  descriptors.has(fd) ? firstFree(descriptors, fd + 1) : fd
+
 const programOf = (run: Run, step: Step, endpointOf: (channel: Channel) => Endpoint): Program => {
   const { body, settings } = step.node
   const added = addedVariables(run, step)
   const descriptors = new Map<number, Endpoint>()
   step.descriptors.forEach((channel, fd) => descriptors.set(fd, endpointOf(channel)))
+  const env = added ? { ...added, ...settings.env } : settings.env
+  const channel = run.context.mode.hasChannel && step === run.context.root ? firstFree(descriptors) : undefined
   return {
+    ...(channel !== undefined && { channel }),
     cwd: directoryOf(settings),
     searchPath: settings.searchPath,
     preferLocal: settings.preferLocal,
-    env: added ? { ...added, ...settings.env } : settings.env,
+    env: channel === undefined ? env : { ...env, ...channelVariables(channel) },
     incidental: added && Object.keys(added),
     cleanEnv: settings.cleanEnv,
     argv: ("words" in body ? body.words : []) as Program["argv"],

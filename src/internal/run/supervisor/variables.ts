@@ -27,3 +27,9 @@ export const addedVariables = (run: Run, step: Step): Record<string, string> | u
   if (propagateTrace && /^00-[\da-f]{32}-[\da-f]{16}-/.test(parent)) added.TRACEPARENT = parent
   return Object.fromEntries(Object.entries(added).filter(([name]) => !(name in env)))
 }
+
+/** How Node learns of its channel. It removes both as it starts, so its own children do not see them. */
+export const channelVariables = (fd: number): Record<string, string> => ({
+  NODE_CHANNEL_FD: String(fd),
+  NODE_CHANNEL_SERIALIZATION_MODE: "json"
+})

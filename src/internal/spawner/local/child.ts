@@ -5,6 +5,7 @@ import { Failure } from "../failure.js"
 import type { Child, ExitStatus, ProcessIds, Program } from "../job.js"
 import { Action } from "../operation.js"
 import { Changes } from "../waiting.js"
+import { channelOn } from "./channel.js"
 import type { Launched, Terminal } from "./engine.js"
 import { unwatch, watch } from "./guard/guard.js"
 import { stopTree, type Target } from "./stop.js"
@@ -16,6 +17,7 @@ import { Tree } from "./tree.js"
 /** A process of this machine, under the guard until it is gone or disowned. */
 export class LocalChild implements Child {
   readonly pid: number
+  readonly channel: Child["channel"]
   readonly #tree: Tree
   readonly #changes = new Changes()
   readonly #launched: Launched
@@ -37,6 +39,8 @@ export class LocalChild implements Child {
     const leadsGroup = heard === undefined
     this.#terminal = terminal
     this.pid = launched.pid
+    const socket = program.channel === undefined ? undefined : launched.sockets?.get(program.channel)
+    this.channel = socket && channelOn(socket)
     this.#launched = launched
     this.#program = program
     this.#tree = new Tree(this.pid, leadsGroup, terminal !== undefined)

@@ -48,12 +48,14 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
 
   const stdio = new Map<number, Stdio>()
   for (const [fd, endpoint] of program.descriptors) stdio.set(fd, stdioOf(endpoint, pipes, terminal))
+  if (program.channel !== undefined) stdio.set(program.channel, "socket")
   const leadsGroup = !joinsOwnGroup(job, program)
   const heard = leadsGroup ? undefined : witnessSignals()
   return engine.launch({ ...prepared, stdio, leadsGroup, terminal: terminal?.path }, (launched) => {
     children.push(new LocalChild(launched, program, heard, terminal))
     terminal?.attach(launched)
     for (const [fd, socket] of launched.sockets ?? []) {
+      if (fd === program.channel) continue
       hold(fd, fromSocket(socket, program.descriptors.get(fd)?.mode === "read" ? "write" : "read"))
     }
   })
@@ -61,7 +63,8 @@ const launchOne = (starting: Starting, prepared: Prepared, pipes: Pipes): Effect
 
 const release = ({ job, children, ends, restoreTerminal }: Starting): Effect.Effect<void> => {
   const stops = job.programs.flatMap(({ killSignal }, i) => (children[i]?.isOwned ? children[i].stop(killSignal) : []))
-  const closes = inTurn(ends.values(), (end) => end.close)
+  const channels = children.flatMap(({ channel }) => channel?.read ?? [])
+  const closes = inTurn([...ends.values(), ...channels], (end) => end.close)
   const ended = stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
   // As in a shell, what a program that ended by itself did to the terminal stays: it may be `stty`.
   const isUntidy = restoreTerminal && children.some((child) => child.wasCutShort)

@@ -5,6 +5,7 @@ import { Failure, noTerminal } from "../failure.js"
 import type { Endpoint, Job, Program, RunningJob } from "../job.js"
 import type { PipeEnds } from "../memoryPipe.js"
 import { reapOrphansIfInit } from "../native/orphans.js"
+import { isNode } from "../runtime.js"
 import type { Service } from "../spawner.js"
 import type { Engine, RealPipe } from "./engine.js"
 import { openFile } from "./file.js"
@@ -70,5 +71,6 @@ export const localSpawner = (engine: Engine): Service => ({
   open: openFile,
   pipe: sharedPipe(engine),
   which,
-  directory: ownDirectory
+  directory: ownDirectory,
+  hasChannels: isNode
 })

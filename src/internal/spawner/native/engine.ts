@@ -4,13 +4,14 @@ import * as Effect from "effect/Effect"
 import type { Mode } from "../../plan/redirect.js"
 import { failureOf } from "../failure.js"
 import { diagnose } from "../local/diagnose.js"
-import type { Engine, PipeEnd, RealPipe } from "../local/engine.js"
+import type { Engine, Launch, Launched, PipeEnd, RealPipe } from "../local/engine.js"
 import { announce, withdraw } from "../local/guard/guard.js"
 import { invoke } from "../local/invoke.js"
 import { allOrNone } from "../local/opening.js"
 import { doubleEnd, soleEnd } from "../local/pipeEnd.js"
 import { fromPipe } from "../local/socket.js"
 import { portableEngine } from "../portable/engine.js"
+import { withChannel } from "./channel.js"
 import { foresee, losesErrors } from "./emulation.js"
 import { watchingExits } from "./exits.js"
 import { claimTerminal } from "./foreground.js"
@@ -41,17 +42,20 @@ const make = (libc: Libc): Engine => {
   const spawn = makeSpawn(libc)
   const watchExit = watchingExits(libc)
   const isEmulated = losesErrors(libc, spawn)
+  const start = (launch: Launch): Launched =>
+    watchExit(
+      invoke(launch, (file, argv) => {
+        if (isEmulated) foresee(launch, file, argv)
+        return spawn(launch, file, argv)
+      })
+    )
   return {
     launch: (launch, adopt) => {
       // `posix_spawn` cannot change the user.
       if (launch.program.user) return portableEngine.launch(launch, adopt)
       try {
         announce(launch.leadsGroup, launch.program)
-        const pid = invoke(launch, (file, argv) => {
-          if (isEmulated) foresee(launch, file, argv)
-          return spawn(launch, file, argv)
-        })
-        return void adopt(watchExit(pid))
+        return void adopt(withChannel(libc, launch, start))
       } catch (error) {
         withdraw()
         return Effect.fail(diagnose(launch, error))

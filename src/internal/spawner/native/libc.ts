@@ -59,6 +59,9 @@ const bind = ({ declare, errno, pointerAt, poll }: Ffi) => {
     maskSignals: declare<[how: number, set: Memory, old: Memory | null]>("int pthread_sigmask(int, void *, void *)"),
     access: declare<[path: string, mode: number]>("int access(const char *, int)"),
     pipe2: declare<[fds: Int32Array, flags: number]>("int pipe2(void *, int)"),
+    socketpair: declare<[domain: number, type: number, protocol: number, fds: Int32Array]>(
+      "int socketpair(int, int, int, void *)"
+    ),
     fcntl: declare<[fd: number, command: number, value: number]>("int fcntl(int, int, long)"),
     ioctl: declare<[fd: number, request: number, value: Memory]>("int ioctl(int, unsigned long, void *)"),
     pollNow: declare<[fds: Memory, count: number, millis: number]>("int poll(void *, unsigned long, int)"),

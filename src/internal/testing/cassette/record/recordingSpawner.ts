@@ -78,6 +78,7 @@ export const recordingSpawner = (
         : Effect.void
     ),
     {
+      hasChannels: false,
       start: (job) => (job.programs.length === 0 ? below.start(job) : start(job)),
       open: (request) =>
         Effect.tapError(below.open(request), (failure) => Effect.sync(() => refusals.push([request, failure]))),

@@ -37,6 +37,7 @@ export const replayingSpawner = (
       .toReversed()
       .flatMap((reading) => patterns.find([reading], scrubber.secrets))[0]
   return {
+    hasChannels: false,
     pipe: Effect.sync(memoryPipe),
     start: (job) =>
       Effect.suspend(() => {
