@@ -13,7 +13,19 @@ export type {
   Word,
   Words
 } from "./internal/exec/build.js"
-export { $, args, flagStyle, flags, make, prefix, readFrom, shell, words, writeTo } from "./internal/exec/build.js"
+export {
+  $,
+  args,
+  flagStyle,
+  flags,
+  make,
+  parse,
+  prefix,
+  readFrom,
+  shell,
+  words,
+  writeTo
+} from "./internal/exec/build.js"
 export { type Combinator, type ContextOf, concat, type ErrorOf, pipeline, pipeTo } from "./internal/exec/combine.js"
 export { type Exec, isExec } from "./internal/exec/exec.js"
 export { argv, show, stages } from "./internal/exec/inspect.js"
@@ -79,6 +91,7 @@ export {
   streamLines,
   streamText
 } from "./internal/exec/streams.js"
+export { type XargsItem, type XargsItems, type XargsOptions, xargs } from "./internal/exec/xargs.js"
 export type { Signal, TerminalSize } from "./internal/plan/plan.js"
 export type { FlagsLike } from "./internal/plan/words/args.js"
 export type { Output, Stage } from "./internal/run/output/output.js"

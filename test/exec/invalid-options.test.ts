@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs"
-import { PassThrough } from "node:stream"
+import { Readable, Writable } from "node:stream"
 import { assert } from "@effect/vitest"
 import { Effect, Stream } from "effect"
 import { $, Exec, NodeSpawner, Program, Redirect, sh } from "effect-cmd"
@@ -32,8 +32,8 @@ const mistakes: Array<[name: string, mentions: RegExp, use: Use]> = [
   ["a bare overflow", /{ overflow: "truncate" }/, Exec.maxOutput(1, "truncate" as never)],
   ["a bare separator", /in an object/, (exec) => Stream.runDrain(Exec.streamLines(exec, "\0" as never))],
   ["a number as a variable", /PORT; write String/, Exec.env({ PORT: 80 as never })],
-  ["a stream of Node's as input", /NodeStream.fromReadable/, Exec.stdin(new PassThrough() as never)],
-  ["a stream of Node's as output", /NodeSink.fromWritable/, Exec.stdout(new PassThrough() as never)],
+  ["a writable stream as input", /readable stream/, Exec.stdin(new Writable() as never)],
+  ["a readable stream as output", /writable stream/, Exec.stdout(new Readable() as never)],
   ["a program that was not called", /call it first/, Exec.pipeTo(sh.cat as never)],
   ["a pipe after a runner", /runners .* last/, (exec) => Exec.pipeTo(Exec.text(exec) as never, $`cat`)],
   ["an array of stages", /spread the array/, (exec) => Exec.pipeline([exec, exec] as never)],

@@ -19,7 +19,7 @@ import { toGroup } from "../plan/words/group.js"
 import { Marker } from "../plan/words/marker.js"
 import { type Part, partsOf, type Substitution, snapshot, toParts, toStyledFlags } from "../plan/words/parts.js"
 import { parseTemplate } from "../plan/words/template.js"
-import type { Parsed } from "../plan/words/templateSource.js"
+import { type Parsed, unparsed } from "../plan/words/templateSource.js"
 import { invalid } from "../plan/words/values.js"
 import { adviceFor, type Exec, fromPlan, isExec, planOf, programPlan } from "./exec.js"
 
@@ -76,6 +76,17 @@ export const make: {
  */
 export const $: Template = (template: TemplateStringsArray, ...values: ReadonlyArray<unknown>): Exec =>
   fromParsed(parseTemplate(template, values))
+
+/**
+ * A command from a string, such as a setting. It is split and refused by the rules of `$`, and no shell reads it.
+ * Whoever writes the string chooses the program, so add other values with `Exec.args`.
+ *
+ * @example Exec.parse("code --wait").pipe(Exec.args(path))
+ */
+export const parse = (line: string): Exec =>
+  typeof line === "string"
+    ? fromParsed(parseTemplate(Object.assign([line], { raw: [line] }), []))
+    : fromParsed(unparsed("Exec.parse needs a string"))
 
 /** A tag like `shell` for another shell, given its words up to and including `-c`. */
 export const shellWith =

@@ -17,11 +17,11 @@ import {
   runDetached,
   runForeground
 } from "../run/runners/collect.js"
-import { decodeJson } from "../run/runners/json.js"
+import { decodeJson, parseJson } from "../run/runners/json.js"
 import { type Process, startProcess } from "../run/runners/process.js"
 import { lookUp } from "../run/runners/which.js"
 import { LineSplitter } from "../text/lines.js"
-import { type Exec, fromPlan, planOf, programPlan } from "./exec.js"
+import { type Exec, fromPlan, isExec, planOf, programPlan } from "./exec.js"
 import { change } from "./modifiers/modifier.js"
 import { type PathLike, toPaths } from "./modifiers/values.js"
 
@@ -43,12 +43,16 @@ export const lines = <E, R>(self: Exec<E, R>): Runs<Array<string>, E, R> =>
     return splitter.push(text).concat(splitter.end())
   })
 
-/** Runs it, and decodes stdout as JSON of this schema. */
+/** Runs it, and decodes stdout as JSON of this schema. With no schema, it gives `unknown`. */
 export const json: {
   <A, I, R2>(schema: Schema.Schema<A, I, R2>): <E, R>(self: Exec<E, R>) => Runs<A, E | ParseError, R | R2>
   <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>): Runs<A, E | ParseError, R | R2>
-} = dual(2, <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>) =>
-  Effect.flatMap(collectText<E, R>(planOf(self)), (text) => decodeJson(schema, text))
+  (): <E, R>(self: Exec<E, R>) => Runs<unknown, E | ParseError, R>
+  <E, R>(self: Exec<E, R>): Runs<unknown, E | ParseError, R>
+} = dual(
+  (given) => given.length > 1 || isExec(given[0]),
+  <E, R, A, I, R2>(self: Exec<E, R>, schema?: Schema.Schema<A, I, R2>) =>
+    Effect.flatMap(collectText<E, R>(planOf(self)), (text) => (schema ? decodeJson(schema, text) : parseJson(text)))
 )
 
 /** Runs it, and gives the status that a shell would report. Failure to start and timeouts still fail. */

@@ -14,9 +14,15 @@ export interface FileOptions {
   readonly mode?: number | undefined
 }
 
+/**
+ * Takes a stream of Node's or the web's for the whole of a run, and gives a function that returns it. `fail` is called
+ * if the stream is unfit or breaks.
+ */
+export type Borrow = (fail: (failure: unknown) => void) => () => void
+
 export type Input =
   | { readonly _tag: "Data"; readonly data: string | Uint8Array; readonly isSecret: boolean }
-  | { readonly _tag: "Stream"; readonly stream: Stream.Stream<unknown, unknown, unknown> }
+  | { readonly _tag: "Stream"; readonly stream: Stream.Stream<unknown, unknown, unknown>; readonly borrow?: Borrow }
   | { readonly _tag: "Pipe" }
 
 export type ByteSink = Sink.Sink<unknown, Uint8Array, unknown, unknown, unknown>
@@ -31,7 +37,7 @@ export type Place =
   | { readonly _tag: "Opened"; readonly descriptor: object }
   | { readonly _tag: "Null" }
   | { readonly _tag: "Inherit" }
-  | { readonly _tag: "Sink"; readonly sink: ByteSink }
+  | { readonly _tag: "Sink"; readonly sink: ByteSink; readonly borrow?: Borrow }
   | { readonly _tag: "Capture"; readonly name: string | undefined }
   | { readonly _tag: "Tee"; readonly places: ReadonlyArray<Place> }
 

@@ -55,7 +55,7 @@ const redirected = <A, E, R>(effect: Effect.Effect<A, E, R>, target: Target<unkn
         return Effect.map(Effect.forEach(place.places, open), (places) => ({ ...place, places }))
       if (place._tag === "Sink") {
         return Effect.map(shareSink(place.sink), ({ sink, end }) => {
-          ends.push(end)
+          ends.push(Effect.mapError(end, (error) => (error instanceof Failure ? explain(error) : error)))
           return { ...place, sink }
         })
       }

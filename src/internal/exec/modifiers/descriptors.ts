@@ -1,4 +1,3 @@
-import { Stream as NodeStream } from "node:stream"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { hasProperty } from "effect/Predicate"
@@ -8,8 +7,10 @@ import type { Mode, Place } from "../../plan/redirect.js"
 import { isBytes } from "../../text/realms.js"
 import { batched } from "../batch.js"
 import { type Exec, isExec } from "../exec.js"
+import { destinationPlace, isDestination } from "../foreign/destination.js"
+import { borrowSource, isForeignSource, valuesOf } from "../foreign/source.js"
 import { change, expect } from "./modifier.js"
-import { isRedirect, MAX_FD, placeOf, type Source, type Target } from "./redirect.js"
+import { isRedirect, MAX_FD, placeOf, type Source, type Target, type Writable } from "./redirect.js"
 import { isWhole } from "./values.js"
 
 type Adds<E2, R2> = <E, R>(self: Exec<E, R>) => Exec<E | E2, R | R2>
@@ -22,27 +23,39 @@ export interface SetsInput<Before extends ReadonlyArray<unknown>> {
 
 /** Sets an output, taking the command first or through `pipe`. */
 export interface SetsOutput<Before extends ReadonlyArray<unknown>> {
-  <E2 = never, R2 = never>(...args: [...Before, target: Target<E2, R2>]): Adds<E2, R2>
-  <E, R, E2 = never, R2 = never>(self: Exec<E, R>, ...args: [...Before, target: Target<E2, R2>]): Exec<E | E2, R | R2>
+  <E2 = never, R2 = never>(...args: [...Before, target: Target<E2, R2> | Writable]): Adds<E2, R2>
+  <E, R, E2 = never, R2 = never>(
+    self: Exec<E, R>,
+    ...args: [...Before, target: Target<E2, R2> | Writable]
+  ): Exec<E | E2, R | R2>
 }
 
-const NODE_STREAM: Readonly<Record<Mode, string>> = {
-  read: "cannot take a stream of Node's; use Redirect.inherit, Redirect.file(path) or NodeStream.fromReadable",
-  write:
-    "cannot take a stream of Node's; use Redirect.inherit, Redirect.file(path), or Redirect.sink with NodeSink.fromWritable"
+const INPUT = "the source of its input"
+
+const toSource = (given: unknown): Place => {
+  const isSecret = Redacted.isRedacted(given)
+  const data = isSecret ? Redacted.value(given) : given
+  if (typeof data === "string") return { _tag: "Data", data, isSecret }
+  if (isBytes(given)) return { _tag: "Data", data: new Uint8Array(given), isSecret }
+  if (Effect.isEffect(given) || hasProperty(given, Stream.StreamTypeId)) {
+    return { _tag: "Stream", stream: batched(given as Stream.Stream<unknown, unknown, unknown>) }
+  }
+  expect(isForeignSource(given), "needs text, bytes, a Stream or a Redirect, or else a readable stream or an iterable")
+  const source = Array.isArray(given) ? Array.from(given) : given
+  const isData = (piece: unknown): boolean => typeof piece === "string" || isBytes(piece)
+  expect(!Array.isArray(source) || source.every(isData), "needs text or bytes as each item of an array")
+  return { _tag: "Stream", stream: batched(valuesOf(source, INPUT)), borrow: borrowSource(source, INPUT) }
 }
 
 const toPlace = (given: unknown, mode: Mode): Place => {
   if (isRedirect(given)) return placeOf(given, mode)
   expect(!isExec(given), "cannot take a command; join the two with Exec.pipeTo")
-  expect(!(given instanceof NodeStream), NODE_STREAM[mode])
-  expect(mode === "read", "needs a Redirect, such as Redirect.file(path), Redirect.inherit or Redirect.sink(sink)")
-  const isSecret = Redacted.isRedacted(given)
-  const data = isSecret ? Redacted.value(given) : given
-  if (typeof data === "string") return { _tag: "Data", data, isSecret }
-  if (isBytes(given)) return { _tag: "Data", data: new Uint8Array(given), isSecret }
-  expect(Effect.isEffect(given) || hasProperty(given, Stream.StreamTypeId), "needs text, bytes, a Stream or a Redirect")
-  return { _tag: "Stream", stream: batched(given as Stream.Stream<unknown, unknown, unknown>) }
+  if (mode === "read") return toSource(given)
+  expect(
+    isDestination(given),
+    "needs a Redirect, such as Redirect.file(path), Redirect.inherit or Redirect.sink(sink), or a writable stream"
+  )
+  return destinationPlace(given)
 }
 
 const redirect =
@@ -56,7 +69,7 @@ const redirect =
 const standard = (name: string, mode: Mode, fd: number) => (self: Exec<unknown, unknown>, given: unknown) =>
   redirect(name, mode)(self, fd, given)
 
-/** Gives it data or a redirect as its standard input, which is otherwise the null device. */
+/** Gives it data, a stream or a redirect as its standard input, which is otherwise the null device. */
 export const stdin: SetsInput<[]> = dual(2, standard("stdin", "read", 0))
 
 /** Redirects its standard output. Redirects apply in order, as a shell's do. */

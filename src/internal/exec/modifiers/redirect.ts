@@ -4,6 +4,7 @@ import * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
 import type { Covariant } from "effect/Types"
 import type { FileOptions, Mode, Place } from "../../plan/redirect.js"
+import { destinationPlace, isDestination } from "../foreign/destination.js"
 import { expect } from "./modifier.js"
 import { isWhole, type PathLike, toPath } from "./values.js"
 
@@ -19,9 +20,23 @@ export interface Redirect<in Modes extends Mode = Mode, out E = never, out R = n
   }
 }
 
+/** A writable stream of Node's or the web's. It is left open. */
+export type Writable = NodeJS.WritableStream | { getWriter(): { write(chunk: Uint8Array): Promise<void> } }
+
+/** A readable stream of Node's or the web's, or any iterable of text or bytes. A stream or a generator serves one run. */
+export type Readable =
+  | Iterable<Uint8Array | string>
+  | AsyncIterable<Uint8Array | string>
+  | { getReader(): { releaseLock(): void }; readonly locked: boolean }
+
 /** Where input can come from. Data is supplied afresh for each run. */
 export type Source<E = never, R = never> =
-  string | Uint8Array | Redacted.Redacted<string> | Stream.Stream<Uint8Array | string, E, R> | Redirect<"read", E, R>
+  | string
+  | Uint8Array
+  | Redacted.Redacted<string>
+  | Stream.Stream<Uint8Array | string, E, R>
+  | Redirect<"read", E, R>
+  | Readable
 
 /** Where output can go. */
 export type Target<E = never, R = never> = Redirect<"write", E, R>
@@ -92,12 +107,13 @@ type ErrorOf<T> = T extends Target<infer E, unknown> ? E : never
 type ContextOf<T> = T extends Target<unknown, infer R> ? R : never
 
 /** All of these targets. */
-export const tee = <const Targets extends ReadonlyArray<Target<unknown, unknown>>>(
+export const tee = <const Targets extends ReadonlyArray<Target<unknown, unknown> | Writable>>(
   ...targets: Targets
 ): Target<ErrorOf<Targets[number]>, ContextOf<Targets[number]>> =>
   only("write", "tee", () => ({
     _tag: "Tee",
     places: targets.map((target: unknown) => {
+      if (isDestination(target)) return destinationPlace(target)
       expect(isRedirect(target), "needs redirects in Redirect.tee")
       return placeOf(target, "write")
     })

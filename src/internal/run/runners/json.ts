@@ -28,3 +28,14 @@ export const decodeJson = <A, I, R>(
       return named(new ParseResult.Type(json.ast, masked, message))
     })
   })
+
+/** Parses JSON text of any shape. `Schema` is loaded only to explain a failure. */
+export const parseJson = (text: Text): Effect.Effect<unknown, ParseError> =>
+  Effect.catchAll(
+    Effect.try((): unknown => JSON.parse(text.text)),
+    () =>
+      Effect.flatMap(
+        Effect.promise(() => import("effect/Schema")),
+        ({ Unknown }) => decodeJson(Unknown, text)
+      )
+  )

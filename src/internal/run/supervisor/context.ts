@@ -1,11 +1,13 @@
+import * as Cause from "effect/Cause"
 import type * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import type * as Runtime from "effect/Runtime"
 import type * as Tracer from "effect/Tracer"
 import type { OutputLimit, Settings } from "../../plan/plan.js"
 import type { Step } from "../../plan/wiring/step.js"
 import type { WireOptions } from "../../plan/wiring/wire.js"
-import type { Failure } from "../../spawner/failure.js"
+import { Failure } from "../../spawner/failure.js"
 import type { Job } from "../../spawner/job.js"
 import type { PipeEnds } from "../../spawner/memoryPipe.js"
 import type { Service } from "../../spawner/spawner.js"
@@ -73,6 +75,12 @@ export interface Run {
   ended(step: Step): Effect.Effect<void>
   /** The first reason counts. */
   abort(reason: Abort): void
+}
+
+/** A `Failure` is this library's own, and becomes an `ExecError`. Any other cause is the user's. */
+export const abortFor = (step: Step, cause: Cause.Cause<unknown>): Abort => {
+  const failure = Option.getOrUndefined(Cause.failureOption(cause))
+  return failure instanceof Failure ? { _tag: "Failure", step, failure } : { _tag: "Cause", cause }
 }
 
 /** Aborts, and waits to be interrupted: nothing is closed meanwhile, so no child mistakes it for a clean end. */

@@ -9,6 +9,7 @@ import type { ExecError } from "../errors/errors.js"
 import { explainAbort, explainExit } from "../errors/explain.js"
 import type { Facts } from "../errors/facts.js"
 import { judge } from "../errors/verdict.js"
+import { borrowStreams } from "./borrow.js"
 import type { RunContext } from "./context.js"
 import { endSpan, openSpan } from "./span.js"
 import { Supervisor } from "./supervisor.js"
@@ -35,7 +36,9 @@ const launch = <E>(context: RunContext, span: Tracer.Span): Execution<E> => {
   let outcome: Effect.Effect<Facts, unknown> = Effect.never
   const fork = <A>(effect: Effect.Effect<A>) =>
     Runtime.runFork(context.runtime)(Effect.interruptible(Effect.withParentSpan(effect, span)))
+  let giveBack: (() => void) | undefined
   const run = new Supervisor(context, span, fork, (facts) => {
+    giveBack?.()
     const cause = failureOf(facts, context.mode.takesStatus)
     // Only `Effect.fail` notes the caller's span in an error.
     outcome = !cause ? Exit.succeed(facts) : Cause.isFailType(cause) ? Effect.fail(cause.error) : Exit.failCause(cause)
@@ -45,7 +48,8 @@ const launch = <E>(context: RunContext, span: Tracer.Span): Execution<E> => {
       outcome = Exit.failCause(cause ? Cause.sequential(cause, Cause.die(defect)) : Cause.die(defect))
     }
   })
-  run.start()
+  giveBack = borrowStreams(run)
+  if (giveBack) run.start()
   return { run, result: Effect.flatMap(run.done, () => outcome as Effect.Effect<Facts, ExecError | E>) }
 }
 

@@ -11,7 +11,7 @@ import { waitAtMost } from "../../spawner/waiting.js"
 import { OutputMask } from "../../text/secrets/outputMask.js"
 import { wasCutShort } from "../errors/facts.js"
 import type { Activities } from "./activities.js"
-import { learnSecrets, type Run, secretsOf, withUserServices } from "./context.js"
+import { abortFor, learnSecrets, type Run, secretsOf, withUserServices } from "./context.js"
 
 /** One place that a drain copies to. Its functions may act at once, so their Effects must be run. */
 export interface Writer {
@@ -76,7 +76,7 @@ const toSink = (run: Run, activities: Activities, drain: Drain, sink: ByteSink):
   const pipe = memoryPipe()
   const consumed = Effect.unsafeMakeLatch()
   const consume = Stream.run(streamOf(pipe.read.read), sink).pipe(
-    Effect.catchAllCause((cause) => Effect.sync(() => run.abort({ _tag: "Cause", cause }))),
+    Effect.catchAllCause((cause) => Effect.sync(() => run.abort(abortFor(drain.step, cause)))),
     Effect.zipRight(pipe.read.close)
   )
   activities.run(withUserServices(consume), drain.step, () => consumed.unsafeOpen())

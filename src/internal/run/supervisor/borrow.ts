@@ -1,0 +1,26 @@
+import * as Cause from "effect/Cause"
+import type { Borrow } from "../../plan/redirect.js"
+import { descendants, type Step } from "../../plan/wiring/step.js"
+import { abortFor, type Run } from "./context.js"
+
+const borrowsOf = ({ pumps }: Step): Array<Borrow> =>
+  pumps
+    .flatMap((pump): ReadonlyArray<object> => (pump._tag === "Feed" ? [pump.input] : pump.outlets))
+    .flatMap((place: { readonly borrow?: Borrow }) => place.borrow ?? [])
+
+/**
+ * Takes the user's streams that are not Effect's, and gives a function that returns them. If one is unfit, it aborts
+ * the run, and keeps none.
+ */
+export const borrowStreams = (run: Run): (() => void) | undefined => {
+  let hasFailed = false
+  const failAt = (step: Step) => (error: unknown) => {
+    hasFailed = true
+    run.abort(abortFor(step, Cause.fail(error)))
+  }
+  const returns = descendants(run.context.root).flatMap((step) => borrowsOf(step).map((borrow) => borrow(failAt(step))))
+  const giveBack = (): void => {
+    for (const each of returns) each()
+  }
+  return hasFailed ? void giveBack() : giveBack
+}
