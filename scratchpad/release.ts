@@ -1,6 +1,6 @@
 // Releases a package in a scratch repository: npx tsx scratchpad/release.ts [--dry-run] [repository]
 import { Console, Effect } from "effect"
-import { $, Command, Exec, NodeExec, Redirect, Shell, Spawner, Tools } from "effect-cmd"
+import { $, Command, Exec, NodeExec, Redirect, Shell, Tools } from "effect-cmd"
 
 const { git } = Tools
 const isDryRun = process.argv.includes("--dry-run")
@@ -15,26 +15,34 @@ const scratchRepository = Effect.gen(function* () {
   yield* Effect.all([git.init({ quiet: true }), git.add("."), git.commit({ quiet: true, message: "Start" })])
 })
 
+// Without the variable, `git status` may rewrite the index.
+const ask = (query: Exec.Exec) => query.pipe(Exec.readOnly, Exec.env({ GIT_OPTIONAL_LOCKS: "0" }), Exec.text)
+
 const release = Effect.gen(function* () {
-  yield* repository === undefined ? scratchRepository : Shell.cd(repository)
   const { name, version } = JSON.parse(yield* Exec.text(Shell.cat("package.json")))
+  const branch = yield* ask(git.branch({ showCurrent: true }))
   const [tag, archive] = [`v${version}`, `${name.replace("@", "").replace("/", "-")}-${version}.tgz`]
 
   yield* Command.step("check", function* () {
-    const changes = yield* Exec.text(git.status({ porcelain: true }))
+    const changes = yield* ask(git.status({ porcelain: true }))
     if (changes) yield* Command.abort(`commit these first:\n${changes}`)
-    if (yield* Exec.text(git.tag({ list: true }, tag))) yield* Command.abort(`${tag} exists already`)
+    if (yield* ask(git.tag({ list: true }, tag))) yield* Command.abort(`${tag} exists already`)
   })
 
-  // Reading is always real. Only the steps that change something are left out of a dry run.
-  const changes = Effect.all([
+  yield* Effect.all([
     Command.step("build", $`npm run build`.pipe(Exec.timeout("10 minutes"))),
     Command.step("pack", $`npm pack --silent`),
     Command.step("checksum", Exec.pipeTo($`sha256sum ${archive}`, Shell.tee(`${archive}.sha256`))),
     Command.step("tag", git.tag({ annotate: true, message: `Release ${tag}` }, tag))
   ])
-  yield* isDryRun ? Effect.provide(changes, Spawner.layerDryRun) : changes
-  yield* Console.log(`${isDryRun ? "Would release" : "Released"} ${name} ${version}`)
+  yield* Console.log(
+    `${isDryRun ? "Would release" : "Released"} ${name} ${version} from ${branch || "a detached HEAD"}`
+  )
 })
 
-NodeExec.runMain(Command.suite(Effect.scoped(release)))
+const main = Effect.gen(function* () {
+  yield* repository === undefined ? scratchRepository : Shell.cd(repository)
+  yield* isDryRun ? NodeExec.dryRun(release) : release
+})
+
+NodeExec.runMain(Command.suite(Effect.scoped(main)))

@@ -58,6 +58,7 @@ export {
   pipefail,
   preferLocal,
   propagateTrace,
+  readOnly,
   searchPath,
   timeout,
   umask,

@@ -8,6 +8,7 @@ export type {
   Endpoint,
   ExitStatus,
   FileRequest,
+  FileUse,
   Job,
   JobPipe,
   Lookup,

@@ -21,3 +21,11 @@ export const callUnprivileged = (calls: ReadonlyArray<ReadonlyArray<string>>) =>
     Exec.text,
     Effect.map((text): Array<unknown> => JSON.parse(text))
   )
+
+/** Each entry of a tree with its type, mode, link count and target, and each file's checksum. `more` is for `find`. */
+export const snapshot = (dir: string, more = "") =>
+  Exec.make("find", ".", "-printf", `%p %y %m %n %l ${more}\\n`, "-type", "f", "-exec", "cksum", "{}", "+").pipe(
+    Exec.cwd(dir),
+    Exec.lines,
+    Effect.map((lines) => [...lines].sort())
+  )

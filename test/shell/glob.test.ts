@@ -87,3 +87,75 @@ inShell("list does not write one path as two lines", function* () {
   const { code, stdout } = yield* Exec.unchecked(Shell.list("*"))
   assert.deepStrictEqual([code, stdout], [1, ""])
 })
+
+inShell("ranges agree with bash", function* () {
+  yield* sh("touch -- $(seq -12 12) $(seq -w -12 12) $(seq -w 0 12) 001 010 a b c d e A B C x1y x2y")
+  const number = fc.tuple(fc.integer({ min: -12, max: 12 }), fc.boolean())
+  const end = number.map(([n, isPadded]) => (isPadded ? String(n).replace(/\d/, "0$&") : String(n)))
+  const letter = fc.constantFrom(..."abcdef")
+  const ends = fc.oneof(fc.tuple(end, end), fc.tuple(letter, letter))
+  const range = fc.tuple(ends, fc.constantFrom("", "", "..2", "..-3", "..0"), fc.constantFrom("", "", "*", "{,1}"))
+  const patterns = fc
+    .sample(range, { seed: 11, numRuns: 60 })
+    .map(([[a, b], step, rest]) => `{${a}..${b}${step}}${rest}`)
+  yield* agreesWithBash([...patterns, "x{1..3}y", "{A..C}", "{a,{1..2}}", "{0..1}{0..2}", "{+1..3}", "{1\\..3}"])
+})
+
+inShell("several patterns give what bash finds, less what it finds for those with !", function* () {
+  yield* tree
+  const pattern = fc.constantFrom(
+    ..."* *.ts a* ? **/*.ts **/*.js src/* src/** src/deep */ {a..c} [!a]* **/er".split(" ")
+  )
+  const lists = fc.tuple(fc.array(pattern, { minLength: 1, maxLength: 3 }), fc.array(pattern, { maxLength: 2 }))
+  const cases = fc.sample(lists, { seed: 5, numRuns: 30 })
+  const script = cases.map(
+    ([wanted, unwanted]) => `for f in ${wanted.join(" ")}; do
+      for x in ${unwanted.join(" ")}; do [[ $f/ == "\${x%/}"/* ]] && continue 2; done
+      [[ -e $f || -L $f ]] && printf '%s\\t' "$f"
+    done; echo`
+  )
+  // Bash's own `**` differs at links, and its `*` would not leave a dot file out.
+  yield* sh("rm link")
+  const bash = Exec.make("bash", "-O", "nullglob", "-O", "globstar", "-c", script.join("\n"))
+  const lines = yield* Exec.lines(Exec.env(bash, { LC_ALL: "C.UTF-8" }))
+  for (const [i, [wanted, unwanted]] of cases.entries()) {
+    const patterns = [...unwanted.map((each) => `!${each}`), ...wanted]
+    const paths = [...new Set(lines[i]?.split("\t").slice(0, -1))].sort().map((path) => path.replace(/^-/, "./-"))
+    assert.deepStrictEqual(yield* Shell.glob(patterns), paths, patterns.join(" "))
+  }
+})
+
+inShell("! leaves a path out however it is spelled, and dot files too", function* (dir) {
+  yield* tree
+  for (const [wanted, unwanted] of [
+    ["./*.ts", "l.ts"],
+    ["*.ts", "./l.*"],
+    [`${dir}/*.ts`, "l.*"],
+    ["*.ts", `${dir}/l.ts`]
+  ]) {
+    assert.deepStrictEqual(yield* Shell.glob([`${wanted}`, `!${unwanted}`]), [`${wanted}`.replace("*", "a")])
+  }
+  assert.deepStrictEqual(yield* Shell.glob(["src/.*", "!**/*.ts"]), [])
+  assert.deepStrictEqual(yield* Shell.glob([]), [])
+  assert.deepStrictEqual(yield* Exec.lines(Shell.list(["*.ts", "!a*"])), ["l.ts"])
+})
+
+inShell("a directory that is left out is not read", function* () {
+  yield* sh(String.raw`mkdir skip; touch kept "skip/$(printf 'b\351')"`)
+  for (const unwanted of ["!skip", "!skip/", "!**/skip/**"]) {
+    assert.deepStrictEqual(yield* Shell.glob(["**", unwanted]), ["kept"])
+  }
+})
+
+inShell("syntax that glob lacks is refused", function* () {
+  const lacking =
+    "@(a|b) +(a) *(a) ?(a) !(a) x/*.(js|ts) {1..a} {1..} {a..Z} {1..3..x} [[:nope:]] [[=a=]] [[.a.]] ~ ~/a"
+  const endless = ["{1..99999999999}", "{1..999}{1..999}"]
+  const lists = [["!a"], ["*", "!"], ["*", "!(a)"], ["*", "!@(a)"], ["*", 1], null] as Array<Array<string>>
+  for (const pattern of [...lacking.split(" "), ...endless, ...lists]) {
+    assert.strictEqual((yield* Effect.flip(Shell.glob(pattern)))._tag, "BadArgument", String(pattern))
+  }
+  assert.include((yield* Effect.flip(Shell.list("@(a)"))).message, "extended patterns")
+  yield* sh("touch 'a (1)' '~' '~$a'")
+  assert.deepStrictEqual(yield* Shell.glob(["*[(]1)", "*\\(1)", "a (?)", "./~", "~$*"]), ["./~", "a (1)", "~$a"])
+})

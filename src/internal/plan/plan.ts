@@ -100,6 +100,7 @@ export interface Settings {
   readonly pipefail?: boolean
   readonly echo?: boolean
   readonly color?: boolean
+  readonly readOnly?: boolean
   readonly propagateTrace?: boolean
   readonly encoding?: string
   readonly maxOutput?: OutputLimit

@@ -6,6 +6,7 @@ import * as Fiber from "effect/Fiber"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import { type Descriptor, nullDescriptor, streamOf, toBytes, writeAll } from "../spawner/descriptor.js"
+import { DryRun, dryRunOf } from "../spawner/dryRun.js"
 import type { Failure } from "../spawner/failure.js"
 import type { Child, ExitStatus } from "../spawner/job.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
@@ -57,7 +58,8 @@ const launchJob = (spawner: Service, stages: Stages, input: Input, outputs: Outp
     const lost = <A>(method: string, effect: Effect.Effect<A, Failure>): Effect.Effect<A, PlatformError> =>
       Effect.mapError(effect, (failure) => lostError(method, last, failure))
     const wired = wire(stages, input, yield* currentSecrets)
-    const { children, ends } = yield* Effect.mapError(spawner.start(wired.job), (failure) =>
+    const chosen = (yield* DryRun) ? dryRunOf(spawner) : spawner
+    const { children, ends } = yield* Effect.mapError(chosen.start(wired.job), (failure) =>
       spawnError(stages[failure.about.program ?? -1] ?? last, failure)
     )
 

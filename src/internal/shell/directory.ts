@@ -4,6 +4,7 @@ import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { type PathLike, toPath } from "../exec/modifiers/values.js"
 import { variableIn } from "../plan/environment.js"
+import { wouldBeDirectory } from "./files/dryRun.js"
 import { badArgument, checked, here, type InShell } from "./here.js"
 import { contextOf, Shell, update } from "./service.js"
 
@@ -29,6 +30,7 @@ const enterable = (method: string, dir: PathLike): InShell<string> =>
   Effect.gen(function* () {
     const { fs, path, directory } = yield* here
     const target = yield* checked(method, () => path.resolve(directory, toPath(dir)))
+    if (yield* wouldBeDirectory(target)) return target
     const info = yield* Effect.mapError(fs.stat(target), (error) => explainMissing(error, method, dir, target))
     if (info.type !== "Directory") {
       const about = { method, pathOrDescriptor: target, description: "it is not a directory" }

@@ -1,4 +1,3 @@
-import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import { dual } from "effect/Function"
@@ -17,10 +16,11 @@ import { explainFailure } from "../run/errors/explain.js"
 import { regionIn } from "../run/region.js"
 import type { Runs } from "../run/runners/collect.js"
 import { streamOf } from "../spawner/descriptor.js"
+import { spawnerIn } from "../spawner/dryRun.js"
 import { Failure } from "../spawner/failure.js"
 import { memoryPipe } from "../spawner/memoryPipe.js"
 import { secretsIn } from "../spawner/secrets.js"
-import { Spawner } from "../spawner/spawner.js"
+import type { Spawner } from "../spawner/spawner.js"
 
 /** One run of a sink for a whole region. Each command gets a sink that writes to it, and fails if it has. */
 const shareSink = (sink: ByteSink) =>
@@ -36,7 +36,7 @@ const shareSink = (sink: ByteSink) =>
 const redirected = <A, E, R>(effect: Effect.Effect<A, E, R>, target: Target<unknown, unknown>) =>
   Effect.gen(function* () {
     const context = yield* Effect.context<Spawner>()
-    const spawner = Context.get(context, Spawner)
+    const spawner = spawnerIn(context)
     const plan = planOf(
       stdout(
         fromTask(["Shell.out"], () => Effect.succeed(0)),

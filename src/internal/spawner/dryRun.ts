@@ -1,36 +1,99 @@
+import * as Console from "effect/Console"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
+import { within } from "../plan/paths.js"
+import { printable } from "../text/printable.js"
+import { quote } from "../text/quote.js"
 import { type Descriptor, nullDescriptor } from "./descriptor.js"
+import type { Endpoint, FileRequest, Job } from "./job.js"
 import { which } from "./local/prepare.js"
 import { ownDirectory } from "./local/system.js"
 import { make } from "./make.js"
 import { pretendChild } from "./pretend.js"
-import { withSecrets } from "./secrets.js"
+import { currentSecrets, withSecrets } from "./secrets.js"
 import { type Service, Spawner } from "./spawner.js"
 import { printing } from "./wrap.js"
 
+/** Set by `NodeExec.dryRun`. It holds the directories that would have been made, which the shell may enter. */
+export class DryRun extends Context.Reference<DryRun>()("effect-cmd/DryRun", {
+  defaultValue: (): { readonly directories: Set<string> } | undefined => undefined
+}) {}
+
+/** Prints a change that is not made, as a command. `redirect` is an arrow and its file. */
+export const printChange = (
+  words: ReadonlyArray<string>,
+  redirect?: readonly [arrow: string, path: string]
+): Effect.Effect<void> =>
+  Effect.flatMap(currentSecrets, (secrets) => {
+    const word = (text: string): string => quote(secrets.mask(text))
+    const line = [...words.map(word), ...(redirect ? [redirect[0] + word(redirect[1])] : [])].join(" ")
+    return Console.error(`+ ${printable(line)}`)
+  })
+
 const deadEnd: Descriptor = { ...nullDescriptor, write: () => Effect.succeed(false) }
 
-const start: Service["start"] = ({ programs, pipes }) =>
+const pretend: Service["start"] = printing(({ programs, pipes }) =>
   Effect.sync(() => ({
     children: programs.map(() => pretendChild(Effect.succeed({ code: 0, signal: null }))),
     ends: new Map(pipes.map((pipe) => [pipe, deadEnd]))
   }))
+)
+
+/** A real program gets the null device for each file that was not opened. */
+const withoutPretendFiles = (job: Job): Job => {
+  const real = (endpoint: Endpoint): Endpoint =>
+    endpoint._tag === "Open" && endpoint.descriptor === nullDescriptor
+      ? { _tag: "Null", mode: endpoint.mode }
+      : endpoint
+  const programs = job.programs.map((program) => ({
+    ...program,
+    descriptors: new Map([...program.descriptors].map(([fd, endpoint]) => [fd, real(endpoint)]))
+  }))
+  return { ...job, programs }
+}
+
+/** With `coversFiles`, in-process stages read real files, and a file that no command's line names is printed. */
+const dryOver = (below: Service, coversFiles: boolean): Service => {
+  const open: Service["open"] = (file: FileRequest) => {
+    const { cwd, path, mode, options, use } = file
+    if (mode === "read" && (use?.isReadOnly || (coversFiles && use?.isInProcess))) return below.open(file)
+    if (mode === "read" || !coversFiles || use?.isShown) return Effect.succeed(nullDescriptor)
+    return Effect.as(printChange([":"], [options.append ? ">>" : ">", within(cwd, path)]), nullDescriptor)
+  }
+  const start: Service["start"] = (job) =>
+    job.isReadOnly && job.programs.length > 0 && !below.isDryRun
+      ? Effect.zipRight(
+          Console.error(`+ ${printable(job.command)} # read-only`),
+          Effect.suspend(() => below.start(withoutPretendFiles(job)))
+        )
+      : (below.isDryRun ? below.start : pretend)(job)
+  return { which: below.which, directory: below.directory, pipe: below.pipe, isDryRun: true, open, start }
+}
+
+const alone: Service = make({
+  which,
+  directory: ownDirectory,
+  open: () => Effect.succeed(nullDescriptor),
+  isDryRun: true,
+  start: pretend
+})
+
+/** The spawner of `NodeExec.dryRun`. */
+export const dryRunOf = (spawner: Service): Service => (spawner.isDryRun ? spawner : dryOver(spawner, true))
+
+/** The spawner to run with. A layer that is provided inside `NodeExec.dryRun` does not end the dry run. */
+export const spawnerIn = (context: Context.Context<Spawner>): Service => {
+  const spawner = Context.get(context, Spawner)
+  return Context.get(context, DryRun) ? dryRunOf(spawner) : spawner
+}
 
 /**
- * Prints each command to stderr and runs nothing: each succeeds with no output, and no file is opened. Programs are
- * looked up by the spawner below it, if there is one, or else on this machine.
+ * Prints each command to stderr and runs nothing: each succeeds with no output, and no file is opened. The spawner below
+ * it, if there is one, looks programs up and runs what is marked `Exec.readOnly`.
  */
 export const layerDryRun: Layer.Layer<Spawner> = Layer.effect(
   Spawner,
-  Effect.map(Effect.serviceOption(Spawner), (below) =>
-    make({
-      which: Option.getOrUndefined(below)?.which ?? which,
-      directory: Option.getOrUndefined(below)?.directory ?? ownDirectory,
-      open: () => Effect.succeed(nullDescriptor),
-      isDryRun: true,
-      start: printing(start)
-    })
-  )
+  Effect.map(Effect.serviceOption(Spawner), (below) => (Option.isSome(below) ? dryOver(below.value, false) : alone))
 ).pipe(withSecrets)

@@ -18,6 +18,8 @@ export interface Job {
   readonly lifetime: "awaited" | "started" | "detached"
   /** Values that must not be shown or stored. */
   readonly secrets: ReadonlyArray<string>
+  /** Whether all its programs are marked `Exec.readOnly`. Only a dry run is told. */
+  readonly isReadOnly?: boolean | undefined
 }
 
 /** Where to look a program up. */
@@ -126,4 +128,16 @@ export interface FileRequest {
   readonly umask: number | undefined
   /** Paths that are being read, from the spawner's own directory. A regular file with content that is one of them is refused. */
   readonly inputs?: ReadonlyArray<string> | undefined
+  /** Only a dry run is told. */
+  readonly use?: FileUse | undefined
+}
+
+/** Whom a file is opened for. */
+export interface FileUse {
+  /** A job that is marked `Exec.readOnly`. */
+  readonly isReadOnly: boolean
+  /** A job whose stages all run in this process. */
+  readonly isInProcess: boolean
+  /** Whether the job's `command` names the file. */
+  readonly isShown: boolean
 }

@@ -12,7 +12,8 @@ import { mergeSettings, type Settings } from "../../plan/plan.js"
 import type { ExecError } from "../../run/errors/errors.js"
 import { formatDuration } from "../../run/errors/messages.js"
 import { type Process, startProcess } from "../../run/runners/process.js"
-import { Spawner } from "../../spawner/spawner.js"
+import { spawnerIn } from "../../spawner/dryRun.js"
+import type { Spawner } from "../../spawner/spawner.js"
 import { abort, note, raise } from "../control.js"
 import type { Options, Retry } from "../options.js"
 import { problemWithCall, problemWithRetry } from "../problems.js"
@@ -78,7 +79,7 @@ export const service = <E, R, R2 = never>(
 ): Effect.Effect<Service<E>, ExecError | E | CommandFailed, Command | Spawner | Scope.Scope | R | R2> =>
   Effect.gen(function* () {
     const { ready, readyTimeout = "1 minute", restart, ...rest } = options ?? {}
-    const { isDryRun } = yield* Spawner
+    const { isDryRun } = spawnerIn(yield* Effect.context<Spawner>())
     const isUp = yield* Deferred.make<boolean>()
     const ended = yield* Deferred.make<CmdResult>()
     let latest: Process<E> | undefined

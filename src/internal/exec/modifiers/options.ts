@@ -88,6 +88,9 @@ export const pipefail: Option<[enabled: boolean]> = option("pipefail", (enabled)
   return { pipefail: enabled }
 })
 
+/** Marks it as changing nothing, so that a dry run really runs it. Files that it is redirected to are still not written. */
+export const readOnly: Modifier = toggle({ readOnly: true })
+
 /** Shows both outputs live, and still captures them. */
 export const echo: Modifier = toggle({ echo: true })
 

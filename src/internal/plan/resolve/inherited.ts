@@ -8,7 +8,9 @@ import { pipedFdOf, substitutionsOf } from "./substitutions.js"
 /** A substitution runs where its program does, but `diff`'s exit codes or flag style say nothing of it. */
 const forSubstitution = (inherited: Settings, own: Settings): Settings => {
   const { isOk: _isOk, prefix: _prefix, flagStyle: _style, encoding: _encoding, terminal: _terminal, ...shared } = own
-  return mergeSettings(inherited, shared)
+  // That `diff` only reads says nothing of it either.
+  const { readOnly: _readOnly, ...options } = shared
+  return mergeSettings(inherited, options)
 }
 
 /** What a node takes from those around it. Its options are the command's own, without the region's. */

@@ -21,6 +21,7 @@ import { memoryPipe } from "../../spawner/memoryPipe.js"
 import type { Channels } from "./channels.js"
 import { orGiveUp, type Run, secretsOf } from "./context.js"
 import { inputsBeside } from "./inputs.js"
+import { isReadOnly, useOf } from "./readOnly.js"
 import { addedVariables, channelVariables } from "./variables.js"
 
 const DEFAULT_GRACE = Duration.seconds(5)
@@ -95,7 +96,8 @@ const jobOf = (run: Run, leader: Step, steps: ReadonlyArray<Step>, pipes: Readon
     programs: steps.map((step) => programOf(run, step, endpointOf)),
     pipes: [...pipes.values()],
     lifetime: mode.lifetime,
-    secrets: ownSecrets
+    secrets: ownSecrets,
+    ...(run.context.spawner.isDryRun && { isReadOnly: isReadOnly(leader) })
   }
 }
 
@@ -117,7 +119,9 @@ const openFile = (
   Effect.suspend(() => {
     const { settings } = step.node
     const { path, options, mode } = file
-    const request = { path, options, mode, cwd: directoryOf(settings), umask: settings.umask }
+    const isShown = () => step.node.redirections.some(({ place }) => place._tag === "File" && place.path === path)
+    const use = run.context.spawner.isDryRun && { use: useOf(step, isShown()) }
+    const request = { path, options, mode, cwd: directoryOf(settings), umask: settings.umask, ...use }
     const inputs = mode === "write" && !options.append ? inputsBeside(step) : []
     const opening = run.context.spawner.open(inputs.length > 0 ? { ...request, inputs } : request)
     return Effect.flatMap(orGiveUp(run, step, opening), (descriptor) => channels.add(file, descriptor))

@@ -6,10 +6,11 @@ import type { OutputLimit, Plan, Settings } from "../../plan/plan.js"
 import { resolve } from "../../plan/resolve/resolve.js"
 import { capturesTo, type Drain, descendants, isLeaf, type Step, settingsOf } from "../../plan/wiring/step.js"
 import { wire } from "../../plan/wiring/wire.js"
+import { spawnerIn } from "../../spawner/dryRun.js"
 import { Failure } from "../../spawner/failure.js"
 import { memoryPipe } from "../../spawner/memoryPipe.js"
 import { secretsIn } from "../../spawner/secrets.js"
-import { Spawner } from "../../spawner/spawner.js"
+import type { Spawner } from "../../spawner/spawner.js"
 import { defaultEncoding, type Encoding } from "../../text/decoding.js"
 import { type Enclosing, EnclosingCommand } from "../enclosing.js"
 import type { ExecError } from "../errors/errors.js"
@@ -100,7 +101,7 @@ const prepare = (
   clock: Clock.Clock
 ): Effect.Effect<RunContext, ExecError> => {
   const { context } = runtime
-  const spawner = Context.get(context, Spawner)
+  const spawner = spawnerIn(context)
   const enclosing = mode.standard === "capture" ? Context.get(context, EnclosingCommand) : undefined
   const { region, aliases } = regionIn(context)
   const resolution = resolve(plan, { region, aliases, taken: mode.taken?.map((name) => (name === "stdout" ? 1 : 2)) })

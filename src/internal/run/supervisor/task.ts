@@ -15,6 +15,7 @@ import { inChunks, lineReader } from "../output/reading.js"
 import { giveUp, orGiveUp, type Run, withUserServices } from "./context.js"
 import { checkedBytes } from "./feed.js"
 import { inputsBeside } from "./inputs.js"
+import { useOf } from "./readOnly.js"
 
 const brokenPipe = Symbol("brokenPipe")
 
@@ -57,6 +58,7 @@ const openFile = (
   const opening = run.context.spawner.open({
     ...request,
     ...(inputs.length > 0 && { inputs }),
+    ...(run.context.spawner.isDryRun && { use: useOf(step, true) }),
     cwd: directoryOf(settings),
     umask: settings.umask
   })

@@ -66,5 +66,6 @@ const isAbsent = (error: PlatformError): boolean =>
     (hasErrno(error, "ENAMETOOLONG") && /[^/]{256}/.test(Buffer.from(`${error.pathOrDescriptor}`).toString("latin1"))))
 
 /** `undefined` only for a path that is known to lead nowhere. One that is closed is an error. */
-export const unlessAbsent = <A>(effect: Effect.Effect<A, PlatformError>): Effect.Effect<A | undefined, PlatformError> =>
-  Effect.catchIf(effect, isAbsent, () => Effect.succeed(undefined))
+export const unlessAbsent = <A, R>(
+  effect: Effect.Effect<A, PlatformError, R>
+): Effect.Effect<A | undefined, PlatformError, R> => Effect.catchIf(effect, isAbsent, () => Effect.succeed(undefined))

@@ -7,6 +7,7 @@ import * as Stream from "effect/Stream"
 import { type Here, here, locate } from "../here.js"
 import { Shell } from "../service.js"
 import { copy, copyFile } from "./copy/copy.js"
+import { holdingBack } from "./dryRun.js"
 import { realPath } from "./real.js"
 import { remove } from "./remove.js"
 import { creatingFile, makeDirectory } from "./umask.js"
@@ -100,5 +101,7 @@ export const fs: Effect.Effect<FileSystem, never, Shell> = Effect.zipWith(Shell,
     // The `FileSystem` in context at a call may be this very one.
     return Effect.map(Effect.provideService(here, Shell, shell), (state) => ({ ...state, fs: base }))
   })
-  return resolvingIn(base, now)
+  return holdingBack(resolvingIn(base, now), (method, path) =>
+    Effect.flatMap(now, (shell) => locate(shell, method, path))
+  )
 })

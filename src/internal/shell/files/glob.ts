@@ -14,22 +14,51 @@ import { checked, here, type InShell } from "../here.js"
 import { nodeFileSystem } from "../nodeServices.js"
 import { Shell } from "../service.js"
 import { unlessAbsent } from "./errors.js"
+import { excluding } from "./exclude.js"
 import { isLink } from "./info.js"
 import { type BadName, usableNames } from "./names.js"
-import { parsePattern, parseSegment } from "./pattern.js"
+import { type Pattern, parsePattern, parseSegment } from "./pattern.js"
 
 type Paths = Effect.Effect<Array<string>, PlatformError>
 
 const flatMapAll = <A>(items: ReadonlyArray<A>, f: (item: A) => Paths): Paths =>
   Effect.map(Effect.forEach(items, f), (lists) => lists.flat())
 
+interface Query {
+  readonly wanted: ReadonlyArray<Pattern>
+  readonly unwanted: ReadonlyArray<Pattern>
+}
+
+const onlyLeavesOut = (pattern: string): string =>
+  `needs a pattern to find paths with, since ${JSON.stringify(pattern)} only leaves some out; write ./! for a name that starts with !`
+
+const toQuery = (given: string | ReadonlyArray<string>): Query => {
+  const patterns: ReadonlyArray<string> = Array.isArray(given) ? given : [given]
+  const isText = (pattern: unknown): boolean => typeof pattern === "string" && !pattern.includes("\0")
+  expect([...patterns].every(isText), "needs a pattern: text with no NUL")
+  // A single string has nothing to leave paths out of, so its `!` is a character, as in `sh`.
+  const isLone = typeof given === "string"
+  // `!(a)` is an extended pattern, which is refused.
+  const leavesOut = (pattern: string): boolean => !isLone && /^!(?!\(.*\))/s.test(pattern)
+  const [wanted, unwanted] = [patterns.filter((pattern) => !leavesOut(pattern)), patterns.filter(leavesOut)]
+  expect(wanted.length > 0 || unwanted.length === 0, onlyLeavesOut(unwanted[0] ?? ""))
+  expect(!unwanted.includes("!"), "needs a pattern after !")
+  return {
+    wanted: wanted.flatMap(parsePattern),
+    unwanted: unwanted.flatMap((pattern) => parsePattern(pattern.slice(1)))
+  }
+}
+
 /** Globbing libraries skip dangling links, normalise `link/..` and cannot read through a `FileSystem`. */
-const search = (fs: FileSystem, directory: string | undefined, pattern: string): Paths => {
+const search = (fs: FileSystem, directory: string | undefined, query: Query): Paths => {
+  const verdictOn = excluding(directory, query.unwanted)
   const at = (path: string): string => within(directory, path) || "."
   const namesAt = (prefix: string, matters: (bad: BadName) => boolean): Paths =>
-    Effect.flatMap(unlessAbsent(fs.readDirectory(at(prefix))), (names = []) =>
-      usableNames(fs, "glob", at(prefix), names, matters)
-    )
+    verdictOn(prefix) !== "kept"
+      ? Effect.succeed([])
+      : Effect.flatMap(unlessAbsent(fs.readDirectory(at(prefix))), (names = []) =>
+          usableNames(fs, "glob", at(prefix), names, (bad) => matters(bad) && verdictOn(prefix + bad.name) !== "out")
+        )
 
   /** Of the path itself. What a link leads to may be closed or missing. */
   const typeOf = (path: string): Effect.Effect<File.Type | undefined, PlatformError> =>
@@ -41,7 +70,7 @@ const search = (fs: FileSystem, directory: string | undefined, pattern: string):
     })
 
   const ifExists = (path: string): Paths =>
-    path === ""
+    path === "" || verdictOn(path) === "out"
       ? Effect.succeed([])
       : Effect.map(typeOf(path), (type) => ((path.endsWith("/") ? type === "Directory" : type) ? [path] : []))
 
@@ -78,20 +107,24 @@ const search = (fs: FileSystem, directory: string | undefined, pattern: string):
     })
   }
 
-  return Effect.map(
-    flatMapAll(parsePattern(pattern), ({ volume, segments }) => walk(volume, segments)),
-    (paths) => [...new Set(paths)].sort().map((path) => (path.startsWith("-") ? `./${path}` : path))
-  )
+  const isKept = (path: string): Effect.Effect<boolean, PlatformError> => {
+    const verdict = verdictOn(path)
+    if (verdict !== "outIfDirectory") return Effect.succeed(verdict === "kept")
+    return Effect.map(unlessAbsent(fs.stat(at(path))), (info) => info?.type !== "Directory")
+  }
+
+  return Effect.gen(function* () {
+    const found = [...new Set(yield* flatMapAll(query.wanted, ({ volume, segments }) => walk(volume, segments)))]
+    const paths = query.unwanted.length === 0 ? found : yield* Effect.filter(found, isKept)
+    return [...new Set(paths.sort().map((path) => (path.startsWith("-") ? `./${path}` : path)))]
+  })
 }
 
-const checkPattern = (pattern: string): void =>
-  expect(typeof pattern === "string" && !pattern.includes("\0"), "needs a pattern: text with no NUL")
-
-/** The sorted paths that a shell's pattern matches, with `./` before a leading dash. No match gives `[]`. */
-export const glob = (pattern: string): InShell<Array<string>> =>
-  Effect.zipRight(
-    checked("glob", () => checkPattern(pattern)),
-    Effect.flatMap(here, ({ fs, directory }) => search(fs, directory, pattern))
+/** The sorted paths that a shell's patterns match, less those of a pattern with `!`. A leading dash gets `./`. No match gives `[]`. */
+export const glob = (pattern: string | ReadonlyArray<string>): InShell<Array<string>> =>
+  Effect.flatMap(
+    checked("glob", () => toQuery(pattern)),
+    (query) => Effect.flatMap(here, ({ fs, directory }) => search(fs, directory, query))
   )
 
 const anyFileSystem: Effect.Effect<FileSystem> = Effect.contextWithEffect((context: Context.Context<never>) =>
@@ -112,16 +145,16 @@ const writePaths = (io: TaskIo, paths: ReadonlyArray<string>): Effect.Effect<num
 }
 
 /** Writes each path that `Shell.glob` would find as a line. It starts no process. */
-export const list = (pattern: string): Exec =>
+export const list = (pattern: string | ReadonlyArray<string>): Exec =>
   filter("list", () => {
-    checkPattern(pattern)
+    const query = toQuery(pattern)
     const task: Task = (io) =>
       Effect.matchEffect(
-        Effect.flatMap(anyFileSystem, (fs) => search(fs, directoryOf(io.settings), pattern)),
+        Effect.flatMap(anyFileSystem, (fs) => search(fs, directoryOf(io.settings), query)),
         {
           onSuccess: (paths) => writePaths(io, paths),
           onFailure: (error) => Effect.as(io.write(2, `list: ${error.message}\n`), 1)
         }
       )
-    return [[pattern], task]
+    return [[pattern].flat(), task]
   })

@@ -2,10 +2,14 @@ import * as node from "node:fs/promises"
 import * as Effect from "effect/Effect"
 import { type PathLike, toPath } from "../../exec/modifiers/values.js"
 import { programName, within } from "../../plan/paths.js"
+import { printChange } from "../../spawner/dryRun.js"
 import { checked, here, type InShell, locate } from "../here.js"
 import { path as searchPath } from "../settings.js"
-import { fromNode, ifThere } from "./errors.js"
-import { isExecutable } from "./info.js"
+import { unlessDry } from "./dryRun.js"
+import { fromNode, hasErrno, ifThere, refusal } from "./errors.js"
+import { findOwn, isExecutable } from "./info.js"
+import { endsInDots, removableEntryOf } from "./real.js"
+import { remove as removeEntry } from "./remove.js"
 
 /** The absolute, normalised form of a path, which need not exist. As in `Shell.cd`, `..` undoes the step before it. */
 export const resolve = (path: PathLike): InShell<string> =>
@@ -14,7 +18,7 @@ export const resolve = (path: PathLike): InShell<string> =>
 const removing = (method: string, path: PathLike, call: (path: string) => Promise<void>): InShell<void> =>
   here.pipe(
     Effect.flatMap((shell) => locate(shell, method, path)),
-    Effect.flatMap((file) => fromNode(method, file, call))
+    Effect.flatMap((file) => unlessDry(printChange([method, file]), () => fromNode(method, file, call)))
   )
 
 /** Removes a directory, only if it is empty. */
@@ -22,6 +26,23 @@ export const rmdir = (path: PathLike): InShell<void> => removing("rmdir", path, 
 
 /** Removes a file or a link, and never a directory. */
 export const unlink = (path: PathLike): InShell<void> => removing("unlink", path, node.unlink)
+
+/** As `rm -rf`: removes a file, a link or a tree, if it is there. It refuses the root, `.`, `..` and an empty path. */
+export const remove = (path: PathLike): InShell<void> =>
+  Effect.gen(function* () {
+    const shell = yield* here
+    const file = yield* locate(shell, "remove", path)
+    if (endsInDots(shell, file)) return yield* refusal("remove", file, "it is the root, or ends in . or ..")
+    // A dry run refuses `link/` too.
+    if ((yield* findOwn(shell.fs, file))?.info.type === "Directory") yield* removableEntryOf(shell, "remove", file)
+    yield* unlessDry(printChange(["rm", "-rf", file]), () =>
+      Effect.catchIf(
+        removeEntry(shell, file, { recursive: true, force: true }),
+        (error) => hasErrno(error, "ENOTDIR"),
+        () => Effect.void
+      )
+    )
+  })
 
 /** The sorted names of the programs on the shell's path, as it is now. */
 export const commands: InShell<Array<string>> = Effect.gen(function* () {

@@ -1,4 +1,6 @@
+import { expect } from "../../exec/modifiers/modifier.js"
 import { isWindows, volumeOf } from "../../plan/paths.js"
+import { expandBraces } from "./braces.js"
 
 /** A star, one literal character, or a test of one character. */
 type Token = typeof star | string | ((char: string) => boolean)
@@ -62,33 +64,46 @@ const matches = (tokens: ReadonlyArray<Token>, chars: ReadonlyArray<string>): bo
 }
 
 /** What a pattern has between two slashes: the one name that it spells, or a test of names. */
-export const parseSegment = (segment: string): string | ((name: string) => boolean) => {
+export const parseSegment = (segment: string, matchesDots = false): string | ((name: string) => boolean) => {
   const tokens = tokensOf(segment)
   if (tokens.every((token) => typeof token === "string")) return tokens.join("")
   const folded = isWindows() ? tokensOf(segment.toLowerCase()) : undefined
   return (name) =>
-    (tokens[0] === "." || !name.startsWith(".")) &&
+    (matchesDots || tokens[0] === "." || !name.startsWith(".")) &&
     (matches(tokens, [...name]) || (folded !== undefined && matches(folded, [...name.toLowerCase()])))
 }
 
-/** `a{b,c}` is `ab` and `ac`. Braces with no comma are themselves. */
-const expandBraces = (pattern: string): Array<string> => {
-  const open: Array<Array<number>> = []
-  for (const { 0: mark, index } of pattern.matchAll(/\\.|[{,}]/gs)) {
-    if (mark === "{") open.push([index])
-    if (mark === ",") open.at(-1)?.push(index)
-    const cuts = mark === "}" ? (open.pop() ?? []) : []
-    if (cuts.length < 2) continue
-    const choices = cuts.map((cut, i) => pattern.slice(cut + 1, cuts[i + 1] ?? index))
-    return choices.flatMap((choice) => expandBraces(pattern.slice(0, cuts[0]) + choice + pattern.slice(index + 1)))
-  }
-  return [pattern]
+/** A pattern with no braces: its volume, which is no pattern, and what it has between slashes. */
+export interface Pattern {
+  readonly volume: string
+  readonly segments: ReadonlyArray<string>
 }
 
-/** Each path that a pattern's braces spell: its volume, which is no pattern, and what it has between slashes. */
-export const parsePattern = (pattern: string): Array<{ volume: string; segments: Array<string> }> =>
+/** Refuses what other globs give a meaning to, and what would here match nothing in silence. */
+const checkSegment = (segment: string, isFirst: boolean): void => {
+  const tokens = segment.match(tokenSyntax) ?? []
+  const bare = tokens.map((token) => (token.length > 1 ? "_" : token)).join("")
+  const lacks = (what: string, advice: string): string => `has no ${what}, as in ${JSON.stringify(segment)}; ${advice}`
+  expect(
+    !/[?*+@!]\(.*\)|\(.*\|.*\)/s.test(bare),
+    lacks("extended patterns", "use {a,b} or a second pattern with !, or write [(] for a parenthesis")
+  )
+  expect(!isFirst || !/^~[\w-]*$/.test(segment), lacks("home directories", "use os.homedir(), or ./~ for that name"))
+  for (const token of tokens.filter((each) => each.startsWith("["))) {
+    const inside = token.slice(1)
+    expect(!/\[([.=]).+\1\]/s.test(inside), lacks("collating symbols or equivalence classes", "list the characters"))
+    for (const [, name = ""] of inside.matchAll(/\[:(\w+):\]/g)) {
+      expect(classes.has(name), lacks(`class ${name}`, `use one of ${[...classes.keys()].join(", ")}`))
+    }
+  }
+}
+
+/** Each path that a pattern's braces spell. It throws for syntax that is not supported. */
+export const parsePattern = (pattern: string): Array<Pattern> =>
   // On Windows a backslash separates names, and escapes nothing.
   expandBraces(isWindows() ? pattern.replaceAll("\\", "/") : pattern).map((path) => {
     const volume = isWindows() ? volumeOf(path) : ""
-    return { volume, segments: path.slice(volume.length).split("/") }
+    const segments = path.slice(volume.length).split("/")
+    for (const [index, segment] of segments.entries()) checkSegment(segment, index === 0)
+    return { volume, segments }
   })

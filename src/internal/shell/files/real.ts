@@ -28,7 +28,7 @@ const realIfPossible = (fs: FileSystem, path: string): Resolving =>
 
 const endsInSlash = ({ path }: Here, file: string): boolean => file.endsWith("/") || file.endsWith(path.sep)
 
-const endsInDots = ({ path }: Here, file: string): boolean => ["", ".", ".."].includes(path.basename(file))
+export const endsInDots = ({ path }: Here, file: string): boolean => ["", ".", ".."].includes(path.basename(file))
 
 /** The real path of what `file` names. A link at its end is followed only before a slash, as the system does. */
 export const entryOf = (shell: Here, file: string): Resolving =>

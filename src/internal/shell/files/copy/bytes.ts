@@ -35,3 +35,15 @@ export const copyBytes = (fs: FileSystem, source: Found, to: string): Done =>
   Effect.flatMap(isLarge(fs, source), (large) =>
     large ? copyInBlocks(fs, source.path, to) : Effect.uninterruptible(fs.copyFile(source.path, to))
   )
+
+/** Writes over a file that exists, as `cp` does, so that it keeps its mode, its owner and its other names. */
+export const overwrite = (fs: FileSystem, source: string, target: string): Effect.Effect<void, PlatformError> =>
+  Effect.gen(function* () {
+    const from = yield* fs.open(source, { flag: "r" })
+    const to = yield* fs.open(target, { flag: "w" })
+    const buffer = Buffer.allocUnsafe(256 * 1024)
+    const step = Effect.tap(from.read(buffer), (size) =>
+      size > 0n ? naming("copy", target)(to.writeAll(buffer.subarray(0, Number(size)))) : Effect.void
+    )
+    while ((yield* Effect.uninterruptible(step)) > 0n);
+  }).pipe(Effect.scoped)

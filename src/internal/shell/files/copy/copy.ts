@@ -9,7 +9,7 @@ import { type Found, find, findOwn, isLink, isOnDisk, isSameFile } from "../info
 import { namesIn } from "../names.js"
 import { checkDistinct, checkTarget, entryOf } from "../real.js"
 import { makeDirectory } from "../umask.js"
-import { copyBytes, isLarge } from "./bytes.js"
+import { copyBytes, isLarge, overwrite } from "./bytes.js"
 import { putWhole } from "./stage.js"
 import { copyTree, type Purpose } from "./tree.js"
 
@@ -19,8 +19,30 @@ const umaskOf = ({ settings }: Here): number => settings.umask ?? ownUmask()
 
 const isDirectory = (found: Found | undefined): boolean => found?.info.type === "Directory"
 
+interface Options extends CopyOptions {
+  /** Whether a file is written over an old one, and through a link, as by `cp`. */
+  readonly inPlace?: boolean
+}
+
+/** Checks that a file can be written over what `target` leads to, and gives the effect that does it. */
+const planOverwrite = ({ fs }: Here, source: Found, target: string): Effect.Effect<Done, PlatformError> =>
+  Effect.gen(function* () {
+    const old = yield* find(fs, target)
+    if (!old) return yield* refusal("copy", target, "it is a link that leads nowhere")
+    if (isDirectory(old)) return yield* refusal("copy", source.path, `only one of it and ${target} is a directory`)
+    if (yield* isSameFile(source, old)) return yield* refusal("copy", source.path, `it is the same file as ${target}`)
+    if (["FIFO", "Socket"].includes(old.info.type)) return yield* refusal("copy", target, `it is a ${old.info.type}`)
+    return overwrite(fs, source.path, target)
+  })
+
+/** Whether a copy of `from` is left to the `FileSystem`: a mock's file is, and so is a missing one, for its error. */
+export const isLeftToPlatform = ({ fs, path }: Here, from: string): Effect.Effect<boolean> =>
+  Effect.gen(function* () {
+    return !(yield* isOnDisk(fs, (yield* isLink(fs, from)) ? path.dirname(from) : from))
+  })
+
 /** Copies to exactly `to`, as `cp -RPT` does. Directories are merged, and all else appears whole or not at all. */
-export const copyTo = (shell: Here, from: string, to: string, options: CopyOptions = {}): Done =>
+export const copyTo = (shell: Here, from: string, to: string, options: Options = {}): Done =>
   Effect.gen(function* () {
     const { fs } = shell
     const purpose: Purpose = { method: "copy", umask: umaskOf(shell), keepsTimes: options.preserveTimestamps ?? false }
@@ -47,6 +69,8 @@ export const copyTo = (shell: Here, from: string, to: string, options: CopyOptio
             return
           }
           if (!options.overwrite) return
+          if (options.inPlace && own?.info.type === "File")
+            return void steps.push(yield* planOverwrite(shell, own, target))
           if (old && old.info.type !== "File")
             return yield* refusal("copy", target, `a ${old.info.type} is not replaced`)
         }
@@ -61,9 +85,7 @@ export const copy = (shell: Here, from: string, to: string, options?: CopyOption
   Effect.gen(function* () {
     const { fs, path } = shell
     const parent = path.dirname(to)
-    // A mock gets the call as it is. So does a missing source, for the platform's own error.
-    const isThere = yield* isOnDisk(fs, (yield* isLink(fs, from)) ? path.dirname(from) : from)
-    if (!isThere) return yield* Effect.uninterruptible(fs.copy(from, to, options))
+    if (yield* isLeftToPlatform(shell, from)) return yield* Effect.uninterruptible(fs.copy(from, to, options))
     if (!(yield* find(fs, parent))) {
       yield* checkTarget(shell, "copy", yield* findOwn(fs, from), to)
       yield* makeDirectory(shell, parent, { recursive: true })

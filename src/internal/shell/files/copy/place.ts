@@ -3,12 +3,14 @@ import * as Effect from "effect/Effect"
 import { expect } from "../../../exec/modifiers/modifier.js"
 import { isWhole, type PathLike } from "../../../exec/modifiers/values.js"
 import { within } from "../../../plan/paths.js"
+import { printChange } from "../../../spawner/dryRun.js"
 import { checked, type Here, here, type InShell, locate } from "../../here.js"
+import { octal, unlessDry } from "../dryRun.js"
 import { hasErrno, naming, refusal } from "../errors.js"
 import { find, findOwn } from "../info.js"
 import { checkDistinct, checkTarget, entryOf, removableEntryOf } from "../real.js"
 import { discard } from "../remove.js"
-import { putFile } from "./copy.js"
+import { copyTo, isLeftToPlatform, putFile } from "./copy.js"
 import { beside, stage } from "./stage.js"
 import { copyTree } from "./tree.js"
 
@@ -24,10 +26,36 @@ const endsOf = (shell: Here, method: string, from: PathLike, to: PathLike) =>
     return [source, isInto ? within(given, name === ".." ? "." : name) : given] as const
   })
 
-/** Copies a file and sets its mode. An old target is replaced in one step, even a running program. */
-export const install = (from: PathLike, to: PathLike, mode: number): InShell<void> =>
+/** A dry run does not look for the source, which an earlier step may have been meant to make. */
+const placing = (
+  method: string,
+  words: ReadonlyArray<string>,
+  from: PathLike,
+  to: PathLike,
+  real: () => InShell<void>
+): InShell<void> =>
+  unlessDry(
+    Effect.gen(function* () {
+      const shell = yield* here
+      yield* printChange([...words, yield* locate(shell, method, from), yield* locate(shell, method, to)])
+    }),
+    real
+  )
+
+/** As `cp -RP`: `to` may be a directory, links stay as written, and an old file is written over. */
+export const copy = (from: PathLike, to: PathLike): InShell<void> =>
+  placing("copy", ["cp", "-RP"], from, to, () =>
+    Effect.gen(function* () {
+      const shell = yield* here
+      const [source, target] = yield* endsOf(shell, "copy", from, to)
+      yield* (yield* isLeftToPlatform(shell, source))
+        ? Effect.uninterruptible(shell.fs.copy(source, target, { overwrite: true }))
+        : copyTo(shell, source, target, { overwrite: true, inPlace: true })
+    })
+  )
+
+const installFile = (from: PathLike, to: PathLike, mode: number): InShell<void> =>
   Effect.gen(function* () {
-    yield* checked("install", () => expect(isWhole(mode, 0o7777), "needs a mode from 0 to 0o7777, such as 0o755"))
     const shell = yield* here
     const [path, target] = yield* endsOf(shell, "install", from, to)
     const source = { path, info: yield* shell.fs.stat(path) }
@@ -35,6 +63,13 @@ export const install = (from: PathLike, to: PathLike, mode: number): InShell<voi
     yield* checkTarget(shell, "install", source, target)
     yield* putFile(shell, "install", source, yield* entryOf(shell, target), mode)
   })
+
+/** Copies a file and sets its mode. An old target is replaced in one step, even a running program. */
+export const install = (from: PathLike, to: PathLike, mode: number): InShell<void> =>
+  Effect.flatMap(
+    checked("install", () => expect(isWhole(mode, 0o7777), "needs a mode from 0 to 0o7777, such as 0o755")),
+    () => placing("install", ["install", "-m", octal(mode)], from, to, () => installFile(from, to, mode))
+  )
 
 const crossesDevices = (error: PlatformError): boolean => hasErrno(error, "EXDEV")
 
@@ -77,8 +112,7 @@ const changesOnlyCase = ({ fs, path }: Here, from: string, to: string): Effect.E
       })
     : Effect.succeed(false)
 
-/** As `mv`, across devices too. A failure or an interruption keeps the source and any old target. */
-export const move = (from: PathLike, to: PathLike): InShell<void> =>
+const moveEntry = (from: PathLike, to: PathLike): InShell<void> =>
   Effect.gen(function* () {
     const shell = yield* here
     const [old, wanted] = [yield* locate(shell, "move", from), yield* locate(shell, "move", to)]
@@ -88,3 +122,7 @@ export const move = (from: PathLike, to: PathLike): InShell<void> =>
     const rename = Effect.uninterruptible(shell.fs.rename(source, target))
     yield* Effect.catchIf(rename, crossesDevices, () => moveAcross(shell, source, target))
   })
+
+/** As `mv`, across devices too. A failure or an interruption keeps the source and any old target. */
+export const move = (from: PathLike, to: PathLike): InShell<void> =>
+  placing("move", ["mv"], from, to, () => moveEntry(from, to))
