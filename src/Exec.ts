@@ -45,6 +45,7 @@ export {
   cleanEnv,
   color,
   cwd,
+  type EncodingOptions,
   echo,
   encoding,
   env,

@@ -25,6 +25,7 @@ const styleOf = (settings: ReadonlyArray<Setting>): FlagStyle | undefined => {
 const toPreset = (settings: ReadonlyArray<Setting>, generalStyle?: FlagStyle): Preset => {
   const style = styleOf(settings)
   const variables = settings.flatMap(({ variable }) => (variable ? [variable] : []))
+  const words = settings.flatMap(({ args }) => args ?? [])
   return {
     ...presetOf([
       ...settings.flatMap(({ option }) => option ?? []),
@@ -32,7 +33,7 @@ const toPreset = (settings: ReadonlyArray<Setting>, generalStyle?: FlagStyle): P
       ...(variables.length > 0 ? [env(Object.fromEntries(variables))] : [])
     ]),
     exe: settings.find(({ exe }) => exe !== undefined)?.exe,
-    firstArgs: settings.flatMap(({ args }) => args ?? [])
+    firstArgs: words.length > 0 ? [{ _tag: "Group", parts: words, style: undefined, isConfigured: true }] : []
   }
 }
 

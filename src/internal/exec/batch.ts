@@ -1,5 +1,6 @@
 import * as Chunk from "effect/Chunk"
 import * as Stream from "effect/Stream"
+import { madeFrom } from "../plan/equality.js"
 import { isBytes } from "../text/realms.js"
 
 /** What a pipe holds. Joining more would only copy it. */
@@ -38,4 +39,7 @@ const joinBatches = <A>(pieces: Chunk.Chunk<A>): Chunk.Chunk<A | string | Uint8A
 
 /** Joins the small pieces that arrive together, since each piece costs a write. It never waits for more. */
 export const batched = <A, E, R>(stream: Stream.Stream<A, E, R>): Stream.Stream<A | string | Uint8Array, E, R> =>
-  Stream.mapChunks(stream, (pieces) => (pieces.length > 1 ? joinBatches(pieces) : pieces))
+  madeFrom(
+    Stream.mapChunks(stream, (pieces) => (pieces.length > 1 ? joinBatches(pieces) : pieces)),
+    stream
+  )

@@ -1,8 +1,11 @@
 import * as Effect from "effect/Effect"
 import * as Effectable from "effect/Effectable"
+import * as Equal from "effect/Equal"
+import * as Hash from "effect/Hash"
 import { NodeInspectSymbol } from "effect/Inspectable"
 import { hasProperty } from "effect/Predicate"
 import type { Covariant } from "effect/Types"
+import { hashPlan, isSamePlan } from "../plan/equality.js"
 import { fromBody, type Plan, withProblem } from "../plan/plan.js"
 import { showPlan } from "../plan/show.js"
 import { PlanKey } from "../plan/typeIds.js"
@@ -55,6 +58,14 @@ class ExecValue<E, R> extends Effectable.Class<Output, ExecError | E, Spawner | 
     awaited.add(this)
     onAwait?.(this)
     return undefined
+  }
+
+  [Equal.symbol](that: unknown): boolean {
+    return isExec(that) && isSamePlan(this.#plan, that[PlanKey])
+  }
+
+  [Hash.symbol](): number {
+    return hashPlan(this.#plan)
   }
 
   override toString(): string {

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import * as Stream from "effect/Stream"
+import { madeFrom } from "../plan/equality.js"
 import { fromBody, type Settings, type Task, type TaskIo, withProblem } from "../plan/plan.js"
 import { batched } from "./batch.js"
 import { pipeTo } from "./combine.js"
@@ -21,7 +22,7 @@ const mapping = <E, R>(
       Stream.runForEach(batched(output(io)), (data) => io.write(1, data)),
       0
     )
-  const plan = { ...fromBody({ _tag: "Task", words: [`Exec.${name}`], task }), settings }
+  const plan = { ...fromBody({ _tag: "Task", words: [`Exec.${name}`], task: madeFrom(task, f) }), settings }
   return fromPlan(typeof f === "function" ? plan : withProblem(plan, `Exec.${name} needs a function of a Stream`))
 }
 

@@ -95,7 +95,7 @@ export interface Settings {
   readonly idleTimeout?: Duration.Duration
   readonly killSignal?: Signal
   readonly forceKillAfter?: Duration.Duration
-  readonly isOk?: (code: number) => boolean
+  readonly okCodes?: ReadonlyArray<number> | ((code: number) => boolean)
   readonly checked?: boolean
   readonly pipefail?: boolean
   readonly echo?: boolean
@@ -103,6 +103,8 @@ export interface Settings {
   readonly readOnly?: boolean
   readonly propagateTrace?: boolean
   readonly encoding?: string
+  /** Whether bytes that are invalid in `encoding` are a failure. The two are set together. */
+  readonly fatal?: true | undefined
   readonly maxOutput?: OutputLimit
   /** What ends a line, in place of LF or CRLF. */
   readonly lineSeparator?: string

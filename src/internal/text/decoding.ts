@@ -11,6 +11,8 @@ export interface Decoder {
 export interface Encoding {
   decode(bytes: Uint8Array): string
   decoder(): Decoder
+  /** Only where invalid bytes are a failure. Its decoder throws at them. */
+  readonly fatal?: { readonly name: string; decoder(): Decoder }
 }
 
 /** A Unicode form. `TextDecoder` knows them too, but is several times slower than `Buffer`. */
@@ -124,20 +126,21 @@ export const plainUtf8: Encoding = unicode(utf8)
  * The encoding that a WHATWG label names, or `undefined` if there is no decoder for it.
  * Node's own `TextDecoder` will not do: some versions read windows-1252 as ISO 8859-1.
  */
-export const loadEncoding = (label: string): Effect.Effect<Encoding | undefined> =>
+export const loadEncoding = (label: string, isFatal = false): Effect.Effect<Encoding | undefined> =>
   Effect.map(
     Effect.promise(() => import("@exodus/bytes/encoding.js")),
     ({ normalizeEncoding, TextDecoder }): Encoding | undefined => {
       const name = normalizeEncoding(label)
       // "replacement" stands for encodings that the standard refuses to decode.
       if (!name || name === "replacement") return undefined
-      if (name === "utf-8") return plainUtf8
-      return {
-        decode: (bytes) => new TextDecoder(name).decode(bytes),
-        decoder: () => {
-          const decoder = new TextDecoder(name)
-          return { push: (bytes) => decoder.decode(bytes, { stream: true }), end: () => decoder.decode() }
-        }
+      const decoderOf = (fatal: boolean) => (): Decoder => {
+        const decoder = new TextDecoder(name, { fatal })
+        return { push: (bytes) => decoder.decode(bytes, { stream: true }), end: () => decoder.decode() }
       }
+      const lenient: Encoding =
+        name === "utf-8"
+          ? plainUtf8
+          : { decode: (bytes) => new TextDecoder(name).decode(bytes), decoder: decoderOf(false) }
+      return isFatal ? { ...lenient, fatal: { name, decoder: decoderOf(true) } } : lenient
     }
   )

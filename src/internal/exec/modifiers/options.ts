@@ -66,13 +66,12 @@ export const forceKillAfter: Option<[duration: DurationInput]> = option("forceKi
 export const okCodes: Option<[codes: ReadonlyArray<number> | ((code: number) => boolean)]> = option(
   "okCodes",
   (codes) => {
-    if (typeof codes === "function") return { isOk: codes }
+    if (typeof codes === "function") return { okCodes: codes }
     expect(
       Array.isArray(codes) && codes.every((code) => isWhole(code, 2 ** 32)),
       "needs exit codes, as in [0, 1], or a predicate"
     )
-    const accepted = new Set(codes)
-    return { isOk: (code) => accepted.has(code) }
+    return { okCodes: [...new Set<number>(codes)].sort((a, b) => a - b) }
   }
 )
 
@@ -100,11 +99,23 @@ export const color: Modifier = toggle({ color: true })
 /** Gives it the variable `TRACEPARENT`, so that its own spans become children of this run's. */
 export const propagateTrace: Modifier = toggle({ propagateTrace: true })
 
+/** What `Exec.encoding` does with invalid bytes. */
+export interface EncodingOptions {
+  /** With `true`, reading them as text fails with a `SpawnError` that has `invalidText`. Else they become U+FFFD. */
+  readonly fatal?: boolean | undefined
+}
+
 /** Decodes output by a WHATWG label. The default is UTF-8, or UTF-16 after its byte order mark. */
-export const encoding: Option<[label: string]> = option("encoding", (label) => {
-  expect(typeof label === "string", 'needs a label such as "windows-1252"')
-  return { encoding: label }
-})
+export const encoding: Option<[label: string, options?: EncodingOptions]> = option(
+  "encoding",
+  (label, options = {}) => {
+    expect(typeof label === "string", 'needs a label such as "windows-1252"')
+    expect(typeof options === "object" && options !== null, "needs options such as { fatal: true }")
+    const { fatal = false } = options
+    expect(typeof fatal === "boolean", "needs true or false for `fatal`")
+    return { encoding: label, fatal: fatal || undefined }
+  }
+)
 
 /** What `Exec.maxOutput` does past its limit. */
 export interface MaxOutputOptions {

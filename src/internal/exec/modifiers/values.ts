@@ -3,14 +3,15 @@ import * as Duration from "effect/Duration"
 import * as Option from "effect/Option"
 import * as Redacted from "effect/Redacted"
 import type { Settings } from "../../plan/plan.js"
+import { decimal } from "../../plan/words/values.js"
 import { isUrl } from "../../text/realms.js"
 import { expect } from "./modifier.js"
 
 /** A path, or a `file:` URL. */
 export type PathLike = string | URL
 
-/** Variables to set. `undefined` unsets one. */
-export type Variables = Readonly<Record<string, string | Redacted.Redacted<string> | undefined>>
+/** Variables to set. A number is written in decimal, and `undefined` unsets one. */
+export type Variables = Readonly<Record<string, string | number | bigint | Redacted.Redacted<string> | undefined>>
 
 export const isWhole = (value: unknown, max: number): value is number =>
   typeof value === "number" && Number.isInteger(value) && value >= 0 && value <= max
@@ -51,8 +52,10 @@ export const toEnvironment = (variables: Variables): Pick<Settings, "env" | "sec
       /^[^=\0]+$/.test(name),
       `cannot use the name "${name.split(/[=\0]/)[0]}…": it is empty, or has = or NUL in it`
     )
-    const value: unknown = Redacted.isRedacted(given) ? Redacted.value(given) : given
-    expect(typeof value !== "number" && typeof value !== "boolean", `needs text for ${name}; write String(value)`)
+    const held: unknown = Redacted.isRedacted(given) ? Redacted.value(given) : given
+    expect(typeof held !== "boolean", `needs text or a number for ${name}; write String(value)`)
+    expect(typeof held !== "number" || Number.isFinite(held), `needs a finite number for ${name}`)
+    const value = typeof held === "number" ? decimal(held) : typeof held === "bigint" ? String(held) : held
     expect(
       value === undefined || (typeof value === "string" && !value.includes("\0")),
       `needs text with no NUL for ${name}`

@@ -7,10 +7,18 @@ import { pipedFdOf, substitutionsOf } from "./substitutions.js"
 
 /** A substitution runs where its program does, but `diff`'s exit codes or flag style say nothing of it. */
 const forSubstitution = (inherited: Settings, own: Settings): Settings => {
-  const { isOk: _isOk, prefix: _prefix, flagStyle: _style, encoding: _encoding, terminal: _terminal, ...shared } = own
-  // That `diff` only reads says nothing of it either.
-  const { readOnly: _readOnly, ...options } = shared
-  return mergeSettings(inherited, options)
+  const {
+    okCodes: _codes,
+    prefix: _prefix,
+    flagStyle: _style,
+    encoding: _encoding,
+    fatal: _fatal,
+    terminal: _terminal,
+    // That `diff` only reads says nothing of it either.
+    readOnly: _readOnly,
+    ...shared
+  } = own
+  return mergeSettings(inherited, shared)
 }
 
 /** What a node takes from those around it. Its options are the command's own, without the region's. */

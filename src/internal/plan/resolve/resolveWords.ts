@@ -4,6 +4,7 @@ import { renderScript } from "../script/script.js"
 import { readStyle } from "../words/flagStyle.js"
 import { type Flag, type FlagStyle, mergeFlags, renderFlag } from "../words/flags.js"
 import type { Part, Substitution, Thunk, WordPart } from "../words/parts.js"
+import { replaceFlags } from "../words/replace.js"
 import { invalid, textToWord, toWord } from "../words/values.js"
 
 export interface ResolveOptions {
@@ -29,7 +30,8 @@ interface Resolution {
 /** `convert` is inside the guard because a result's own getters may throw too. */
 const force = <A>(thunk: Thunk, convert: (result: unknown, where: string) => A): A | WordPart => {
   try {
-    const result = thunk.call()
+    const { call } = thunk
+    const result = call()
     return typeof result === "function"
       ? invalid(`${thunk.where} is a function that gave a function; return a string or a number`)
       : convert(result, `the result of ${thunk.where}`)
@@ -72,9 +74,11 @@ const resolveWord = (part: WordPart, resolution: Resolution): string => {
 /** A switch stays apart from other words until the end, as a later `false` may yet remove it. */
 type Rendered = string | ReadonlyArray<string> | { readonly name: string; readonly isOn: boolean }
 
+const valueFor = ({ value }: Flag): Flag["value"] =>
+  typeof value === "object" && value._tag === "Thunk" ? force(value, toSwitchOrWord) : value
+
 const resolveFlag = (flag: Flag, resolution: Resolution): Rendered => {
-  const given = flag.value
-  const value = typeof given === "object" && given._tag === "Thunk" ? force(given, toSwitchOrWord) : given
+  const value = valueFor(flag)
   if (value === undefined) return []
   if (typeof value === "boolean") return { name: flag.name, isOn: value }
   const items = typeof value === "object" && value._tag === "List" ? value.items : [value]
@@ -102,7 +106,7 @@ const resolveParts = (
   if (typeof checked === "string") resolution.problem ??= checked
   if (parts.every((part) => typeof part === "string")) return parts
   const style = typeof checked === "string" ? undefined : checked
-  const rendered = mergeFlags(parts, style).map((part, index, all): Rendered => {
+  const rendered = replaceFlags(mergeFlags(parts, style), valueFor).map((part, index, all): Rendered => {
     if (typeof part === "string") return part
     switch (part._tag) {
       case "Flag":

@@ -21,7 +21,8 @@ const fields = new Map<string, typeof textOrPair>([
       expected: '"repeat", "spread" or { join }'
     }
   ],
-  ["keys", { accepts: (value) => value === "kebab" || value === "raw", expected: '"kebab" or "raw"' }]
+  ["keys", { accepts: (value) => value === "kebab" || value === "raw", expected: '"kebab" or "raw"' }],
+  ["replace", { accepts: (value) => typeof value === "boolean", expected: "true or false" }]
 ])
 
 const copyStyle = (style: unknown): FlagStyle | string => {

@@ -12,6 +12,8 @@ export interface FlagStyle {
   readonly lists?: "repeat" | "spread" | { readonly join: string } | undefined
   /** `"kebab"`, the default, turns `dryRun` and `dry_run` into `dry-run`. One letter keeps its case. */
   readonly keys?: "kebab" | "raw" | undefined
+  /** With `true`, a flag takes the place of earlier ones of its name, across words too, and `false` removes them. */
+  readonly replace?: boolean | undefined
 }
 
 /** One flag, with its style applied to all but its value. */
@@ -20,6 +22,7 @@ export interface Flag {
   readonly name: string
   readonly separator: string
   readonly lists: NonNullable<FlagStyle["lists"]>
+  readonly replace: boolean
   readonly value: FlagPart
 }
 
@@ -39,7 +42,7 @@ const toFlag = (key: string, value: FlagPart, style: FlagStyle): Flag => {
   // Parsers that take several values read `--files=a b` as one value and an operand.
   const isSpread = lists === "spread" && typeof value === "object" && value._tag === "List"
   const separator = choose(style.separator, isShort, name.startsWith("--") && !isSpread ? "=" : " ")
-  return { _tag: "Flag", name, separator, lists, value }
+  return { _tag: "Flag", name, separator, lists, replace: style.replace === true, value }
 }
 
 /** Lays flags out one by one. Objects with no word between them merge as a spread does, by their flags' names. */

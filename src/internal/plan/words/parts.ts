@@ -50,6 +50,8 @@ export interface Group {
   readonly _tag: "Group"
   readonly parts: ReadonlyArray<Part>
   readonly style: FlagStyle | undefined
+  /** Whether these are the plain words of a configuration's `args`, among which a flag can be replaced. */
+  readonly isConfigured?: boolean
 }
 
 const toWords = (items: ReadonlyArray<unknown>, where: string): Array<WordPart> =>

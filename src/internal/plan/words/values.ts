@@ -23,7 +23,7 @@ export const textToWord = (text: string, where: string): string | Invalid => {
 }
 
 /** The shortest digits that identify the number, with no exponent: few programs read `1e+21`. */
-const decimal = (value: number): string => {
+export const decimal = (value: number): string => {
   const [mantissa = "", exponent] = String(Math.abs(value)).split("e")
   const sign = value < 0 ? "-" : ""
   if (exponent === undefined) return sign + mantissa
@@ -77,7 +77,8 @@ export const toWord = (value: unknown, where: string): WordPart => {
   if (typeof value === "bigint") return String(value)
   if (isUrl(value)) return urlToWord(value, where)
   if (isRedacted(value)) return { _tag: "Secret", value, where }
-  if (typeof value === "function" && !isCommandOrEffect(value)) return { _tag: "Thunk", call: () => value(), where }
+  if (typeof value === "function" && !isCommandOrEffect(value))
+    return { _tag: "Thunk", call: value as () => unknown, where }
   if (isMarker(value) && value._tag === "PipePath") return partOf(value) as WordPart
   return invalid(`${where} is ${whyNoWord(value)}`)
 }

@@ -86,8 +86,14 @@ export class OutputLimitExceeded extends tagged("OutputLimitExceeded")<
   Ran & { readonly stream: string; readonly limit: number }
 > {}
 
-/** The command could not be started, or lost a redirect or its connection. `code` is 126. */
-export class SpawnError extends tagged("SpawnError")<Common & { readonly reason: Reason }> {}
+/** The command could not be started, or lost a redirect or its connection, or wrote invalid text. `code` is 126. */
+export class SpawnError extends tagged("SpawnError")<
+  Common & {
+    readonly reason: Reason
+    /** Only where `Exec.encoding` with `fatal` refused an output. */
+    readonly invalidText?: { readonly stream: string; readonly encoding: string }
+  }
+> {}
 
 /** Every way in which a command can fail. */
 export type ExecError =

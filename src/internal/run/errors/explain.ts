@@ -57,7 +57,11 @@ const ran = (facts: Facts, step: Step, what: string): Omit<Errors.Ran, "code"> =
 
 export const explainExit = (facts: Facts, { step, status }: Ended): Errors.ExecError => {
   const { signal } = status
-  const fields = ran(facts, step, signal === null ? `exited with code ${status.code}` : `was killed by ${signal}`)
+  const fields = ran(
+    facts,
+    step,
+    signal === null ? Messages.exited(status.code, step.node.settings.okCodes) : `was killed by ${signal}`
+  )
   const shared = { ...fields, code: codeOfStatus(status), stages: fields.output.stages }
   return signal === null ? new Errors.NonZeroExit(shared) : new Errors.KilledBySignal({ ...shared, signal })
 }

@@ -1,5 +1,6 @@
 import * as Duration from "effect/Duration"
 import { isPath } from "../../plan/paths.js"
+import type { Settings } from "../../plan/plan.js"
 import { elideGitWords } from "../../plan/words/git.js"
 import { stripAnsi } from "../../text/ansi.js"
 import { printable, settled } from "../../text/printable.js"
@@ -50,6 +51,16 @@ export const notFound = (program: string, searchPath: ReadonlyArray<string>, hin
     return `install it, add its directory to the ${searchPath.length} that were searched (see \`searchPath\`), or for a package's program use \`Exec.preferLocal\``
   }
   return `${code(program)} ${where}: ${brief(advice())}`
+}
+
+/** A code of 0 reads as a success, so its message says why it is none. */
+export const exited = (status: number, okCodes: Settings["okCodes"]): string => {
+  const event = `exited with code ${status}`
+  if (status !== 0 || okCodes === undefined) return event
+  if (typeof okCodes === "function") return `${event}; the predicate of \`Exec.okCodes\` refused that code`
+  const others = okCodes.slice(0, -1).join(", ")
+  const wanted = okCodes.length === 0 ? "no code" : `only ${others && `${brief(others)} or `}${okCodes.at(-1)}`
+  return `${event}; \`Exec.okCodes\` accepts ${wanted}`
 }
 
 export const survivors = (pids: ReadonlyArray<number>): string => {

@@ -1,3 +1,4 @@
+import type { Settings } from "../../plan/plan.js"
 import { signalNumber } from "../../plan/signals.js"
 import type { Step } from "../../plan/wiring/step.js"
 import type { ExitStatus } from "../../spawner/job.js"
@@ -27,12 +28,15 @@ export const goesOn = ({ failures, wasCutOff }: Verdict): boolean => failures.le
 
 const SIGPIPE_CODE = 141
 
+const isWanted = (code: number, { okCodes }: Settings): boolean =>
+  (typeof okCodes === "function" ? okCodes(code) : okCodes?.includes(code)) ?? code === 0
+
 const judgeLeaf = (ended: Ended): Verdict => {
   const { step, status } = ended
   const code = codeOfStatus(status)
   // A stage cut off by a reader that had enough has done its job, as in `yes | head`.
   const wasCutOff = step.mayBeCutOff && code === SIGPIPE_CODE
-  const isOk = wasCutOff || (status.signal === null && (step.node.settings.isOk?.(code) ?? code === 0))
+  const isOk = wasCutOff || (status.signal === null && isWanted(code, step.node.settings))
   const decisive = wasCutOff || (isOk && code === 0) ? undefined : ended
   return { ran: [ended], decisive, isOk, failures: isOk ? [] : [ended], wasCutOff }
 }

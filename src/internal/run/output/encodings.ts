@@ -11,19 +11,22 @@ const SAMPLE = Uint8Array.of(0xa4, 0xa2)
 
 const loaded = new Map<string, Encoding>([["utf-8", plainUtf8]])
 
+const loadedFatal = new Map<string, Encoding>()
+
 const unknownLabel = (label: string): Failure =>
   new Failure("InvalidArgument", `Exec.encoding does not know "${label}"; use a WHATWG label such as "windows-1252"`)
 
 /** A run's encoding. Node never tries again to import a module that it could not open, so this first looks for room. */
-export const encodingFor = (label: string): Effect.Effect<Encoding, Failure> =>
+export const encodingFor = (label: string, isFatal = false): Effect.Effect<Encoding, Failure> =>
   Effect.gen(function* () {
-    const known = loaded.get(label)
+    const cache = isFatal ? loadedFatal : loaded
+    const known = cache.get(label)
     if (known) return known
     checkHeadroom(FILES_TO_LOAD)
-    const encoding = yield* loadEncoding(label)
+    const encoding = yield* loadEncoding(label, isFatal)
     if (!encoding) return yield* Effect.fail(unknownLabel(label))
     encoding.decode(SAMPLE)
-    loaded.set(label, encoding)
+    cache.set(label, encoding)
     return encoding
   }).pipe(
     Effect.catchAllDefect((error) => Effect.fail(failureOf("Unknown", `cannot load the encoding "${label}"`, error)))

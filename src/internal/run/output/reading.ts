@@ -5,6 +5,7 @@ import * as Stream from "effect/Stream"
 import type { OutputLimit } from "../../plan/plan.js"
 import type { Encoding } from "../../text/decoding.js"
 import { LineSplitter } from "../../text/lines.js"
+import { strictDecoder } from "../../text/strict.js"
 import { DEFAULT_LIMIT, type OutputBuffer, type Piece } from "./buffer.js"
 import type { CapturedOutput, Cursor } from "./captured.js"
 
@@ -14,6 +15,8 @@ export interface Reader<A> {
   readonly end: () => ReadonlyArray<A>
   /** The limit that a line has broken, after which the reader is not used again. */
   readonly brokenLimit?: () => number | undefined
+  /** Whether a fatal encoding has met invalid bytes, after which the reader gives nothing. */
+  readonly isInvalid?: () => boolean
 }
 
 export type Reading<A> = (buffer: OutputBuffer, source: string, separator: string | undefined) => Reader<A>
@@ -21,9 +24,13 @@ export type Reading<A> = (buffer: OutputBuffer, source: string, separator: strin
 export const asBytes: Reading<Uint8Array> = () => ({ push: ({ bytes }) => [bytes], end: () => [] })
 
 export const asText: Reading<string> = (buffer) => {
-  const decoder = buffer.encoding.decoder()
+  const decoder = strictDecoder(buffer.encoding)
   const unlessEmpty = (text: string): ReadonlyArray<string> => (text === "" ? [] : [text])
-  return { push: ({ bytes }) => unlessEmpty(decoder.push(bytes)), end: () => unlessEmpty(decoder.end()) }
+  return {
+    push: ({ bytes }) => unlessEmpty(decoder.push(bytes)),
+    end: () => unlessEmpty(decoder.end()),
+    isInvalid: decoder.hasFailed
+  }
 }
 
 export const lineReader = (
@@ -31,7 +38,7 @@ export const lineReader = (
   limit: OutputLimit = DEFAULT_LIMIT,
   separator?: string
 ): Reader<string> => {
-  const decoder = encoding.decoder()
+  const decoder = strictDecoder(encoding)
   const splitter = new LineSplitter(separator)
   let isBroken = false
 
@@ -61,7 +68,11 @@ export const lineReader = (
       const lines = splitter.push(text)
       return mayBeTooLong ? withinLimit(lines) : lines
     },
-    end: () => withinLimit([...splitter.push(decoder.end()), ...splitter.end()]),
+    end: () => {
+      const lines = splitter.push(decoder.end())
+      return withinLimit(decoder.hasFailed() ? lines : [...lines, ...splitter.end()])
+    },
+    isInvalid: decoder.hasFailed,
     brokenLimit: () => (isBroken ? limit.bytes : undefined)
   }
 }
@@ -98,6 +109,7 @@ export interface Source<A, E> {
   /** What ends a line for this command. */
   readonly separator: string | undefined
   readonly onLongLine: (source: string, limit: number) => Effect.Effect<never, E>
+  readonly onInvalidText: (source: string) => Effect.Effect<never, E>
   /** Runs after the last element. */
   readonly onEnd: Effect.Effect<unknown, E>
 }
@@ -115,6 +127,9 @@ export const readAll = <A, E>(captured: CapturedOutput, source: Source<A, E>): S
     for (const [name, reader] of readers) {
       const limit = reader.brokenLimit?.()
       if (limit !== undefined) return Effect.asSomeError(source.onLongLine(name, limit))
+      // An output that ends inside a character was most likely cut short, and the run's own failure says why.
+      if (reader.isInvalid?.())
+        return Effect.asSomeError(Effect.zipRight(hasEnded ? source.onEnd : Effect.void, source.onInvalidText(name)))
     }
     if (hasEnded) return Effect.zipRight(Effect.asSomeError(source.onEnd), Effect.fail(Option.none()))
     return Effect.flatMap(next, (piece) => {

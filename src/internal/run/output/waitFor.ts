@@ -1,9 +1,23 @@
 import * as Effect from "effect/Effect"
+import { visibleFrom } from "../../text/ansi.js"
 import type { Decoder } from "../../text/decoding.js"
 import { type CapturedOutput, Cursor } from "./captured.js"
 
 /** How far back from the newest text a match may start. Without a bound, each chunk would search all the rest again. */
 const WINDOW = 64 * 1024
+
+/** How `Process.waitFor` matches. */
+export interface WaitForOptions {
+  /** With `true`, it matches the text without colours and other escape sequences. */
+  readonly stripAnsi?: boolean | undefined
+}
+
+/** What is wrong with the arguments of `waitFor`, if anything. */
+export const problemWithWait = (pattern: string | RegExp, options: WaitForOptions): string | undefined => {
+  if (typeof pattern !== "string" && typeof pattern?.source !== "string") return "waitFor needs text or a RegExp"
+  const isValid = typeof options === "object" && options !== null && typeof (options.stripAnsi ?? false) === "boolean"
+  return isValid ? undefined : "waitFor needs options such as { stripAnsi: true }"
+}
 
 interface Window {
   readonly decoder: Decoder
@@ -14,7 +28,7 @@ interface Window {
   mark: number
 }
 
-interface Waiter {
+interface Waiter extends WaitForOptions {
   readonly pattern: RegExp
   /** Each searches from the marks as it found them, so that two at once do not take from each other. */
   readonly from: ReadonlyMap<Window, number>
@@ -27,17 +41,20 @@ export const toRegExp = (pattern: string | RegExp): RegExp =>
     : new RegExp(pattern.source, `${pattern.flags.replace(/[gym]/g, "")}m`)
 
 const search = (waiter: Waiter, window: Window): void => {
+  if (waiter.match) return
   const skipped = Math.max(0, (waiter.from.get(window) ?? 0) - window.start)
-  const match = waiter.match ? null : waiter.pattern.exec(window.text.slice(skipped))
+  const visible = waiter.stripAnsi ? visibleFrom(window.text, skipped) : undefined
+  const match = waiter.pattern.exec(visible?.text ?? window.text.slice(skipped))
   if (!match) return
   waiter.match = match
-  window.mark = Math.max(window.mark, window.start + skipped + match.index + match[0].length)
+  const end = match.index + match[0].length
+  window.mark = Math.max(window.mark, window.start + (visible?.endOf(end) ?? skipped + end))
 }
 
 /** Finds one match after another in stdout and stderr. Gives `undefined` if they end first. */
 export const makeWaitFor = (
   captured: CapturedOutput
-): ((pattern: string | RegExp) => Effect.Effect<RegExpExecArray | undefined>) => {
+): ((pattern: string | RegExp, options?: WaitForOptions) => Effect.Effect<RegExpExecArray | undefined>) => {
   const names = ["stdout", "stderr"]
   const cursor = new Cursor(captured, names)
   const windows = new Map<string, Window>(
@@ -57,8 +74,12 @@ export const makeWaitFor = (
     return true
   }
 
-  const enter = (pattern: string | RegExp): Waiter => {
-    const waiter = { pattern: toRegExp(pattern), from: new Map([...windows.values()].map((w) => [w, w.mark])) }
+  const enter = (pattern: string | RegExp, { stripAnsi }: WaitForOptions): Waiter => {
+    const waiter = {
+      pattern: toRegExp(pattern),
+      stripAnsi,
+      from: new Map([...windows.values()].map((w) => [w, w.mark]))
+    }
     for (const window of windows.values()) search(waiter, window)
     waiters.add(waiter)
     cursor.skipLost()
@@ -71,9 +92,9 @@ export const makeWaitFor = (
     if (waiters.size === 0) cursor.release()
   }
 
-  return (pattern) =>
+  return (pattern, options = {}) =>
     Effect.acquireUseRelease(
-      Effect.sync(() => enter(pattern)),
+      Effect.sync(() => enter(pattern, options)),
       (waiter) =>
         captured.changes.until(() => {
           while (!waiter.match && advance());

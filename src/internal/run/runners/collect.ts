@@ -9,6 +9,7 @@ import { EnclosingCommand, LendInterrupt } from "../enclosing.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainOverflow } from "../errors/explain.js"
 import { commandOf, type Facts, outputOf } from "../errors/facts.js"
+import { ifValidText } from "../errors/invalidText.js"
 import { judge, type Verdict } from "../errors/verdict.js"
 import { DEFAULT_LIMIT, TAIL } from "../output/buffer.js"
 import type { Output } from "../output/output.js"
@@ -34,7 +35,8 @@ const run = <E, R>(plan: Plan, mode: RunMode): Runs<Facts, E, R> => Effect.flatM
 
 const runAs = <E, R>(plan: Plan, mode: RunMode): Runs<Output, E, R> => Effect.map(run<E, R>(plan, mode), outputOf)
 
-export const collect = <E, R>(plan: Plan): Runs<Output, E, R> => runAs(plan, whole)
+export const collect = <E, R>(plan: Plan): Runs<Output, E, R> =>
+  Effect.flatMap(run<E, R>(plan, whole), (facts) => ifValidText(facts, facts.captured.names, outputOf))
 
 export const collectBytes = <E, R>(plan: Plan): Runs<Uint8Array, E, R> =>
   Effect.map(runAs<E, R>(plan, { ...stdoutTaken, prefersText: false }), (output) => output.stdoutBytes)
@@ -52,18 +54,18 @@ export interface Text {
 const asSecret: RunMode = { ...stdoutTaken, isSecret: true }
 
 export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R> =>
-  Effect.flatMap(run<E, R>(plan, isSecret ? asSecret : stdoutTaken), (facts) => {
+  Effect.flatMap(run<E, R>(plan, isSecret ? asSecret : stdoutTaken), (facts): Effect.Effect<Text, ExecError> => {
     const buffer = facts.captured.buffer("stdout")
     if (!buffer.fitsInString) {
       return Effect.fail(explainOverflow(facts, { stream: "stdout", limit: constants.MAX_STRING_LENGTH, of: "string" }))
     }
-    return Effect.succeed({
+    return ifValidText(facts, ["stdout"], () => ({
       text: buffer.text,
       trimmed: buffer.trimmedText,
       separator: facts.root.node.settings.lineSeparator,
       command: () => commandOf(facts, facts.root),
       secrets: facts.secrets
-    })
+    }))
   })
 
 /** No exit code or signal is a failure here. */

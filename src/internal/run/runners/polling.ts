@@ -1,9 +1,10 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { strictDecoder } from "../../text/strict.js"
 import type { ExecError } from "../errors/errors.js"
 import { Cursor } from "../output/captured.js"
 import type { Run } from "../supervisor/context.js"
-import { readerOverflow } from "./stream.js"
+import { invalidText, readerOverflow } from "./stream.js"
 
 type Text = Effect.Effect<Option.Option<string>, ExecError>
 
@@ -16,7 +17,7 @@ export interface Polling {
 export const makePolling = (run: Run, name: string): Polling => {
   const buffer = run.context.captured.buffer(name)
   const cursor = new Cursor(run.context.captured, [name])
-  const decoder = buffer.encoding.decoder()
+  const decoder = strictDecoder(buffer.encoding)
   let isFlushed = false
 
   const available = (): Text | undefined => {
@@ -26,6 +27,7 @@ export const makePolling = (run: Run, name: string): Polling => {
     if (cursor.hasEnded && !isFlushed) text += decoder.end()
     isFlushed = cursor.hasEnded
     if (text !== "") return Effect.succeed(Option.some(text))
+    if (decoder.hasFailed()) return invalidText(run, name)
     return isFlushed ? Effect.succeedNone : undefined
   }
 

@@ -16,17 +16,18 @@ import { isBytes } from "../../text/realms.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainFailure } from "../errors/explain.js"
 import { commandOf, outputOf, pidOf } from "../errors/facts.js"
+import { ifValidText } from "../errors/invalidText.js"
 import { code } from "../errors/messages.js"
 import { DEFAULT_LIMIT } from "../output/buffer.js"
 import type { Output } from "../output/output.js"
 import { asBytes, asLines, type Reading, readAll, tagged } from "../output/reading.js"
-import { makeWaitFor } from "../output/waitFor.js"
+import { makeWaitFor, problemWithWait, type WaitForOptions } from "../output/waitFor.js"
 import { type RunMode, secretsOf } from "../supervisor/context.js"
 import { type Execution, executeScoped } from "../supervisor/execute.js"
 import { prepareRun } from "../supervisor/prepare.js"
 import type { Runs } from "./collect.js"
 import { makePolling, type Polling } from "./polling.js"
-import { holdCursor, readerOverflow } from "./stream.js"
+import { holdCursor, invalidText, readerOverflow } from "./stream.js"
 
 /** What can be written to a process. */
 export type Data = string | Uint8Array | Redacted.Redacted<string>
@@ -57,7 +58,10 @@ export interface Process<out E = never> {
   /** The text that `read` would give now; `None` if it would wait. */
   poll(from?: string): Effect.Effect<Option.Option<string>, ExecError>
   /** The next match in stdout or stderr, even in a line with no end yet. `^` and `$` match at each line. */
-  waitFor(pattern: string | RegExp): Effect.Effect<RegExpExecArray, ExecError | E | Cause.NoSuchElementException>
+  waitFor(
+    pattern: string | RegExp,
+    options?: WaitForOptions
+  ): Effect.Effect<RegExpExecArray, ExecError | E | Cause.NoSuchElementException>
   /** The result under the usual rule, any number of times. Interrupting this leaves the process running. */
   readonly wait: Effect.Effect<Output, ExecError | E>
   readonly isRunning: Effect.Effect<boolean>
@@ -111,6 +115,7 @@ export const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
             separator: root.node.settings.lineSeparator,
             reading,
             onLongLine,
+            onInvalidText: (source) => invalidText(run, source),
             onEnd: Effect.void
           })
         )
@@ -138,7 +143,7 @@ export const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
     return explained(Effect.forEach(onTerminals, each, { discard: true }))
   }
 
-  const wait = Effect.map(result, outputOf)
+  const wait = Effect.flatMap(result, (facts) => ifValidText(facts, captured.names, outputOf))
   const nextMatch = makeWaitFor(captured)
   const neverWritten = (pattern: string | RegExp) =>
     new Cause.NoSuchElementException(
@@ -171,10 +176,13 @@ export const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
     ),
     read: (from = "stdout") => polling(from).read,
     poll: (from = "stdout") => polling(from).poll,
-    waitFor: (pattern) =>
-      Effect.flatMap(nextMatch(pattern), (match) =>
-        match ? Effect.succeed(match) : Effect.zipRight(wait, Effect.fail(neverWritten(pattern)))
-      ),
+    waitFor: (pattern, options = {}) => {
+      const problem = problemWithWait(pattern, options)
+      if (problem !== undefined) return invalid(problem)
+      return Effect.flatMap(nextMatch(pattern, options), (match) =>
+        match ? Effect.succeed(match) : Effect.zipRight(result, Effect.fail(neverWritten(pattern)))
+      )
+    },
     wait,
     isRunning: Effect.sync(() => run.isRunning),
     signal: (name) => signal(name, "process"),

@@ -6,6 +6,7 @@ import type { Spawner } from "../../spawner/spawner.js"
 import type { ExecError } from "../errors/errors.js"
 import { explainOverflow } from "../errors/explain.js"
 import type { Overflowed } from "../errors/facts.js"
+import { explainInvalidText } from "../errors/invalidText.js"
 import { TAIL } from "../output/buffer.js"
 import { Cursor } from "../output/captured.js"
 import { type Reading, readAll } from "../output/reading.js"
@@ -24,6 +25,10 @@ export const readerOverflow = (
   limit: number
 ): Effect.Effect<never, ExecError> =>
   Effect.suspend(() => Effect.fail(explainOverflow(run.facts, { stream, limit, of })))
+
+/** Likewise, for a reader of text that met invalid bytes. */
+export const invalidText = (run: Run, stream: string): Effect.Effect<never, ExecError> =>
+  Effect.suspend(() => Effect.fail(explainInvalidText(run.facts, stream)))
 
 /** Holds a cursor for as long as the scope lasts. */
 export const holdCursor = (run: Run, names: ReadonlyArray<string>): Effect.Effect<Cursor, never, Scope.Scope> =>
@@ -63,6 +68,7 @@ export const runStream = <A, E, R>(plan: Plan, names: ReadonlyArray<string>, rea
         separator: context.root.node.settings.lineSeparator,
         reading,
         onLongLine,
+        onInvalidText: (source) => Effect.zipRight(Effect.zipRight(release, run.stop()), invalidText(run, source)),
         onEnd: result
       })
     })

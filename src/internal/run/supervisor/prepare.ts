@@ -121,8 +121,9 @@ const prepare = (
   const problem = resolution.problem ?? wiring.problem ?? mismatch(parts, mode)
   if (problem !== undefined) return Effect.fail(explain(new Failure("InvalidArgument", problem)))
 
-  const encodings = new Map<string | undefined, Encoding>()
-  const encodingOf = (settings: Settings): Encoding => encodings.get(settings.encoding) ?? defaultEncoding
+  const encodings = new Map<string, Encoding>()
+  const encodingOf = ({ encoding, fatal }: Settings): Encoding =>
+    (encoding !== undefined && encodings.get(`${fatal} ${encoding}`)) || defaultEncoding
   const finish = (): RunContext => ({
     root: wiring.root,
     mode,
@@ -136,10 +137,11 @@ const prepare = (
     captured: capturesOf(parts, mode, enclosing, encodingOf),
     stdinPipe: parts.stdinPipes > 0 ? memoryPipe() : undefined
   })
-  const labels = parts.steps.map((step) => step.node.settings.encoding).filter((label) => label !== undefined)
-  if (labels.length === 0) return Effect.succeed(finish())
-  const load = (label: string) => Effect.map(encodingFor(label), (encoding) => encodings.set(label, encoding))
-  return Effect.mapBoth(Effect.forEach(labels, load), { onFailure: explain, onSuccess: finish })
+  const labelled = parts.steps.map((step) => step.node.settings).filter(({ encoding }) => encoding !== undefined)
+  if (labelled.length === 0) return Effect.succeed(finish())
+  const load = ({ encoding = "", fatal }: Settings) =>
+    Effect.map(encodingFor(encoding, fatal), (loaded) => encodings.set(`${fatal} ${encoding}`, loaded))
+  return Effect.mapBoth(Effect.forEach(labelled, load), { onFailure: explain, onSuccess: finish })
 }
 
 /** Works out and checks all that can be known before anything is opened or started. */

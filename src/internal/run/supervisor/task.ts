@@ -11,6 +11,7 @@ import type { Failure } from "../../spawner/failure.js"
 import type { ExitStatus, FileRequest } from "../../spawner/job.js"
 import { isSameFile, statOf } from "../../spawner/local/file.js"
 import { sharingTurns } from "../../spawner/waiting.js"
+import { explainInvalidText } from "../errors/invalidText.js"
 import { inChunks, lineReader } from "../output/reading.js"
 import { giveUp, orGiveUp, type Run, withUserServices } from "./context.js"
 import { checkedBytes } from "./feed.js"
@@ -22,11 +23,14 @@ const brokenPipe = Symbol("brokenPipe")
 const linesOf = (run: Run, step: Step, read: Effect.Effect<Uint8Array | undefined>): Stream.Stream<string> =>
   Stream.suspend(() => {
     const settings = settingsFrom(step.descriptors.get(0), step)
-    const reader = lineReader(run.context.encodingOf(settings), settings.maxOutput)
+    const encoding = run.context.encodingOf(settings)
+    const reader = lineReader(encoding, settings.maxOutput)
     let hasEnded = false
     const next = Effect.suspend(() => {
       const limit = reader.brokenLimit?.()
       if (limit !== undefined) return giveUp(run, { _tag: "Overflow", stream: "stdout", limit, of: "line" })
+      if (reader.isInvalid?.())
+        return giveUp(run, { _tag: "Cause", cause: Cause.fail(explainInvalidText(run.facts, "stdout", encoding)) })
       if (hasEnded) return Effect.succeed(undefined)
       return Effect.map(read, (bytes) => {
         hasEnded = bytes === undefined
