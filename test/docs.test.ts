@@ -3,6 +3,7 @@ import { dirname, join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { assert, it } from "@effect/vitest"
 import ts from "typescript"
+import { slips, slipsPage } from "./support/slips.js"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 const docs = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"))
@@ -39,11 +40,17 @@ const compile = (blocks: ReturnType<typeof blocksOf>): Array<string> => {
   })
 }
 
-it("every TypeScript block compiles, and one that does not is reported by page and line", () => {
+// One test, because each run of the compiler takes seconds.
+it("every TypeScript block compiles, one that does not is reported by page and line, and a slip gets advice", () => {
   const broken = { page: "broken.md", text: '# Title\n\n```ts\nimport { Exec } from "effect-cmd"\nExec.nope\n```\n' }
-  const [first, ...problems] = compile([broken, ...pages].flatMap(blocksOf))
+  const [first, ...problems] = compile([broken, slipsPage, ...pages].flatMap(blocksOf))
   assert.match(first ?? "", /^broken\.md:5: Property 'nope'/)
-  assert.strictEqual(problems.join("\n"), "")
+  for (const [index, [code, advice]] of slips.entries()) {
+    const [firstLine] = problems[index]?.split("\n") ?? []
+    assert.include(firstLine, `slips.md:${index + 3}: `, code)
+    assert.include(firstLine, advice, code)
+  }
+  assert.strictEqual(problems.slice(slips.length).join("\n"), "")
 })
 
 it("every link to a file leads to one", () => {

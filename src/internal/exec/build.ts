@@ -21,6 +21,7 @@ import { type Part, partsOf, type Substitution, snapshot, toParts, toStyledFlags
 import { parseTemplate } from "../plan/words/template.js"
 import { type Parsed, unparsed } from "../plan/words/templateSource.js"
 import { invalid } from "../plan/words/values.js"
+import type { ArgAdvice, UnlessOutput } from "./advice.js"
 import { adviceFor, type Exec, fromPlan, isExec, planOf, programPlan } from "./exec.js"
 
 export type {
@@ -42,10 +43,13 @@ export type { FlagStyle } from "../plan/words/flags.js"
 
 /** A template tag that builds a command. */
 export interface Template {
-  (template: TemplateStringsArray, ...values: Args): Exec
-  <A extends ReadonlyArray<unknown> & ArgsLike<A>>(
+  (
     template: TemplateStringsArray,
-    ...values: A
+    ...values: ReadonlyArray<Arg | ArgAdvice<"for an Output, pass output.stdout or use Exec.text">>
+  ): Exec
+  <A extends ReadonlyArray<unknown> & ArgsLike<A>, Found = unknown>(
+    template: TemplateStringsArray,
+    ...values: UnlessOutput<A, Found>
   ): Exec<ArgError<A[number]>, ArgContext<A[number]>>
 }
 

@@ -21,23 +21,31 @@ import { decodeJson, parseJson } from "../run/runners/json.js"
 import { type Process, startProcess } from "../run/runners/process.js"
 import { lookUp } from "../run/runners/which.js"
 import { LineSplitter } from "../text/lines.js"
+import type { ExecAdvice } from "./advice.js"
 import { type Exec, fromPlan, isExec, planOf, programPlan } from "./exec.js"
 import { change } from "./modifiers/modifier.js"
 import { type PathLike, toPaths } from "./modifiers/values.js"
 
 /** Runs it, and gives stdout without its final line break. */
-export const text = <E, R>(self: Exec<E, R>): Runs<string, E, R> =>
-  Effect.map(collectText<E, R>(planOf(self)), ({ trimmed }) => trimmed)
+export const text = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<string, E, R> => Effect.map(collectText<E, R>(planOf(self)), ({ trimmed }) => trimmed)
 
 /** Runs it, and gives stdout exactly. */
-export const bytes = <E, R>(self: Exec<E, R>): Runs<Uint8Array, E, R> => collectBytes(planOf(self))
+export const bytes = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<Uint8Array, E, R> => collectBytes(planOf(self))
 
 /** As `Exec.text`, for a password or a token: its stdout is never shown, logged or recorded. */
-export const secret = <E, R>(self: Exec<E, R>): Runs<Redacted.Redacted<string>, E, R> =>
+export const secret = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<Redacted.Redacted<string>, E, R> =>
   Effect.map(collectText<E, R>(planOf(self), true), ({ trimmed }) => Redacted.make(trimmed))
 
 /** Runs it, and gives the lines of stdout. A line ends at LF or CRLF. */
-export const lines = <E, R>(self: Exec<E, R>): Runs<Array<string>, E, R> =>
+export const lines = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<Array<string>, E, R> =>
   Effect.map(collectText<E, R>(planOf(self)), ({ text, separator }) => {
     const splitter = new LineSplitter(separator)
     return splitter.push(text).concat(splitter.end())
@@ -45,10 +53,18 @@ export const lines = <E, R>(self: Exec<E, R>): Runs<Array<string>, E, R> =>
 
 /** Runs it, and decodes stdout as JSON of this schema. With no schema, it gives `unknown`. */
 export const json: {
-  <A, I, R2>(schema: Schema.Schema<A, I, R2>): <E, R>(self: Exec<E, R>) => Runs<A, E | ParseError, R | R2>
+  <A, I, R2>(
+    schema: Schema.Schema<A, I, R2>
+  ): <E, R>(
+    self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+  ) => Runs<A, E | ParseError, R | R2>
   <E, R, A, I, R2>(self: Exec<E, R>, schema: Schema.Schema<A, I, R2>): Runs<A, E | ParseError, R | R2>
-  (): <E, R>(self: Exec<E, R>) => Runs<unknown, E | ParseError, R>
-  <E, R>(self: Exec<E, R>): Runs<unknown, E | ParseError, R>
+  (): <E, R>(
+    self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+  ) => Runs<unknown, E | ParseError, R>
+  <E, R>(
+    self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+  ): Runs<unknown, E | ParseError, R>
 } = dual(
   (given) => given.length > 1 || isExec(given[0]),
   <E, R, A, I, R2>(self: Exec<E, R>, schema?: Schema.Schema<A, I, R2>) =>
@@ -56,22 +72,29 @@ export const json: {
 )
 
 /** Runs it, and gives the status that a shell would report. Failure to start and timeouts still fail. */
-export const exitCode = <E, R>(self: Exec<E, R>): Runs<number, E, R> =>
-  Effect.map(collectStatus<E, R>(planOf(self)), codeOfVerdict)
+export const exitCode = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<number, E, R> => Effect.map(collectStatus<E, R>(planOf(self)), codeOfVerdict)
 
 /** Runs it, and gives whether its exit code counts as success. Failure to start and timeouts still fail. */
-export const succeeds = <E, R>(self: Exec<E, R>): Runs<boolean, E, R> =>
-  Effect.map(collectStatus<E, R>(planOf(self)), ({ isOk }) => isOk)
+export const succeeds = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<boolean, E, R> => Effect.map(collectStatus<E, R>(planOf(self)), ({ isOk }) => isOk)
 
 /** Runs it on this program's own stdin, stdout and stderr, as an editor or a database shell needs. */
-export const foreground = <E, R>(self: Exec<E, R>): Runs<Output, E, R> => runForeground(planOf(self))
+export const foreground = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<Output, E, R> => runForeground(planOf(self))
 
 /** Starts it, and gives a `Process`. Closing the scope stops it and all that it left behind. */
-export const start = <E, R>(self: Exec<E, R>): Runs<Process<E>, E, R | Scope.Scope> => startProcess<E, R>(planOf(self))
+export const start = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<Process<E>, E, R | Scope.Scope> => startProcess<E, R>(planOf(self))
 
 /** Starts it in a session of its own, to outlive this program, and gives its pid. Unredirected output is discarded. */
-export const detach = <E, R>(self: Exec<E, R>): Runs<number, E, R> =>
-  runDetached(withSettings(planOf(self), { newSession: true }))
+export const detach = <E, R>(
+  self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+): Runs<number, E, R> => runDetached(withSettings(planOf(self), { newSession: true }))
 
 /** Where `Exec.which` looks. */
 export interface WhichOptions {

@@ -1,6 +1,7 @@
 import { dual } from "effect/Function"
 import { asBytes, asLines, asText, type Reading, tagged } from "../run/output/reading.js"
 import { runStream, type Streams } from "../run/runners/stream.js"
+import type { ExecAdvice } from "./advice.js"
 import { type Exec, planOf } from "./exec.js"
 import { change, expect, takesExecFirst } from "./modifiers/modifier.js"
 
@@ -19,10 +20,18 @@ export interface LineOptions {
 /** A runner that gives a stream. It works bare in `pipe`, or with options. */
 export type Streamer<A, Options> =
   // One signature, because TypeScript loses `E` and `R` when an overloaded function is passed bare to `pipe`.
-  <First extends Exec<unknown, unknown> | Options | undefined = undefined>(
+  <
+    First extends
+      | Exec<unknown, unknown>
+      | ExecAdvice<"put the runner before Effect.retry and the like">
+      | Options
+      | undefined = undefined
+  >(
     selfOrOptions?: First,
     options?: Options
-  ) => First extends Exec<infer E, infer R> ? Streams<A, E, R> : <E, R>(self: Exec<E, R>) => Streams<A, E, R>
+  ) => First extends Exec<infer E, infer R>
+    ? Streams<A, E, R>
+    : <E, R>(self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">) => Streams<A, E, R>
 
 /** One line of `Exec.streamAll`. */
 export interface Line {
