@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
+import { PassThrough } from "node:stream"
 import { assert, describe, it } from "@effect/vitest"
 import { Effect, Equal, Hash, HashSet, Option, Redacted, Stream } from "effect"
 import { $, Defaults, Exec, NodeSpawner, Program, Redirect } from "effect-cmd"
@@ -135,6 +136,7 @@ it("commands that are built alike are equal, and no others", () => {
   const lazy = () => assert.fail("it was called")
   const keep = <A>(stream: A) => stream
   const input = Stream.make("a")
+  const [one, other] = [new PassThrough(), new PassThrough()]
   const builders: Array<() => Exec.Exec> = [
     () => $`a b`,
     () => $`a c`,
@@ -153,6 +155,9 @@ it("commands that are built alike are equal, and no others", () => {
     () => Exec.stdin($`a b`, Uint8Array.of(2)),
     () => Exec.stdin($`a b`, input),
     () => Exec.stdout($`a b`, Redirect.file("f")),
+    () => Exec.stdin($`a b`, one),
+    () => Exec.stdin($`a b`, other),
+    () => Exec.stdout($`a b`, one),
     () => Exec.through($`a`, keep),
     () => Exec.pipeTo($`a`, $`b`),
     () => Exec.concat($`a`, $`b`)

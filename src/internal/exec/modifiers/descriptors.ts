@@ -3,6 +3,7 @@ import { dual } from "effect/Function"
 import { hasProperty } from "effect/Predicate"
 import * as Redacted from "effect/Redacted"
 import * as Stream from "effect/Stream"
+import { madeFrom } from "../../plan/equality.js"
 import type { Mode, Place } from "../../plan/redirect.js"
 import { isBytes } from "../../text/realms.js"
 import { batched } from "../batch.js"
@@ -44,7 +45,10 @@ const toSource = (given: unknown): Place => {
   const source = Array.isArray(given) ? Array.from(given) : given
   const isData = (piece: unknown): boolean => typeof piece === "string" || isBytes(piece)
   expect(!Array.isArray(source) || source.every(isData), "needs text or bytes as each item of an array")
-  return { _tag: "Stream", stream: batched(valuesOf(source, INPUT)), borrow: borrowSource(source, INPUT) }
+  return madeFrom<Place>(
+    { _tag: "Stream", stream: batched(valuesOf(source, INPUT)), borrow: borrowSource(source, INPUT) },
+    source
+  )
 }
 
 const toPlace = (given: unknown, mode: Mode): Place => {
@@ -55,7 +59,7 @@ const toPlace = (given: unknown, mode: Mode): Place => {
     isDestination(given),
     "needs a Redirect, such as Redirect.file(path), Redirect.inherit or Redirect.sink(sink), or a writable stream"
   )
-  return destinationPlace(given)
+  return madeFrom(destinationPlace(given), given)
 }
 
 const redirect =
