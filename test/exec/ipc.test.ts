@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs"
 import { join } from "node:path"
 import { assert, describe, it } from "@effect/vitest"
-import { Effect, Fiber, Layer, Option, Redacted, Schema, Stream } from "effect"
-import { $, Cassette, Exec, NodeSpawner, Redirect, Spawner, TestSpawner } from "effect-cmd"
+import { Effect, Fiber, Layer, Option, ParseResult, Redacted, Schema, Stream } from "effect"
+import { $, Cassette, Exec, NodeSpawner, Redirect, Spawner, SshSpawner, TestSpawner } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { fixturePath, isAlive, openDescriptors, sh, tempDir, until } from "../support/system.js"
@@ -106,8 +106,8 @@ describe.each(["layerNative", "layerPortable"] as const)("Exec.ipc on %s", (laye
 
   row("a socket that comes with a message is refused, and later messages arrive", function* () {
     const source = `const server = require("net").createServer().listen(0, "127.0.0.1", () => {
-      process.send("server", server, () => server.close())
-      process.send("after")
+      process.send("server", server)
+      process.send("after", () => server.close())
     })`
     const child = yield* Exec.ipc(node(source))
     yield* child.wait
@@ -176,6 +176,16 @@ describe("Exec.ipc", () => {
     }
   })
 
+  row("takes a schema that needs an Effect", function* () {
+    const later = (n: number) => Effect.zipRight(Effect.yieldNow(), ParseResult.decode(Schema.Positive)(n))
+    const Positive = Schema.transformOrFail(Schema.Number, Schema.Number, { decode: later, encode: later })
+    const child = yield* Exec.ipc(sh("echo 0 >&3; cat <&3 >&3"), { send: Positive, receive: Positive })
+    yield* child.send(1)
+    yield* parseError(child.send(0))
+    yield* parseError(next(child))
+    assert.strictEqual(yield* next(child), 1)
+  })
+
   row("works beside a pseudo-terminal", function* () {
     assert.deepStrictEqual(yield* all(yield* Exec.ipc(Exec.pty(sh("test -t 1 && echo 1 >&3")))), [1])
   })
@@ -187,7 +197,9 @@ describe("Exec.ipc", () => {
     }
   })
 
-  row("is Unsupported under mocks and cassettes", function* () {
+  row("is Unsupported under mocks, cassettes and SSH", function* () {
+    const remote = SshSpawner.layer({ host: "127.0.0.1" })
+    yield* refusal("Unsupported", Effect.provide(Exec.ipc(worker), remote))
     const cassette = Cassette.layer(join(yield* tempDir, "cassette.json"), { mode: "record" })
     yield* refusal("Unsupported", Effect.provide(Exec.ipc(worker), TestSpawner.layer([])))
     yield* refusal("Unsupported", Effect.provide(Exec.ipc(worker), cassette))

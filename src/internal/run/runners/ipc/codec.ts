@@ -1,10 +1,9 @@
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import type { ParseError, ParseIssue } from "effect/ParseResult"
-import { hasProperty } from "effect/Predicate"
 import type * as Schema from "effect/Schema"
 import { isError } from "../../../text/realms.js"
-import type { Facts } from "../../errors/facts.js"
-import { commandOf } from "../../errors/facts.js"
+import { commandOf, type Facts } from "../../errors/facts.js"
 import { code } from "../../errors/messages.js"
 
 /** Turns messages into lines of JSON and back, by their schemas. */
@@ -16,8 +15,20 @@ export interface Codec<Sent, Received, R> {
 }
 
 /** Node keeps such messages for itself, and shows them to no listener. */
-export const isNodesOwn = (value: unknown): value is { readonly cmd: string } =>
-  hasProperty(value, "cmd") && typeof value.cmd === "string" && value.cmd.length > 5 && value.cmd.startsWith("NODE_")
+export const isNodesOwn = (value: unknown): value is { readonly cmd: string } => {
+  const cmd = (value as { readonly cmd?: unknown } | null | undefined)?.cmd
+  return typeof cmd === "string" && /^NODE_./s.test(cmd)
+}
+
+/** Most schemas give their result at once, and then the next step needs no fiber either. */
+const andThen = <A, B, R>(
+  result: Effect.Effect<A, ParseIssue, R>,
+  onSuccess: (value: A) => Effect.Effect<B, ParseError>,
+  explain: (issue: ParseIssue) => ParseError
+): Effect.Effect<B, ParseError, R> =>
+  Either.isEither(result) && Either.isRight(result)
+    ? onSuccess(result.right as A)
+    : Effect.flatMap(Effect.mapError(result, explain), onSuccess)
 
 const jsonOf = (value: unknown): string | { readonly problem: string } => {
   try {
@@ -55,22 +66,21 @@ const codecsFrom =
       return ParseResult.parseError(new ParseResult.Composite(ast, shown.actual, shown))
     }
 
-    const toLine = (encoded: unknown): Effect.Effect<string, ParseIssue> => {
+    const toLine = (encoded: unknown): Effect.Effect<string, ParseError> => {
       const json = jsonOf(encoded)
-      if (typeof json !== "string") return Effect.fail(refusal(encoded, `It cannot be sent as JSON: ${json.problem}`))
-      if (!isNodesOwn(encoded)) return Effect.succeed(`${json}\n`)
-      return Effect.fail(refusal(encoded, 'Node hides a message whose `cmd` starts with "NODE_"; use another name'))
+      if (typeof json === "string" && !isNodesOwn(encoded)) return Effect.succeed(`${json}\n`)
+      const problem =
+        typeof json === "string"
+          ? 'Node hides a message whose `cmd` starts with "NODE_"; use another name'
+          : `It cannot be sent as JSON: ${json.problem}`
+      return Effect.fail(explain("to", json, refusal(typeof json === "string" ? json : undefined, problem)))
     }
 
     const encode = ParseResult.encodeUnknown(send ?? (Schema.Unknown as unknown as NonNullable<typeof send>))
     const decode = ParseResult.decodeUnknown(receive ?? (Schema.Unknown as unknown as NonNullable<typeof receive>))
-    // Unlike Effect's, these operators act at once on the result of a schema that needs no Effect.
     return {
-      encode: (message) =>
-        ParseResult.mapError(ParseResult.flatMap(encode(message), toLine), (issue) =>
-          explain("to", jsonOf(message), issue)
-        ),
-      decode: (value, line) => ParseResult.mapError(decode(value), (issue) => explain("from", line, issue)),
+      encode: (message) => andThen(encode(message), toLine, (issue) => explain("to", jsonOf(message), issue)),
+      decode: (value, line) => andThen(decode(value), Effect.succeed, (issue) => explain("from", line, issue)),
       notJson: (line) => explain("from", line, refusal(line, "It is not JSON"))
     }
   }

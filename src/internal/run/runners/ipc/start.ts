@@ -1,6 +1,4 @@
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import type { ParseError } from "effect/ParseResult"
 import type * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
@@ -22,6 +20,7 @@ import type { Runs } from "../collect.js"
 import { makeProcess, type Process, started } from "../process.js"
 import { type Codec, isNodesOwn, loadCodecs } from "./codec.js"
 import { Mailbox } from "./mailbox.js"
+import { type Next, singly } from "./singly.js"
 
 /** The schemas of `Exec.ipc`. Where one is left out, any JSON passes as `unknown`. */
 export interface IpcOptions<Sent, SentJson, Received, ReceivedJson, R1 = never, R2 = never> {
@@ -87,20 +86,19 @@ const messagesOf = <A, R>(
   mailbox: Mailbox,
   codec: Codec<never, A, R>
 ): Stream.Stream<A, ExecError | ParseError, R> => {
-  type Pull = Effect.Effect<Chunk.Chunk<A>, Option.Option<ExecError | ParseError>, R>
-  const fail = (error: ExecError | ParseError): Pull => Effect.fail(Option.some(error))
+  type Step = Next<A, ExecError | ParseError, R>
+  const fail = (error: ExecError | ParseError): Step => ({ value: Effect.fail(error) })
 
-  const whenEmpty = (): Pull => {
+  const whenEmpty = (): Step => {
     const { ending, limit } = mailbox
-    if (ending === undefined) return Effect.zipRight(mailbox.ready, pull)
-    if (ending === "closed") return Effect.fail(Option.none())
+    if (ending === undefined) return { wait: mailbox.ready }
+    if (ending === "closed") return undefined
     if (ending === "cut") return fail(channelError(run, "Redirect", "closed its channel in the middle of a message"))
     if (ending === "overflow") return fail(explainOverflow(run.facts, { of: "messages", stream: "messages", limit }))
     return fail(explainFailure(run.facts, run.context.root.node, ending))
   }
 
-  // One message at a time, or a reader that stops early would drop the rest of its chunk.
-  const pull: Pull = Effect.suspend(() => {
+  const next = (): Step => {
     const line = mailbox.take()
     if (line === undefined) return whenEmpty()
     let value: unknown
@@ -109,14 +107,11 @@ const messagesOf = <A, R>(
     } catch {
       return fail(codec.notJson(line))
     }
-    if (!isNodesOwn(value))
-      return Effect.mapBoth(codec.decode(value, line), { onFailure: Option.some, onSuccess: Chunk.of })
-    if (value.cmd !== "NODE_HANDLE") return pull
-    return fail(
-      channelError(run, "Unsupported", "sent a socket or a server with a message, which Exec.ipc cannot take")
-    )
-  })
-  return Stream.unwrapScoped(Effect.as(mailbox.attend, Stream.repeatEffectChunkOption(pull)))
+    if (!isNodesOwn(value)) return { value: codec.decode(value, line) }
+    if (value.cmd !== "NODE_HANDLE") return { wait: Effect.void }
+    return fail(channelError(run, "Unsupported", "sent a socket or a server, which Exec.ipc cannot take"))
+  }
+  return Stream.unwrapScoped(Effect.as(mailbox.attend, singly(next)))
 }
 
 export const startIpc = <E, R, Sent, SentJson, Received, ReceivedJson, R2>(
