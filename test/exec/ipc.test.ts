@@ -205,6 +205,12 @@ describe("Exec.ipc", () => {
     yield* refusal("Unsupported", Effect.provide(Exec.ipc(worker), cassette))
   })
 
+  row("a dry run really talks to a read-only command, where the spawner below can", function* () {
+    const first = Effect.provide(Effect.flatMap(Exec.ipc(Exec.readOnly(says("1\n"))), next), Spawner.layerDryRun)
+    assert.strictEqual(yield* first, 1)
+    yield* refusal("Unsupported", Effect.provide(first, TestSpawner.layer([])))
+  })
+
   it.live("in a dry run, messages go nowhere and none comes", () =>
     Effect.gen(function* () {
       const child = yield* Exec.ipc($`no-such-program`, { send: Schema.NonEmptyString })

@@ -7,6 +7,7 @@ import { within } from "../plan/paths.js"
 import { printable } from "../text/printable.js"
 import { quote } from "../text/quote.js"
 import { type Descriptor, nullDescriptor } from "./descriptor.js"
+import { noChannels } from "./failure.js"
 import type { Endpoint, FileRequest, Job } from "./job.js"
 import { which } from "./local/prepare.js"
 import { ownDirectory } from "./local/system.js"
@@ -62,11 +63,15 @@ const dryOver = (below: Service, coversFiles: boolean): Service => {
     if (mode === "read" || !coversFiles || use?.isShown) return Effect.succeed(nullDescriptor)
     return Effect.as(printChange([":"], [options.append ? ">>" : ">", within(cwd, path)]), nullDescriptor)
   }
+  const startReally: Service["start"] = (job) =>
+    !below.hasChannels && job.programs.some(({ channel }) => channel !== undefined)
+      ? Effect.fail(noChannels)
+      : below.start(withoutPretendFiles(job))
   const start: Service["start"] = (job) =>
     job.isReadOnly && job.programs.length > 0 && !below.isDryRun
       ? Effect.zipRight(
           Console.error(`+ ${printable(job.command)} # read-only`),
-          Effect.suspend(() => below.start(withoutPretendFiles(job)))
+          Effect.suspend(() => startReally(job))
         )
       : (below.isDryRun ? below.start : pretend)(job)
   return { which: below.which, directory: below.directory, pipe: below.pipe, isDryRun: true, open, start }

@@ -47,6 +47,11 @@ export const noTerminal: Failure = new Failure(
   "Exec.pty needs the native engine: Linux on x64 or arm64, the optional dependency koffi, and the main thread"
 )
 
+export const noChannels: Failure = new Failure(
+  "Unsupported",
+  "Exec.ipc needs a local process that Node starts; it does not work on Windows, Bun or Deno, over SSH, or under mocks and cassettes"
+)
+
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code
 
 /** "no such file or directory (ENOENT)", without the call and arguments that Node adds. */

@@ -5,7 +5,7 @@ import type * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import type { Plan } from "../../../plan/plan.js"
 import { toBytes } from "../../../spawner/descriptor.js"
-import { Failure, type Reason } from "../../../spawner/failure.js"
+import { Failure, noChannels, type Reason } from "../../../spawner/failure.js"
 import type { PipeEnds } from "../../../spawner/memoryPipe.js"
 import { type ExecError, SpawnError } from "../../errors/errors.js"
 import { cwdOf, explainFailure, explainOverflow } from "../../errors/explain.js"
@@ -40,11 +40,6 @@ export interface IpcProcess<in Sent = unknown, out Received = unknown, out E = n
   /** Closes the channel after all that was sent, which gives the child its `"disconnect"` event. */
   readonly disconnect: Effect.Effect<void>
 }
-
-const noChannels = new Failure(
-  "Unsupported",
-  "Exec.ipc needs a local process that Node starts; it does not work on Windows, Bun or Deno, over SSH, or under mocks and cassettes"
-)
 
 const refusalOf = ({ root, spawner }: RunContext): Failure | undefined => {
   if (root.node.body._tag !== "Program") {
