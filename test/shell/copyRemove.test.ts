@@ -1,6 +1,6 @@
 import { FileSystem } from "@effect/platform"
 import { assert } from "@effect/vitest"
-import { Effect } from "effect"
+import { Deferred, Effect, Fiber } from "effect"
 import { Exec, Shell } from "effect-cmd"
 import { sh } from "../support/system.js"
 import { snapshot } from "./filesSupport.js"
@@ -63,6 +63,36 @@ inShell("a large file is written over whole", function* () {
   yield* sh("seq 200000 >big; echo old >old")
   yield* Shell.copy("big", "old")
   assert.isTrue(yield* Shell.compare("big", "old"))
+})
+
+inShell("a file that claims to be empty is read to its end", function* () {
+  const source = process.platform === "linux" ? "/proc/version" : "empty"
+  yield* sh("touch empty; echo old >old")
+  for (const target of ["new", "old"]) {
+    yield* Shell.copy(source, target)
+    assert.strictEqual(yield* Exec.text(Exec.make("cat", target)), yield* Exec.text(Exec.make("cat", source)))
+  }
+})
+
+inShell("an interrupted copy leaves an old file as it was, or whole if it has two names", function* () {
+  yield* sh("yes | head -c 5000000 >big; echo old >one; chmod 640 one; echo old >two; ln two twin")
+  const { fs } = (yield* Shell.Shell).platform
+  for (const target of ["one", "two"]) {
+    const writing = yield* Deferred.make<void>()
+    const open: typeof fs.open = (path, options) =>
+      Effect.tap(fs.open(path, options), () =>
+        options?.flag?.startsWith("w") ? Deferred.succeed(writing, undefined) : Effect.void
+      )
+    const copy = Effect.provideService(Shell.copy("big", target), FileSystem.FileSystem, { ...fs, open })
+    const fiber = yield* Effect.fork(copy)
+    yield* Deferred.await(writing)
+    yield* Fiber.interrupt(fiber)
+  }
+  assert.deepStrictEqual(yield* Shell.entries("one"), ["old"])
+  assert.isTrue(yield* Shell.compare("big", "twin"))
+  assert.deepStrictEqual(yield* Shell.entries("."), ["big", "one", "twin", "two"])
+  yield* Shell.copy("big", "one")
+  assert.strictEqual((yield* Shell.stat("one")).mode & 0o777, 0o640)
 })
 
 inShell("a mock gets the calls, but never a removal of the root", function* (dir) {

@@ -159,3 +159,13 @@ inShell("syntax that glob lacks is refused", function* () {
   yield* sh("touch 'a (1)' '~' '~$a'")
   assert.deepStrictEqual(yield* Shell.glob(["*[(]1)", "*\\(1)", "a (?)", "./~", "~$*"]), ["./~", "a (1)", "~$a"])
 })
+
+inShell("such syntax still matches the names that it spells", function* () {
+  yield* sh("mkdir '~'; touch 'a (1).txt' '~/a' '(a|b)' 'v{1..x}' 'n{1..2}' n1")
+  const found = { "*(1).txt": ["a (1).txt"], "~/*": ["~/a"], "(a|b)": ["(a|b)"], "*{1..x}": ["v{1..x}"] }
+  for (const [pattern, paths] of Object.entries({ ...found, "n{1..2}": ["n1", "n{1..2}"] })) {
+    assert.deepStrictEqual(yield* Shell.glob(pattern), paths)
+    assert.deepStrictEqual(yield* Exec.lines(Shell.list(pattern)), paths)
+  }
+  assert.strictEqual((yield* Effect.flip(Shell.glob(["*", "*(2).txt"])))._tag, "BadArgument")
+})

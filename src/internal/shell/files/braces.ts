@@ -26,7 +26,7 @@ const rangeOf = (text: string): Array<string> => {
 }
 
 /** The spellings of the first braces to close that offer a choice, if any do. */
-const expandOnce = (pattern: string): Array<string> | undefined => {
+const expandOnce = (pattern: string, readsRanges: boolean): Array<string> | undefined => {
   const open: Array<Array<number>> = []
   for (const { 0: mark, index } of pattern.matchAll(/\\.|[{,}]/gs)) {
     if (mark === "{") open.push([index])
@@ -34,20 +34,20 @@ const expandOnce = (pattern: string): Array<string> | undefined => {
     const cuts = mark === "}" ? (open.pop() ?? []) : []
     const parts = cuts.map((cut, i) => pattern.slice(cut + 1, cuts[i + 1] ?? index))
     const [only = ""] = parts
-    if (parts.length < 2 && (!only.includes("..") || /[/\\]/.test(only))) continue
+    if (parts.length < 2 && (!readsRanges || !only.includes("..") || /[/\\]/.test(only))) continue
     const choices = parts.length < 2 ? rangeOf(only) : parts
     return choices.map((choice) => pattern.slice(0, cuts[0]) + choice + pattern.slice(index + 1))
   }
   return undefined
 }
 
-/** `a{b,c}` is `ab` and `ac`, and `{1..2}` is `1` and `2`. Other braces are themselves. */
-export const expandBraces = (pattern: string): Array<string> => {
+/** `a{b,c}` is `ab` and `ac`, and with `readsRanges`, `{1..2}` is `1` and `2`. Other braces are themselves. */
+export const expandBraces = (pattern: string, readsRanges: boolean): Array<string> => {
   const done: Array<string> = []
   // A set is iterated to its end as it grows, and takes no spelling twice.
   const pending = new Set([pattern])
   for (const each of pending) {
-    const spellings = expandOnce(each)
+    const spellings = expandOnce(each, readsRanges)
     if (!spellings) done.push(each)
     for (const spelling of spellings ?? []) pending.add(spelling)
     expect(done.length <= MOST && pending.size <= 4 * MOST, TOO_MANY)

@@ -10,14 +10,14 @@ import type { Task, TaskIo } from "../../plan/plan.js"
 import { directoryOf } from "../../plan/resolve/resolve.js"
 import * as Tags from "../../spawner/platform/tags.js"
 import { filter, writeLines } from "../filters.js"
-import { checked, here, type InShell } from "../here.js"
+import { badArgument, checked, here, type InShell } from "../here.js"
 import { nodeFileSystem } from "../nodeServices.js"
 import { Shell } from "../service.js"
 import { unlessAbsent } from "./errors.js"
 import { excluding } from "./exclude.js"
 import { isLink } from "./info.js"
 import { type BadName, usableNames } from "./names.js"
-import { type Pattern, parsePattern, parseSegment } from "./pattern.js"
+import { type Pattern, parseSegment, type Reading, readPattern } from "./pattern.js"
 
 type Paths = Effect.Effect<Array<string>, PlatformError>
 
@@ -25,7 +25,7 @@ const flatMapAll = <A>(items: ReadonlyArray<A>, f: (item: A) => Paths): Paths =>
   Effect.map(Effect.forEach(items, f), (lists) => lists.flat())
 
 interface Query {
-  readonly wanted: ReadonlyArray<Pattern>
+  readonly wanted: ReadonlyArray<Reading>
   readonly unwanted: ReadonlyArray<Pattern>
 }
 
@@ -44,8 +44,12 @@ const toQuery = (given: string | ReadonlyArray<string>): Query => {
   expect(wanted.length > 0 || unwanted.length === 0, onlyLeavesOut(unwanted[0] ?? ""))
   expect(!unwanted.includes("!"), "needs a pattern after !")
   return {
-    wanted: wanted.flatMap(parsePattern),
-    unwanted: unwanted.flatMap((pattern) => parsePattern(pattern.slice(1)))
+    wanted: wanted.map(readPattern),
+    unwanted: unwanted.flatMap((pattern) => {
+      const { patterns, doubt } = readPattern(pattern.slice(1))
+      expect(doubt === undefined, doubt ?? "")
+      return patterns
+    })
   }
 }
 
@@ -113,8 +117,15 @@ const search = (fs: FileSystem, directory: string | undefined, query: Query): Pa
     return Effect.map(unlessAbsent(fs.stat(at(path))), (info) => info?.type !== "Directory")
   }
 
+  const matching = ({ patterns, doubt }: Reading): Paths =>
+    Effect.flatMap(
+      flatMapAll(patterns, ({ volume, segments }) => walk(volume, segments)),
+      (paths) =>
+        paths.length === 0 && doubt ? Effect.fail(badArgument("glob", `Shell.glob ${doubt}`)) : Effect.succeed(paths)
+    )
+
   return Effect.gen(function* () {
-    const found = [...new Set(yield* flatMapAll(query.wanted, ({ volume, segments }) => walk(volume, segments)))]
+    const found = [...new Set(yield* flatMapAll(query.wanted, matching))]
     const paths = query.unwanted.length === 0 ? found : yield* Effect.filter(found, isKept)
     return [...new Set(paths.sort().map((path) => (path.startsWith("-") ? `./${path}` : path)))]
   })

@@ -1,5 +1,6 @@
 import { expect } from "../../exec/modifiers/modifier.js"
 import { isWindows, volumeOf } from "../../plan/paths.js"
+import { isError } from "../../text/realms.js"
 import { expandBraces } from "./braces.js"
 
 /** A star, one literal character, or a test of one character. */
@@ -98,12 +99,31 @@ const checkSegment = (segment: string, isFirst: boolean): void => {
   }
 }
 
-/** Each path that a pattern's braces spell. It throws for syntax that is not supported. */
-export const parsePattern = (pattern: string): Array<Pattern> =>
+const spell = (pattern: string, readsRanges: boolean): Array<Pattern> =>
   // On Windows a backslash separates names, and escapes nothing.
-  expandBraces(isWindows() ? pattern.replaceAll("\\", "/") : pattern).map((path) => {
+  expandBraces(isWindows() ? pattern.replaceAll("\\", "/") : pattern, readsRanges).map((path) => {
     const volume = isWindows() ? volumeOf(path) : ""
-    const segments = path.slice(volume.length).split("/")
-    for (const [index, segment] of segments.entries()) checkSegment(segment, index === 0)
-    return { volume, segments }
+    return { volume, segments: path.slice(volume.length).split("/") }
   })
+
+/** What a pattern may stand for. */
+export interface Reading {
+  /** Each path that its braces spell. A file may be named `{1..3}`, so a range is also itself. */
+  readonly patterns: ReadonlyArray<Pattern>
+  /** What is wrong with it, unless it is meant literally, as `*(1).txt` is for `a (1).txt`. */
+  readonly doubt: string | undefined
+}
+
+export const readPattern = (pattern: string): Reading => {
+  const literal = spell(pattern, false)
+  let patterns = literal
+  try {
+    if (/\{.*\.\..*\}/s.test(pattern)) patterns = [...literal, ...spell(pattern, true)]
+    for (const { segments } of patterns) {
+      for (const [index, segment] of segments.entries()) checkSegment(segment, index === 0)
+    }
+    return { patterns, doubt: undefined }
+  } catch (error) {
+    return { patterns, doubt: isError(error) ? error.message : String(error) }
+  }
+}

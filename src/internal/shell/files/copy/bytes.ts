@@ -10,11 +10,11 @@ type Done = Effect.Effect<void, PlatformError>
 const BLOCK = 4 * 1024 * 1024
 
 /** A block of zeros becomes a hole, so that a sparse file does not fill the disk. */
-const copyInBlocks = (fs: FileSystem, from: string, to: string): Done =>
+const copyInBlocks = (fs: FileSystem, from: string, to: string, blockSize: number): Done =>
   Effect.gen(function* () {
     const input = yield* Effect.uninterruptible(fs.open(from))
     const output = yield* Effect.uninterruptible(fs.open(to, { flag: "wx", mode: 0o600 }))
-    const [buffer, zeros] = [Buffer.allocUnsafe(BLOCK), Buffer.alloc(BLOCK)]
+    const [buffer, zeros] = [Buffer.allocUnsafe(blockSize), Buffer.alloc(blockSize)]
     let size = 0
     while (true) {
       const count = Number(yield* input.read(buffer).pipe(naming("copyFile", from), Effect.uninterruptible))
@@ -32,18 +32,10 @@ export const isLarge = (fs: FileSystem, { path, info }: Found): Effect.Effect<bo
 
 /** Copies content to a new file, whose mode the caller then sets. No call is under way once it has been interrupted. */
 export const copyBytes = (fs: FileSystem, source: Found, to: string): Done =>
-  Effect.flatMap(isLarge(fs, source), (large) =>
-    large ? copyInBlocks(fs, source.path, to) : Effect.uninterruptible(fs.copyFile(source.path, to))
-  )
-
-/** Writes over a file that exists, as `cp` does, so that it keeps its mode, its owner and its other names. */
-export const overwrite = (fs: FileSystem, source: string, target: string): Effect.Effect<void, PlatformError> =>
   Effect.gen(function* () {
-    const from = yield* fs.open(source, { flag: "r" })
-    const to = yield* fs.open(target, { flag: "w" })
-    const buffer = Buffer.allocUnsafe(256 * 1024)
-    const step = Effect.tap(from.read(buffer), (size) =>
-      size > 0n ? naming("copy", target)(to.writeAll(buffer.subarray(0, Number(size)))) : Effect.void
-    )
-    while ((yield* Effect.uninterruptible(step)) > 0n);
-  }).pipe(Effect.scoped)
+    const { path, info } = source
+    if (yield* isLarge(fs, source)) return yield* copyInBlocks(fs, path, to, BLOCK)
+    // Node copies as many bytes as a file claims to have, and those of `/proc` claim none.
+    if (Number(info.size) === 0 && (yield* isOnDisk(fs, path))) return yield* copyInBlocks(fs, path, to, 16 * 1024)
+    yield* Effect.uninterruptible(fs.copyFile(path, to))
+  })

@@ -9,7 +9,8 @@ import { type Found, find, findOwn, isLink, isOnDisk, isSameFile } from "../info
 import { namesIn } from "../names.js"
 import { checkDistinct, checkTarget, entryOf } from "../real.js"
 import { makeDirectory } from "../umask.js"
-import { copyBytes, isLarge, overwrite } from "./bytes.js"
+import { copyBytes, isLarge } from "./bytes.js"
+import { overwrite } from "./overwrite.js"
 import { putWhole } from "./stage.js"
 import { copyTree, type Purpose } from "./tree.js"
 
@@ -20,19 +21,19 @@ const umaskOf = ({ settings }: Here): number => settings.umask ?? ownUmask()
 const isDirectory = (found: Found | undefined): boolean => found?.info.type === "Directory"
 
 interface Options extends CopyOptions {
-  /** Whether a file is written over an old one, and through a link, as by `cp`. */
-  readonly inPlace?: boolean
+  /** Whether an old file keeps its mode and owner, and a link is written through, as by `cp`. */
+  readonly likeCp?: boolean
 }
 
 /** Checks that a file can be written over what `target` leads to, and gives the effect that does it. */
-const planOverwrite = ({ fs }: Here, source: Found, target: string): Effect.Effect<Done, PlatformError> =>
+const planOverwrite = (shell: Here, source: Found, target: string): Effect.Effect<Done, PlatformError> =>
   Effect.gen(function* () {
-    const old = yield* find(fs, target)
+    const old = yield* find(shell.fs, target)
     if (!old) return yield* refusal("copy", target, "it is a link that leads nowhere")
     if (isDirectory(old)) return yield* refusal("copy", source.path, `only one of it and ${target} is a directory`)
     if (yield* isSameFile(source, old)) return yield* refusal("copy", source.path, `it is the same file as ${target}`)
     if (["FIFO", "Socket"].includes(old.info.type)) return yield* refusal("copy", target, `it is a ${old.info.type}`)
-    return overwrite(fs, source.path, target)
+    return overwrite(shell, source, old)
   })
 
 /** Whether a copy of `from` is left to the `FileSystem`: a mock's file is, and so is a missing one, for its error. */
@@ -69,7 +70,7 @@ export const copyTo = (shell: Here, from: string, to: string, options: Options =
             return
           }
           if (!options.overwrite) return
-          if (options.inPlace && own?.info.type === "File")
+          if (options.likeCp && own?.info.type === "File")
             return void steps.push(yield* planOverwrite(shell, own, target))
           if (old && old.info.type !== "File")
             return yield* refusal("copy", target, `a ${old.info.type} is not replaced`)

@@ -50,7 +50,7 @@ export const copy = (from: PathLike, to: PathLike): InShell<void> =>
       const [source, target] = yield* endsOf(shell, "copy", from, to)
       yield* (yield* isLeftToPlatform(shell, source))
         ? Effect.uninterruptible(shell.fs.copy(source, target, { overwrite: true }))
-        : copyTo(shell, source, target, { overwrite: true, inPlace: true })
+        : copyTo(shell, source, target, { overwrite: true, likeCp: true })
     })
   )
 
