@@ -41,6 +41,14 @@ test("an item too long for any batch is named", function* () {
   assert.include(error.message, "item 2 of Exec.xargs")
 })
 
+test("another command's TooLong, from the input, does not rerun a batch", function* () {
+  const other = yield* refusal("TooLong", $`true ${"x".repeat(2_200_000)}`)
+  let runs = 0
+  const input = Stream.suspend(() => (runs++ < 9 ? Stream.fail(other) : Stream.empty))
+  const error = yield* Effect.flip(Exec.shell`cat`.pipe(Exec.stdin(input), Exec.xargs(["a", "b"])))
+  assert.deepStrictEqual([runs, error.message], [1, other.message])
+})
+
 test("a bad item is named, and its source is closed", function* () {
   const early = yield* refusal("InvalidArgument", Exec.xargs($`no-such-program`, ["a", "b\0"], { maxArgs: 1 }))
   assert.include(early.message, "item 2 holds a NUL")

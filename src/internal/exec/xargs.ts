@@ -10,7 +10,7 @@ import { resolve } from "../plan/resolve/resolve.js"
 import { showPlan } from "../plan/show.js"
 import { type Batch, Batcher, halves, posixLimit, problemWithItem, windowsLimit } from "../plan/words/batches.js"
 import { SpawnError } from "../run/errors/errors.js"
-import { explainFailure } from "../run/errors/explain.js"
+import { explainFailure, wasPassedOn } from "../run/errors/explain.js"
 import { brief } from "../run/errors/messages.js"
 import type { Output } from "../run/output/output.js"
 import { regionIn } from "../run/region.js"
@@ -91,7 +91,8 @@ const runnerOf = (plan: Plan): ((batch: Batch) => Runs<Array<Output>, unknown, u
     return Effect.matchEffect(collect({ ...plan, body: { _tag: "Program", parts: [...parts, ...words] } }), {
       onSuccess: (output) => Effect.succeed([withBriefCommands(output)]),
       onFailure: (error) => {
-        if (!(error instanceof SpawnError) || error.reason !== "TooLong") return Effect.fail(error)
+        if (!(error instanceof SpawnError) || error.reason !== "TooLong" || wasPassedOn(error))
+          return Effect.fail(error)
         const { command, cwd, code, reason } = error
         const message = `${error.message}\n  item ${first + 1} of Exec.xargs does not fit even in a batch of its own`
         if (words.length === 1) return Effect.fail(new SpawnError({ command, cwd, code, reason, message }))

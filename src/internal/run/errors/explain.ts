@@ -77,12 +77,18 @@ export const explainOverflow = (
     limit
   })
 
+const passedOn = new WeakSet<object>()
+
+/** Whether a run only passed this error on from the user's own stream, sink or stage, which may run commands too. */
+export const wasPassedOn = (error: Errors.SpawnError): boolean => passedOn.has(error)
+
 /** `undefined` for a stop that was asked for, whose result is whatever the processes made of it. */
 export const explainAbort = (facts: Facts, abort: Abort): Cause.Cause<unknown> | undefined => {
   switch (abort._tag) {
     case "Stop":
       return undefined
     case "Cause":
+      for (const error of Cause.failures(abort.cause)) if (error instanceof Errors.SpawnError) passedOn.add(error)
       return abort.cause
     case "Failure":
       return Cause.fail(explainFailure(facts, abort.step.node, abort.failure))
