@@ -13,6 +13,7 @@ import { ownDirectory } from "../local/system.js"
 import type { StartProcess } from "../pumped/process.js"
 import { fromProcess, refuseSharedInput } from "../pumped/spawner.js"
 import type { Service } from "../spawner.js"
+import { hasConsole } from "./console.js"
 import { control } from "./control.js"
 import { invocationOf } from "./invocation.js"
 import { launch, needsCmd } from "./launch.js"
@@ -57,7 +58,8 @@ const start: StartProcess = (request) =>
       cwd: search.cwd,
       env: environmentOf(request, search),
       stdio: [yield* stdinOf(request), merged?.fd ?? stdioOf(out), merged?.fd ?? stdioOf(err)],
-      detached: request.job.lifetime === "detached"
+      detached: request.job.lifetime === "detached",
+      windowsHide: request.job.lifetime !== "detached" && !hasConsole()
     }
     const adopt = (child: ChildProcess) => ({
       child,
