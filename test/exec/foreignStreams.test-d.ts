@@ -25,6 +25,12 @@ test("xargs and json keep errors and requirements", () => {
   expectTypeOf(Exec.xargs($`a`, ["b", 1])).toEqualTypeOf<Runs<Array<Exec.Output>>>()
   // @ts-expect-error a string is no list of items
   Exec.xargs($`a`, "abc")
+  const bare = $`a`.pipe(Exec.json)
+  expectTypeOf(bare).toEqualTypeOf<Runs<unknown, ParseResult.ParseError>>()
+  // @ts-expect-error the bare form cannot carry an error or a requirement
+  $`a`.pipe(Exec.stdin(items), Exec.json)
+  const generic = <E, R>(exec: Exec.Exec<E, R>) => Exec.json(exec)
+  expectTypeOf(generic(Exec.stdin($`a`, items))).toEqualTypeOf<Runs<unknown, "E" | ParseResult.ParseError, "R">>()
   expectTypeOf($`a`.pipe(Exec.stdin(items), Exec.json())).toEqualTypeOf<
     Runs<unknown, "E" | ParseResult.ParseError, "R">
   >()

@@ -5,9 +5,11 @@ import { assert } from "@effect/vitest"
 import { Effect, Fiber } from "effect"
 import { $, Exec, NodeSpawner, Redirect, Shell, TestSpawner } from "effect-cmd"
 import { refusal } from "../support/failure.js"
-import { rowsOn } from "../support/rows.js"
+import { type Body, rowsOn } from "../support/rows.js"
 
-const test = rowsOn(NodeSpawner.layer)
+const test = (name: string, body: Body): void => {
+  for (const layer of ["layerNative", "layerPortable"] as const) rowsOn(NodeSpawner[layer])(`${name} (${layer})`, body)
+}
 
 const cat = (source: Redirect.Source) => $`cat`.pipe(Exec.stdin(source), Exec.text)
 const listenersOf = (stream: NodeJS.EventEmitter) =>
@@ -183,7 +185,7 @@ test("streams work under a mock and under Shell.out", function* () {
   assert.strictEqual(text(), "aéc12")
 })
 
-test("a script ends though its stdin stays open, and keeps its stdout", function* () {
+rowsOn(NodeSpawner.layer)("a script ends though its stdin stays open, and keeps its stdout", function* () {
   const script = new URL("../fixtures/own-streams.mjs", import.meta.url)
   const open = new PassThrough()
   open.write("one\n")

@@ -1,6 +1,11 @@
-const PRELUDE = `import { Effect, Schema } from "effect"; import { $, Exec } from "effect-cmd"; interface Options { a: string }; declare const out: Exec.Output, options: Options; const retry = Effect.retry({ times: 2 })`
+const PRELUDE = `import { Effect, Schema } from "effect"; import { $, Exec, sh } from "effect-cmd"; interface Options { a: string }; declare const out: Exec.Output, options: Options; const retry = Effect.retry({ times: 2 })`
 
-const outputs = [`$\`echo \${out}\``, `Exec.shell\`echo \${"a"} \${out} \${options}\``]
+const outputs = [
+  `$\`echo \${out}\``,
+  `Exec.shell\`echo \${"a"} \${out} \${options}\``,
+  'Exec.make("echo", "a", out)',
+  'sh("echo")(out)'
+]
 
 const runners = [
   ...["text", "lines", "exitCode", "start", "json(Schema.String)", "streamLines", 'stream({ from: "stderr" })'].map(

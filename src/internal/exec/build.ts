@@ -64,10 +64,13 @@ const fromParsed = ({ parts, problem }: Parsed): Exec => {
  * @example Exec.make("git", "log", { maxCount: 5, oneline: true })
  */
 export const make: {
-  (program: string | URL, ...args: Args): Exec
-  <A extends ReadonlyArray<unknown> & ArgsLike<A>>(
+  (
     program: string | URL,
-    ...args: A
+    ...args: ReadonlyArray<Arg | ArgAdvice<"for an Output, pass output.stdout or use Exec.text">>
+  ): Exec
+  <A extends ReadonlyArray<unknown> & ArgsLike<A>, Found = unknown>(
+    program: string | URL,
+    ...args: UnlessOutput<A, Found>
   ): Exec<ArgError<A[number]>, ArgContext<A[number]>>
 } = (program: unknown, ...args: ReadonlyArray<unknown>): Exec =>
   fromPlan(programPlan([...partsOf(snapshot(program, "the program")), ...toParts(args)]))

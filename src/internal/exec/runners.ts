@@ -62,9 +62,13 @@ export const json: {
   (): <E, R>(
     self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
   ) => Runs<unknown, E | ParseError, R>
-  <E, R>(
-    self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">
+  // In `pipe`, the compiler takes the result from the last signature, and reads the others' type parameters as `any`.
+  // `Erased` rules this one out there, since it would let an `Exec` through and drop its errors and requirements.
+  <E, R, Erased = never>(
+    self: Exec<E, R> | ExecAdvice<"put the runner before Effect.retry and the like">,
+    ...none: unknown extends Erased ? [never] : []
   ): Runs<unknown, E | ParseError, R>
+  (self: Exec | ExecAdvice<"write Exec.json(), before Effect.retry and the like">): Runs<unknown, ParseError, never>
 } = dual(
   (given) => given.length > 1 || isExec(given[0]),
   <E, R, A, I, R2>(self: Exec<E, R>, schema?: Schema.Schema<A, I, R2>) =>

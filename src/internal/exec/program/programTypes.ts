@@ -1,5 +1,6 @@
 import type { Contravariant, Covariant } from "effect/Types"
-import type { ArgContext, ArgError, Args, ArgsLike } from "../../plan/words/args.js"
+import type { Arg, ArgContext, ArgError, ArgsLike } from "../../plan/words/args.js"
+import type { ArgAdvice, UnlessOutput } from "../advice.js"
 import type { Exec } from "../exec.js"
 import type { ProgramKey } from "./program.js"
 
@@ -14,8 +15,10 @@ export interface Reserved {
 export type Shadowed = "name" | "length" | "call" | "apply" | "bind" | "arguments" | "caller" | "prototype" | "pipe"
 
 interface Callable<in Sub, out E, out R> extends Reserved {
-  (...args: Args): Exec<E, R>
-  <A extends ReadonlyArray<unknown> & ArgsLike<A>>(...args: A): Exec<E | ArgError<A[number]>, R | ArgContext<A[number]>>
+  (...args: ReadonlyArray<Arg | ArgAdvice<"for an Output, pass output.stdout or use Exec.text">>): Exec<E, R>
+  <A extends ReadonlyArray<unknown> & ArgsLike<A>, Found = unknown>(
+    ...args: UnlessOutput<A, Found>
+  ): Exec<E | ArgError<A[number]>, R | ArgContext<A[number]>>
   readonly [ProgramKey]: { readonly _Sub: Contravariant<Sub>; readonly _E: Covariant<E>; readonly _R: Covariant<R> }
 }
 
