@@ -2,6 +2,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Redacted from "effect/Redacted"
+import { isWindows } from "../../plan/paths.js"
 import { Failure } from "../failure.js"
 import { make } from "../make.js"
 import { layer as localLayer } from "../node.js"
@@ -10,6 +11,9 @@ import { Spawner } from "../spawner.js"
 import { makePool, type Pool } from "./connection/pool.js"
 import { nameOf, type Options, problemWith } from "./options.js"
 import type { OpenFiles } from "./start.js"
+
+const ON_WINDOWS =
+  "SshSpawner needs shared connections (ControlMaster), which OpenSSH for Windows does not have; run the script in WSL, or run `ssh` as a command"
 
 const remote = Effect.promise(() => import("./remote.js"))
 
@@ -25,10 +29,16 @@ export const layer = (options: Options): Layer.Layer<Spawner> =>
       const problem = problemWith(options)
       const secrets = yield* currentSecrets
       if (problem === undefined && options.password) secrets.add([Redacted.value(options.password)])
+      const logIn = (isMain: boolean) =>
+        Effect.flatMap(remote, ({ connect, keepControlOpen }) =>
+          Effect.tap(connect(local, options, isMain), keepControlOpen)
+        )
       const pool: Pool =
-        problem === undefined
-          ? yield* makePool(Effect.flatMap(remote, ({ connect }) => connect(local, options)))
-          : Effect.fail(new Failure("InvalidArgument", problem))
+        problem !== undefined
+          ? Effect.fail(new Failure("InvalidArgument", problem))
+          : isWindows()
+            ? Effect.fail(new Failure("Unsupported", ON_WINDOWS))
+            : yield* makePool(logIn)
       const files: OpenFiles = new WeakMap()
       return make({
         start: (job) => Effect.flatMap(remote, ({ startOn }) => startOn(pool, files, job)),

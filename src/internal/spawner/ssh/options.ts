@@ -58,13 +58,14 @@ export const sshWords = (
   fallback: Options["options"] = {}
 ): Array<string> => [
   "-T",
-  ...settings({ ControlPersist: false, RemoteCommand: "none", ...needed }),
+  // The log goes to stderr, where it must tell why a login or a channel was refused, and nothing else.
+  ...settings({ ControlPersist: false, RemoteCommand: "none", EscapeChar: "none", LogLevel: "ERROR", ...needed }),
   ...flag("-F", configFile),
   ...flag("-l", user),
   ...flag("-p", port),
   ...flag("-i", identityFile),
   ...settings(options),
-  ...settings({ LogLevel: "ERROR", ...fallback }),
+  ...settings(fallback),
   "--",
   host
 ]

@@ -25,9 +25,13 @@ export interface Connection {
 /** How long ssh gets to give its reason, or to close in good order. */
 const PATIENCE_MILLIS = 1000
 
-export const connect = (local: Service, options: Options): Effect.Effect<Connection, Failure, Scope.Scope> =>
+export const connect = (
+  local: Service,
+  options: Options,
+  isMain: boolean
+): Effect.Effect<Connection, Failure, Scope.Scope> =>
   Effect.gen(function* () {
-    const { masterWords, masterEnv, sessionWords } = yield* prepareLogin(local, options)
+    const { masterWords, masterEnv, sessionWords } = yield* prepareLogin(local, options, isMain)
     const master = yield* startClient(local, [...masterWords, BOOTSTRAP], masterEnv)
     const token = newToken()
     const [splitter, tail, changes] = [new Splitter(token), new Tail(), new Changes()]

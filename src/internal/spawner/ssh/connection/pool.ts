@@ -14,6 +14,8 @@ const LOGINS_AT_ONCE = 4
 interface Member {
   readonly scope: Scope.CloseableScope
   readonly ready: Deferred.Deferred<Connection, Failure>
+  /** Whether it is the one that makes the forwards. */
+  readonly isMain: boolean
   isGone: () => boolean
   users: number
   capacity: number
@@ -28,9 +30,9 @@ export interface Lease {
 /** The right to one channel, for as long as the scope lasts. */
 export type Pool = Effect.Effect<Lease, Failure, Scope.Scope>
 
-/** Connects on demand, and again after a loss. When nothing runs, one connection is kept. */
+/** Connects on demand, and again after a loss. When nothing runs, the main connection is kept. */
 export const makePool = (
-  connect: Effect.Effect<Connection, Failure, Scope.Scope>
+  connect: (isMain: boolean) => Effect.Effect<Connection, Failure, Scope.Scope>
 ): Effect.Effect<Pool, never, Scope.Scope> =>
   Effect.gen(function* () {
     const logins = yield* Effect.makeSemaphore(LOGINS_AT_ONCE)
@@ -55,7 +57,7 @@ export const makePool = (
     const logIn = (member: Member, first: Member | undefined): Effect.Effect<unknown> =>
       Effect.zipRight(
         first ? Deferred.await(first.ready) : Effect.void,
-        logins.withPermits(1)(Scope.extend(connect, member.scope))
+        logins.withPermits(1)(Scope.extend(connect(member.isMain), member.scope))
       ).pipe(
         Effect.exit,
         Effect.flatMap((exit) => {
@@ -68,9 +70,11 @@ export const makePool = (
       const [scope, ready] = [yield* Scope.make(), yield* Deferred.make<Connection, Failure>()]
       if (isClosed) return yield* Effect.fail(closed)
       const alive = members.filter(({ isGone }) => !isGone())
-      const member = alive.find(({ users, capacity }) => users < capacity) ?? {
+      const hasMain = alive.some(({ isMain }) => isMain)
+      const member = alive.find(({ users, capacity }) => hasMain && users < capacity) ?? {
         scope,
         ready,
+        isMain: !hasMain,
         isGone: () => false,
         users: 0,
         // What the server refused on one connection, it will refuse on the next.
@@ -78,7 +82,7 @@ export const makePool = (
       }
       member.users++
       if (member.scope === scope) {
-        members.push(member)
+        members = member.isMain ? [member, ...members] : [...members, member]
         yield* Effect.forkIn(Effect.interruptible(logIn(member, alive[0])), scope)
       }
       return member

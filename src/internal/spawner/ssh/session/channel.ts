@@ -5,6 +5,7 @@ import { memoryPipe } from "../../memoryPipe.js"
 import { inTurn } from "../../operation.js"
 import { Changes } from "../../waiting.js"
 import { type Client, readEach, Tail } from "../connection/client.js"
+import { BEAT } from "../connection/heartbeat.js"
 import { Splitter } from "../wire.js"
 
 /** One output of a channel, with its messages taken out. */
@@ -23,6 +24,7 @@ export class Side {
     const splitter = new Splitter(token)
     const pass = (part: Uint8Array | string): Effect.Effect<void> =>
       Effect.suspend(() => {
+        if (part === BEAT) return Effect.void
         if (typeof part === "string") {
           if (this.messages.push(part) === 1) tail?.clear()
           changes.notify()

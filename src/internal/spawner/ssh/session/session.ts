@@ -6,6 +6,7 @@ import * as Scope from "effect/Scope"
 import { Failure } from "../../failure.js"
 import { realSleep, waitAtMost } from "../../waiting.js"
 import type { Connection } from "../connection/connection.js"
+import { keepChannelOpen } from "../connection/heartbeat.js"
 import type { Pool } from "../connection/pool.js"
 import { newToken, splitWord, toLine } from "../wire.js"
 import { type Channel, listen } from "./channel.js"
@@ -119,6 +120,7 @@ const attempt = (pool: Pool): Effect.Effect<Session | Failure, Failure, Scope.Sc
     const [hello = ""] = stderr.messages
     // Only numbers above 1 are safe to signal.
     if (/^hello( ([2-9]|[1-9]\d+)){3}$/.test(hello)) {
+      yield* keepChannelOpen(connection, Number(hello.split(" ")[1]), token)
       return yield* Effect.acquireRelease(
         Effect.succeed(new Session(connection, channel, hello)),
         (session) => session.release
