@@ -65,12 +65,11 @@ inShell("a large file is written over whole", function* () {
   assert.isTrue(yield* Shell.compare("big", "old"))
 })
 
-inShell("a file that claims to be empty is read to its end", function* () {
-  const source = process.platform === "linux" ? "/proc/version" : "empty"
-  yield* sh("touch empty; echo old >old")
-  for (const target of ["new", "old"]) {
-    yield* Shell.copy(source, target)
-    assert.strictEqual(yield* Exec.text(Exec.make("cat", target)), yield* Exec.text(Exec.make("cat", source)))
+inShell("a file whose size is untrue is read to its end", function* () {
+  yield* sh("touch empty")
+  for (const source of yield* Shell.glob(["empty", "/proc/version", "/sys/class/net/lo/mtu"])) {
+    yield* Shell.copy(source, "copy")
+    assert.strictEqual(yield* Exec.text(Exec.make("cat", "copy")), yield* Exec.text(Exec.make("cat", source)))
   }
 })
 

@@ -1,6 +1,7 @@
 import type { PlatformError } from "@effect/platform/Error"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import { naming } from "../errors.js"
 import { type Found, isOnDisk } from "../info.js"
 
@@ -35,7 +36,8 @@ export const copyBytes = (fs: FileSystem, source: Found, to: string): Done =>
   Effect.gen(function* () {
     const { path, info } = source
     if (yield* isLarge(fs, source)) return yield* copyInBlocks(fs, path, to, BLOCK)
-    // Node copies as many bytes as a file claims to have, and those of `/proc` claim none.
-    if (Number(info.size) === 0 && (yield* isOnDisk(fs, path))) return yield* copyInBlocks(fs, path, to, 16 * 1024)
+    // Node trusts a file's size, so it copies nothing of one in `/proc`, and never ends on one in `/sys`.
+    const isUnstored = Number(info.size) === 0 || Option.contains(info.blocks, 0)
+    if (isUnstored && (yield* isOnDisk(fs, path))) return yield* copyInBlocks(fs, path, to, 16 * 1024)
     yield* Effect.uninterruptible(fs.copyFile(path, to))
   })
