@@ -1,6 +1,6 @@
 import { assert } from "@effect/vitest"
 import { Effect, Redacted, Stream } from "effect"
-import { $, Exec, NodeSpawner, Redirect, TestSpawner } from "effect-cmd"
+import { $, Exec, NodeSpawner, Redirect, TestSpawner, Tools } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 
@@ -68,6 +68,7 @@ test("a bad item is named, and its source is closed", function* () {
 
 test("mistakes are refused", function* () {
   for (const mistake of [
+    Exec.xargs(Tools.git as never, ["a"]),
     Exec.xargs($`true`, "abc" as never),
     Exec.xargs($`true`, [undefined as never]),
     Exec.xargs($`true`, Exec.lines($`true`) as never),

@@ -19,7 +19,7 @@ import { Failure } from "../spawner/failure.js"
 import { secretsIn } from "../spawner/secrets.js"
 import { Spawner } from "../spawner/spawner.js"
 import { isBytes } from "../text/realms.js"
-import { type Exec, isExec, planOf } from "./exec.js"
+import { type Exec, planOf } from "./exec.js"
 import { isForeignSource, valuesOf } from "./foreign/source.js"
 import { overlapping } from "./overlap.js"
 
@@ -141,7 +141,7 @@ export const xargs: {
     options?: XargsOptions
   ): Runs<Array<Output>, E | E2, R | R2>
 } = dual(
-  (given) => given.length > 1 && (isExec(given[0]) || Effect.isEffect(given[0])),
+  (given) => given.length > 1 && (typeof given[0] === "function" || Effect.isEffect(given[0])),
   (self: Exec, items: unknown, options?: XargsOptions) => {
     const plan = planOf(self)
     return Effect.suspend(() => runBatches(plan, items, options ?? {}))
