@@ -46,15 +46,21 @@ export const streamOf = <A, E, R>(read: Effect.Effect<A | undefined, E, R>): Str
     })
   )
 
+const UNWANTED: unique symbol = Symbol("unwanted")
+
+const isUnwanted = (error: unknown): error is typeof UNWANTED => error === UNWANTED
+
 /** Writes all of `stream`, or as much as is wanted. Gives whether that was all. */
 export const writeAll = <A, E, R, E2, R2>(
   stream: Stream.Stream<A, E, R>,
   write: (value: A) => Effect.Effect<boolean, E2, R2>
 ): Effect.Effect<boolean, E | E2, R | R2> =>
   Effect.suspend(() => {
-    let isWanted = true
-    const each = sharingTurns((value: A) => Effect.map(write(value), (accepted) => (isWanted = accepted)))
-    return Effect.map(Stream.runForEachWhile(stream, each), () => isWanted)
+    // `Stream.runForEachWhile` holds on to every value until the stream ends, so a failure ends the copy instead.
+    const each = sharingTurns((value: A) =>
+      Effect.flatMap(write(value), (accepted) => (accepted ? Effect.void : Effect.fail(UNWANTED)))
+    )
+    return Effect.catchIf(Effect.as(Stream.runForEach(stream, each), true), isUnwanted, () => Effect.succeed(false))
   })
 
 export const concatBytes = (chunks: ReadonlyArray<Uint8Array>): Uint8Array => {
