@@ -63,7 +63,8 @@ export const loaders = {
   zx: () => import("zx"),
   tinyexec: () => import("tinyexec"),
   platform,
-  "fresh ssh": childProcess
+  "fresh ssh": childProcess,
+  scp: childProcess
 }
 
 /** Releases every layer that was built. */

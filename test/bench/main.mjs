@@ -17,7 +17,9 @@ const rows = [
   "pipeline",
   "messages",
   "mock",
-  "ssh"
+  "ssh",
+  "bigfile",
+  "smallfiles"
 ]
 const contenders = [...Object.keys(loaders), "bash", "C"]
 

@@ -1,0 +1,38 @@
+import { type PlatformError, SystemError, type SystemErrorReason } from "@effect/platform/Error"
+import type { ExecError } from "../../run/errors/errors.js"
+import { codeOf, describeError } from "../../spawner/failure.js"
+import { printable } from "../../text/printable.js"
+import { Refusal } from "./names.js"
+
+/** By the system's words for an error, which are all that a host gives. */
+const reasons: ReadonlyArray<readonly [RegExp, SystemErrorReason]> = [
+  [/no such file or directory/i, "NotFound"],
+  [/permission denied|operation not permitted|read-only file system/i, "PermissionDenied"],
+  [/(is|not) a directory|not a file or a directory|too many (levels of )?symbolic links/i, "BadResource"],
+  [/resource busy/i, "Busy"]
+]
+
+const reasonIn = (text: string): SystemErrorReason => reasons.find(([words]) => words.test(text))?.[1] ?? "Unknown"
+
+/** For what was thrown on this machine. */
+export const localError = (method: string, path: string, cause: unknown): PlatformError => {
+  const words = describeError(cause)
+  const file = codeOf(cause) && (cause as NodeJS.ErrnoException).path
+  return new SystemError({
+    module: "FileSystem",
+    reason: cause instanceof Refusal ? cause.reason : reasonIn(words),
+    method,
+    pathOrDescriptor: path,
+    description: file && file !== path ? `${printable(String(file))}: ${words}` : words,
+    cause
+  })
+}
+
+/** The script's own failure is about a file. Any other is the connection's, or the shell's. */
+export const hostError = (method: string, path: string, error: ExecError): PlatformError | ExecError => {
+  if (error._tag !== "NonZeroExit") return error
+  const lines = error.stderr.trim().split("\n").slice(0, 5).map(printable)
+  const description = lines.join("; ") || `the host's script exited with code ${error.code}`
+  const reason = reasonIn(description)
+  return new SystemError({ module: "FileSystem", reason, method, pathOrDescriptor: path, description, cause: error })
+}

@@ -1,0 +1,25 @@
+import type { PlatformError } from "@effect/platform/Error"
+import * as Effect from "effect/Effect"
+import type { PathLike } from "../../exec/modifiers/values.js"
+import type { ExecError } from "../../run/errors/errors.js"
+import type { Spawner } from "../../spawner/spawner.js"
+
+/** A `PlatformError` is about a file, on either side. An `ExecError` is about the connection or the host's shell. */
+export type TransferError = PlatformError | ExecError
+
+/**
+ * Copies a file or a tree to the host, with its modes and links. Each file appears whole or not at all. `remote` is the
+ * copy's name, and a tree is merged into a directory of that name. If it ends with `/`, the copy goes inside it.
+ */
+export const upload = (local: PathLike, remote: string): Effect.Effect<void, TransferError, Spawner> =>
+  Effect.flatMap(
+    Effect.promise(() => import("./upload.js")),
+    ({ send }) => send(local, remote)
+  )
+
+/** Copies a file or a tree from the host, by the rules of `upload`. Whatever the host sends, it writes only to `local`. */
+export const download = (remote: string, local: PathLike): Effect.Effect<void, TransferError, Spawner> =>
+  Effect.flatMap(
+    Effect.promise(() => import("./download.js")),
+    ({ receive }) => receive(remote, local)
+  )
