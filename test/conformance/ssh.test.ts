@@ -17,7 +17,7 @@ describe.runIf(hasSshd)("over OpenSSH", () => {
     name: "ssh",
     layer,
     exported: { from: "./ssh-layer.mjs", as: "layer" },
-    lacks: ["daemons", "extraDescriptors", "leader", "pty", "sharedInput", "terminal", "user"],
+    lacks: ["daemons", "extraDescriptors", "leader", "sharedInput", "terminal", "user"],
     effort: 0.2
   })
 })

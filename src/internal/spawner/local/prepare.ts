@@ -40,7 +40,7 @@ export const which = (name: string, lookup: Lookup): Effect.Effect<Option.Option
   })
 
 /** What this program inherited describes another terminal. Its size would mislead, and its `TERM` may be of no use. */
-const terminalVariables = ({ cleanEnv }: Program): Record<string, string | undefined> => {
+export const terminalVariables = ({ cleanEnv }: Program): Record<string, string | undefined> => {
   const inherited = cleanEnv ? "" : (process.env.TERM ?? "")
   const TERM = ["", "dumb", "unknown"].includes(inherited) ? "xterm-256color" : inherited
   return { TERM, COLUMNS: undefined, LINES: undefined, TERMCAP: undefined }

@@ -117,5 +117,6 @@ export const startChild = (
       )
     yield* Scope.addFinalizer(scope, stop(program.killSignal))
     const ids = process.ids ?? Effect.fail(new Failure("Unsupported", "this spawner does not know a process's ids"))
-    return { pid: process.pid, exit: Deferred.await(reported), ids, signal: process.signal, stop, disown }
+    const { pid, signal, resize } = process
+    return { pid, exit: Deferred.await(reported), ids, signal, stop, disown, resize }
   })

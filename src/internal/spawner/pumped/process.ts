@@ -1,7 +1,7 @@
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import type { Signal } from "../../plan/plan.js"
+import type { Signal, TerminalSize } from "../../plan/plan.js"
 import type { Descriptor } from "../descriptor.js"
 import type { Failure } from "../failure.js"
 import type { ExitStatus, Job, ProcessIds, Program } from "../job.js"
@@ -30,6 +30,8 @@ export interface StartedProcess {
   /** Whether it or a descendant still runs. By default, whether `exit` is still to come. */
   readonly isAlive?: Effect.Effect<boolean> | undefined
   readonly ids?: Effect.Effect<ProcessIds, Failure> | undefined
+  /** Resizes its pseudo-terminal, if it has one. */
+  readonly resize?: ((size: TerminalSize) => Effect.Effect<void, Failure>) | undefined
 }
 
 /** The one primitive of `Spawner.fromProcess`. The scope closes after the process has ended or been stopped. */

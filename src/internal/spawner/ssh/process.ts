@@ -1,4 +1,5 @@
 import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
 import { withinPosix } from "../../plan/paths.js"
 import { writeAll } from "../descriptor.js"
 import { Failure } from "../failure.js"
@@ -8,6 +9,7 @@ import type { ProcessRequest, StartedProcess } from "../pumped/process.js"
 import { reasonIn } from "./lookup.js"
 import type { Side } from "./session/channel.js"
 import type { Session } from "./session/session.js"
+import { operate } from "./session/terminal.js"
 import { literal } from "./wire.js"
 
 const codes = { E2BIG: /too long/i, ETXTBSY: /busy/i, ENOEXEC: /format error|binary file/i }
@@ -33,8 +35,16 @@ const explainExec = (
     )
   })
 
-/** A session whose program has been started. `request` has the null device for all that does not pass through the channel. */
-export const adopt = (session: Session, request: ProcessRequest, file: string): Effect.Effect<StartedProcess> =>
+/**
+ * A session whose program has been started. `request` has the null device for all that does not pass through the channel.
+ * A terminal has one output, so a stderr that is kept apart from it comes through `aside`.
+ */
+export const adopt = (
+  session: Session,
+  request: ProcessRequest,
+  file: string,
+  aside?: Session
+): Effect.Effect<StartedProcess, never, Scope.Scope> =>
   Effect.gen(function* () {
     const { connection, channel, tree, pid } = session
     const { descriptors, job } = request
@@ -50,26 +60,32 @@ export const adopt = (session: Session, request: ProcessRequest, file: string): 
     })
     // An input that fails is left open, so that the program does not take that for its end.
     const { stdin } = channel.client
-    const feed = Effect.zipRight(Effect.zipRight(writeAll(request.stdin, stdin.write), stdin.close), Effect.never)
+    const terminal = request.terminal && (yield* operate(session, request))
+    const feed =
+      terminal?.feed ??
+      Effect.zipRight(Effect.zipRight(writeAll(request.stdin, stdin.write), stdin.close), Effect.never)
 
     const output = (fd: number, { data }: Side) =>
       isUsed(fd) ? Effect.succeed(data) : Effect.as(data.close, undefined)
     return {
       pid,
       stdout: yield* output(1, channel.stdout),
-      stderr: yield* output(2, channel.stderr),
-      exit: isUsed(0) ? Effect.raceFirst(ended, feed) : ended,
-      ids: Effect.succeed({ pgid: tree.leader, sid: tree.leader, tty: null }),
+      stderr: yield* output(2, aside?.channel.stdout ?? channel.stderr),
+      exit: isUsed(0) || terminal ? Effect.raceFirst(ended, feed) : ended,
+      ids: Effect.succeed({ pgid: tree.leader, sid: tree.leader, tty: session.tty }),
       isAlive: tree.isAlive,
-      end: (signal) =>
-        Effect.suspend(() => {
-          session.sent.add(signal)
-          return tree.send(signal, "SIGCONT")
-        }),
+      resize: terminal?.resize,
+      end:
+        terminal?.end ??
+        ((signal) =>
+          Effect.suspend(() => {
+            session.sent.add(signal)
+            return session.signalTree(signal, "SIGCONT")
+          })),
       signal: (signal, reach) =>
         Effect.suspend(() => {
           session.sent.add(signal)
-          if (reach === "tree") return tree.send(signal)
+          if (reach === "tree") return session.signalTree(signal)
           return session.hasExited ? Effect.void : connection.ask(`kill -s ${signal.slice(3)} ${pid}; reply`)
         })
     }

@@ -1,5 +1,7 @@
 import type { Endpoint, Program } from "../job.js"
+import { terminalVariables } from "../local/prepare.js"
 import { enter, find } from "./lookup.js"
+import { terminalSteps } from "./session/terminal.js"
 import { execOrReport } from "./session/wrapper.js"
 import { literal } from "./wire.js"
 
@@ -77,9 +79,9 @@ const descriptorsOf = ({ descriptors }: Program, placeOf: Places) => {
 
 /** Checks all that can be checked, says "ready" and the file's path, and becomes the program: with `waits`, after one more line. */
 export const programScript = (program: Program, placeOf: Places, waits: boolean): string => {
-  const { argv, cwd, umask, searchPath, env = {} } = program
+  const { argv, cwd, umask, searchPath, terminal, env = {} } = program
   const [name, ...args] = argv
-  const environment = environmentOf(program)
+  const environment = environmentOf(terminal ? { ...program, env: { ...terminalVariables(program), ...env } } : program)
   const { opens, redirects } = descriptorsOf(program, placeOf)
   // A program prints the name that it was called by, so that is used wherever the shell would find the same file.
   const goesByName = !searchPath && !name.startsWith("-") && !("PATH" in env && env.PATH === undefined)
@@ -95,6 +97,7 @@ export const programScript = (program: Program, placeOf: Places, waits: boolean)
     ...(umask === undefined ? [] : [`umask ${umask.toString(8)}`]),
     'say ready "$_ec_file" >&2',
     ...(waits ? ["read -r _ec || exit"] : []),
+    ...(terminal ? terminalSteps(terminal) : []),
     ...(usesEnv ? [PAST_ENV] : []),
     ...environment.steps,
     execOrReport([...command, ...args.map(literal), ...redirects])

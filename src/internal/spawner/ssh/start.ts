@@ -9,16 +9,16 @@ import type { Pool } from "./connection/pool.js"
 import { explain, reasonIn } from "./lookup.js"
 import { adopt } from "./process.js"
 import { type Places, programScript } from "./program.js"
-import { openSession, type Session } from "./session/session.js"
-import { newToken, splitWord } from "./wire.js"
+import { openSession } from "./session/open.js"
+import type { Session } from "./session/session.js"
+import { literal, newToken, splitWord } from "./wire.js"
 
 /** The paths of the files that this spawner has opened. */
 export type OpenFiles = WeakMap<Descriptor, string>
 
-const lacking = ({ user, terminal, descriptors }: Program, { lifetime }: Job): string | undefined => {
+const lacking = ({ user, descriptors }: Program, { lifetime }: Job): string | undefined => {
   const endpoints = [...descriptors]
   if (user) return "Exec.user; log in as that user, or use Tools.sudo"
-  if (terminal) return "Exec.pty"
   if (descriptors.size > 3) return "descriptors above 2, which Exec.readFrom and Exec.writeTo need too; use Tools.bash"
   if (endpoints.some(([fd, { mode }]) => (fd === 0) !== (mode === "read")))
     return "stdin for writing, or an output for reading"
@@ -72,6 +72,16 @@ const localPart = (job: Job, placeOf: Places): Job => {
   return { command: "", programs, pipes: job.pipes.filter(({ held }) => held !== undefined), lifetime, secrets }
 }
 
+/** Whether it runs on a terminal, and has a stderr of its own that leads to this machine. */
+const needsAside = ({ terminal, descriptors }: Program, placeOf: Places): boolean => {
+  const stderr = descriptors.get(2)
+  return !!terminal && !!stderr && stderr !== descriptors.get(1) && stderr._tag !== "Null" && !placeOf(stderr)
+}
+
+/** Has a session copy a named pipe to its stdout. */
+const readPipe = (session: Session, path: string): Effect.Effect<unknown> =>
+  Effect.all([session.tree.watch(), session.channel.stderr.data.close, session.send(`exec cat <${literal(path)}`)])
+
 /** Gives the file that the session will execute. */
 const prepare = (session: Session, program: Program, script: string): Effect.Effect<string, Failure> =>
   Effect.gen(function* () {
@@ -96,23 +106,33 @@ export const startOn = (pool: Pool, files: OpenFiles, job: Job): Effect.Effect<R
       const what = lacking(program, job)
       if (what) return yield* Effect.fail(new Failure("Unsupported", `SshSpawner has no ${what}`).at(index))
     }
-    const sessions = yield* all(job.programs, () => openSession(pool))
+    const sessions = yield* all(job.programs, ({ terminal }) => openSession(pool, terminal !== undefined))
+    const asides = yield* all(job.programs, (program) =>
+      program.terminal && needsAside(program, placesOf(job, files, "")) ? openSession(pool) : Effect.succeed(undefined)
+    )
     const sessionAt = (index: number): Session => sessions[index] as Session
     const links = job.pipes.filter(({ held }) => held === undefined).length
     const waits = sessions.length > 1
 
     const [placeOf, found] = yield* Effect.scoped(
       Effect.gen(function* () {
-        const placeOf = placesOf(job, files, links > 0 ? yield* makeLinks(sessionAt(0).connection, links) : "")
-        const found = yield* all(job.programs, (program, index) =>
-          prepare(sessionAt(index), program, programScript(program, placeOf, waits))
-        )
+        const count = links + (asides.some(Boolean) ? asides.length : 0)
+        const dir = count > 0 ? yield* makeLinks(sessionAt(0).connection, count) : ""
+        const placeOf = placesOf(job, files, dir)
+        const found = yield* all(job.programs, (program, index) => {
+          const [aside, rank] = [asides[index], links + index]
+          const place = { path: `${dir}/${rank}`, rank }
+          const own: Places = (endpoint) =>
+            aside && endpoint === program.descriptors.get(2) ? place : placeOf(endpoint)
+          const preparing = prepare(sessionAt(index), program, programScript(program, own, waits))
+          return aside ? Effect.zipRight(readPipe(aside, place.path), preparing) : preparing
+        })
         return [placeOf, found] as const
       })
     )
     if (waits) for (const session of sessions) yield* session.send("")
     let next = 0
-    return yield* startPumped((request) => adopt(sessionAt(next), request, found[next++] ?? ""))(
+    return yield* startPumped((request) => adopt(sessionAt(next), request, found[next] ?? "", asides[next++]))(
       localPart(job, placeOf)
     )
   })

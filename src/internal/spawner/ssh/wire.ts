@@ -2,24 +2,40 @@ import { randomHex } from "../random.js"
 
 // What passes between this program and a host's `sh`: lines of script one way, marked messages the other.
 
+/** How a shell's first line starts. A line that a login has read a part of does not. */
+const FIRST = "_ec_before="
+
 /** All that the login shell has to parse, and it means the same in sh, csh and fish. The rest follows on stdin. */
-export const BOOTSTRAP = `exec /bin/sh -c 'IFS= read -r _ec && eval "$_ec"'`
+export const BOOTSTRAP = `exec /bin/sh -c 'while IFS= read -r _ec; do case $_ec in ${FIRST}*) eval "$_ec"; exit ;; esac; done'`
+
+/** Runs the next line of stdin that is not a copy of the first. */
+export const RUN_NEXT = `while IFS= read -r _ec; do case $_ec in ${FIRST}*) ;; *) eval "$_ec"; exit ;; esac; done`
 
 export const literal = (text: string): string => `'${text.replaceAll("'", `'\\''`)}'`
 
 const octal = (char: string): string =>
-  Array.from(Buffer.from(char), (byte) => `\\${byte.toString(8).padStart(3, "0")}`).join("")
+  Array.from(Buffer.from(char), (byte) => `\\0${byte.toString(8).padStart(3, "0")}`).join("")
+
+/** In the smaller Korn shells `printf` is a program, whose arguments have a limit and are shown by `ps`. */
+const UNESCAPE = 'case $KSH_VERSION in (*KSH*) print -- "$1" ;; (*) printf %b "$1" ;; esac'
+
+const oneLine = (script: string): string =>
+  /^[ -~]*$/.test(script) ? script : `eval "$(set -- '${script.replace(/[^ -~]|['\\]/gu, octal)}'; ${UNESCAPE})"`
 
 /** A script as one line of printable ASCII, which every shell's `read` leaves as it is. */
-export const toLine = (script: string): Uint8Array =>
-  Buffer.from(
-    /^[ -~]*$/.test(script) ? `${script}\n` : `eval "$(printf '${script.replace(/[^ -~]|['%\\]|^-/gu, octal)}')"\n`
-  )
+export const toLine = (script: string): Uint8Array => Buffer.from(`${oneLine(script)}\n`)
+
+/** The line that `BOOTSTRAP` waits for, with how many bytes were sent before it. A further copy does nothing. */
+export const firstLine = (script: string, before: number): Uint8Array =>
+  Buffer.from(`${FIRST}\${_ec_before:-${before}}; [ -n "$_ec_runs" ] || { _ec_runs=1; ${oneLine(script)}; }\n`)
+
+/** A terminal echoes the first line, and a login may. That is of no use in a message. */
+export const withoutEcho = (line: string): string => line.split(FIRST, 1)[0] ?? ""
 
 export const newToken = (): string => randomHex(12)
 
-/** Defines `say`, which writes its arguments to stdout as one message. */
-export const defineSay = (token: string): string => `say() { printf '\\036${token}%s\\000' "$*"; }`
+/** Defines `say`, which writes its arguments to stdout as one message. A login that echoes this text forges none. */
+export const defineSay = (token: string): string => `say() { printf '\\036%s%s\\000' ${token} "$*"; }`
 
 /** Takes messages out of a stream of bytes. What comes before the first of them is a login script's, and is dropped. */
 export class Splitter {

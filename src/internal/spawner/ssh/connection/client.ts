@@ -5,6 +5,7 @@ import { type Descriptor, nullDescriptor } from "../../descriptor.js"
 import { Failure } from "../../failure.js"
 import type { Child, Endpoint, Job, JobPipe, Program } from "../../job.js"
 import type { Service } from "../../spawner.js"
+import { withoutEcho } from "../wire.js"
 
 /** An `ssh` process of this machine. */
 export interface Client {
@@ -84,6 +85,7 @@ export class Tail {
     const lines = Buffer.from(this.#bytes)
       .toString()
       .split(/[\r\n]+/)
+      .map(withoutEcho)
       .map((line) => line.replace(/^[@\s]+|[@\s]+$/g, ""))
       .filter(Boolean)
     return lines.filter((line, index) => index >= lines.length - 5 || line.startsWith("WARNING:")).join(" ")

@@ -10,6 +10,7 @@ export interface Adjustments {
   /** Left to itself, ssh waits for minutes on a host that is down, and for ever on a connection that went silent. */
   readonly limits: Options["options"]
   readonly hasProxy: boolean
+  readonly connectMillis: number
 }
 
 /**
@@ -32,6 +33,7 @@ const adjustmentsFor = (listing: string): Adjustments => {
       ...(shown("ConnectTimeout") === "none" && { ConnectTimeout: 30 }),
       ...(shown("ServerAliveInterval") === "0" && { ServerAliveInterval: 15 })
     },
+    connectMillis: (Number(shown("ConnectTimeout")) || 30) * 1000,
     hasProxy: (shown("ProxyJump") ?? shown("ProxyCommand")) !== undefined
   }
 }

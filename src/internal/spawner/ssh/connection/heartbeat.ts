@@ -40,7 +40,7 @@ export const keepChannelOpen = (
   token: string
 ): Effect.Effect<void, never, Scope.Scope> => {
   const stderr = `/proc/${leader}/fd/2`
-  const script = `if [ -p ${stderr} ] && (${defineSay(token)}; say ${BEAT} >>${stderr}); then reply yes; else reply; fi`
+  const script = `if { [ -p ${stderr} ] || [ -c ${stderr} ]; } && (${defineSay(token)}; say ${BEAT} >>${stderr}); then reply yes; else reply; fi`
   return keepBeating(() =>
     Effect.match(ask(script, "aside"), { onSuccess: (text) => text === "yes", onFailure: () => false })
   )

@@ -14,6 +14,8 @@ export interface Login {
   readonly masterWords: ReadonlyArray<string>
   readonly masterEnv: Readonly<Record<string, string>>
   readonly sessionWords: ReadonlyArray<string>
+  readonly socket: string
+  readonly connectMillis: number
 }
 
 /** A socket's path has at most 104 bytes, and ssh adds 17 of its own. */
@@ -40,9 +42,11 @@ export const prepareLogin = (
       (dir) => Effect.sync(() => rmSync(dir, { recursive: true, force: true }))
     )
     const ControlPath = join(dir, "socket")
-    const { overrides, limits, hasProxy } = yield* readConfiguration(local, options)
+    const { overrides, limits, hasProxy, connectMillis } = yield* readConfiguration(local, options)
     const prompts = password ? { BatchMode: false, NumberOfPasswordPrompts: 1 } : { BatchMode: true }
     return {
+      socket: ControlPath,
+      connectMillis,
       masterWords: sshWords(
         options,
         { ControlMaster: true, ControlPath, ...prompts, ...overrides, ...(!isMain && FURTHER) },

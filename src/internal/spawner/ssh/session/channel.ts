@@ -7,39 +7,48 @@ import { Changes } from "../../waiting.js"
 import { type Client, readEach, Tail } from "../connection/client.js"
 import { BEAT } from "../connection/heartbeat.js"
 import { Splitter } from "../wire.js"
+import { END } from "./wrapper.js"
 
 /** One output of a channel, with its messages taken out. */
 export class Side {
   readonly messages: Array<string> = []
   readonly #pipe = memoryPipe()
   hasEnded = false
+  /** Whether all that still comes is the login's. */
+  isOver = false
 
   /** Once this is closed, further data is dropped, and messages still come. */
   get data(): Descriptor {
     return this.#pipe.read
   }
 
-  /** Runs until `from` ends. */
-  sort(from: Descriptor, token: string, changes: Changes, tail?: Tail): Effect.Effect<void> {
+  /** Runs until `from` ends. `stderr` is given if `from` carries that side too, as a terminal does; its messages have words. */
+  sort(from: Descriptor, token: string, { changes, tail, preamble }: Channel, stderr?: Side): Effect.Effect<void> {
     const splitter = new Splitter(token)
     const pass = (part: Uint8Array | string): Effect.Effect<void> =>
       Effect.suspend(() => {
-        if (part === BEAT) return Effect.void
+        if (this.isOver || part === BEAT) return Effect.void
+        if (part === END) {
+          this.isOver = true
+          changes.notify()
+          return this.#pipe.write.close
+        }
         if (typeof part === "string") {
-          if (this.messages.push(part) === 1) tail?.clear()
+          const side = (part && stderr) || this
+          if (side.messages.push(part) === 1 && side === stderr) tail.clear()
           changes.notify()
           return Effect.void
         }
-        tail?.add(part)
+        if (stderr) tail.add(part)
         return Effect.ignore(this.#pipe.write.write(part))
       })
     const end = Effect.suspend(() => {
-      this.hasEnded = true
+      for (const side of [this, stderr ?? this]) side.hasEnded = true
       changes.notify()
       return this.#pipe.write.close
     })
     const all = readEach(from, (bytes) => {
-      if (!splitter.hasBegun) tail?.add(bytes)
+      if (!splitter.hasBegun) (stderr === this ? tail : preamble).add(bytes)
       return inTurn(splitter.push(bytes), pass)
     })
     return Effect.flatMap(all, () => Effect.zipRight(inTurn(splitter.end(), pass), end))
@@ -52,16 +61,31 @@ export interface Channel {
   readonly stderr: Side
   /** The end of stderr: before the first message ssh's own, and after it the host's. */
   readonly tail: Tail
+  /** The end of what the login wrote to stdout. */
+  readonly preamble: Tail
   readonly changes: Changes
 }
 
 /** Starts to read a client. The readers end with its pipes, which its scope closes. */
-export const listen = (client: Client, token: string): Effect.Effect<Channel, never, Scope.Scope> =>
+export const listen = (
+  client: Client,
+  token: string,
+  isTerminal: boolean
+): Effect.Effect<Channel, never, Scope.Scope> =>
   Effect.gen(function* () {
-    const channel = { client, stdout: new Side(), stderr: new Side(), tail: new Tail(), changes: new Changes() }
-    const { stdout, stderr, tail, changes } = channel
+    const channel = {
+      client,
+      stdout: new Side(),
+      stderr: new Side(),
+      tail: new Tail(),
+      preamble: new Tail(),
+      changes: new Changes()
+    }
+    const { stdout, stderr, tail } = channel
     yield* Effect.addFinalizer(() => Effect.zipRight(stdout.data.close, stderr.data.close))
-    yield* Effect.forkDaemon(Effect.interruptible(stdout.sort(client.stdout, token, changes)))
-    yield* Effect.forkDaemon(Effect.interruptible(stderr.sort(client.stderr, token, changes, tail)))
+    const readers = isTerminal
+      ? [stdout.sort(client.stdout, token, channel, stderr), readEach(client.stderr, (bytes) => tail.add(bytes))]
+      : [stdout.sort(client.stdout, token, channel), stderr.sort(client.stderr, token, channel, stderr)]
+    for (const reader of readers) yield* Effect.forkDaemon(Effect.interruptible(reader))
     return channel
   })

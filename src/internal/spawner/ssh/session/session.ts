@@ -1,42 +1,54 @@
 import { performance } from "node:perf_hooks"
 import * as Effect from "effect/Effect"
-import * as ExecutionStrategy from "effect/ExecutionStrategy"
-import * as Exit from "effect/Exit"
-import * as Scope from "effect/Scope"
+import type { Signal } from "../../../plan/plan.js"
 import { Failure } from "../../failure.js"
 import { realSleep, waitAtMost } from "../../waiting.js"
 import type { Connection } from "../connection/connection.js"
-import { keepChannelOpen } from "../connection/heartbeat.js"
-import type { Pool } from "../connection/pool.js"
-import { newToken, splitWord, toLine } from "../wire.js"
-import { type Channel, listen } from "./channel.js"
+import { splitWord, toLine } from "../wire.js"
+import type { Channel } from "./channel.js"
 import { RemoteTree } from "./tree.js"
-import { type Ending, parseEnding, wrapperScript } from "./wrapper.js"
+import { type Ending, parseEnding, type Style } from "./wrapper.js"
 
 const PATIENCE_MILLIS = 1000
-const MOST_ATTEMPTS = 12
+const KILLED: Ending = { status: { code: null, signal: "SIGKILL" }, neverRan: false }
 
 /** A shell on the host that has a channel to itself. Closing its scope kills what runs there, unless that was adopted. */
 export class Session {
   readonly pid: number
-  /** The two shells above it. */
+  /** The shells above it. */
   readonly wrappers: ReadonlyArray<number>
   readonly tree: RemoteTree
+  /** The path of its terminal. */
+  readonly tty: string | null
   /** Whether a stop is someone else's to make. */
   isAdopted = false
   /** The signals that its program has been sent. */
   readonly sent = new Set<string>()
   #hasScript = false
+  #wasKilled = false
 
   constructor(
     readonly connection: Connection,
     readonly channel: Channel,
-    hello: string
+    hello: string,
+    style: Style
   ) {
-    const [leader = 0, middle = 0, pid = 0] = hello.split(" ").slice(1).map(Number)
+    const words = hello.split(" ").slice(1)
+    const [leader = 0, middle = 0, pid = 0, reporter = 0] = words.map(Number)
     this.pid = pid
-    this.wrappers = [leader, middle]
-    this.tree = new RemoteTree(connection, leader)
+    this.tty = words[4] ?? null
+    this.wrappers = [...new Set([leader, middle, reporter])]
+    const { stdout, stderr } = channel
+    const isRelaying = (): boolean =>
+      style === "relayed" && [stdout, stderr].some((side) => !side.isOver && !side.hasEnded)
+    this.tree = new RemoteTree(connection, leader, style === "terminal", isRelaying)
+  }
+
+  signalTree(...signals: ReadonlyArray<Signal>): Effect.Effect<void, Failure> {
+    return Effect.map(this.tree.send(...signals), () => {
+      this.#wasKilled ||= signals.includes("SIGKILL")
+      this.channel.changes.notify()
+    })
   }
 
   send(script: string): Effect.Effect<void> {
@@ -69,17 +81,28 @@ export class Session {
         return yield* Effect.fail(new Failure("Connection", `its ssh was killed${signal ? ` by ${signal}` : ""}`))
       }
       yield* changes.until(() => (stderr.hasEnded || this.hasExited ? Effect.void : undefined))
-      return { status: { code: null, signal: "SIGKILL" }, neverRan: false }
+      return KILLED
     })
+  }
+
+  get #reported(): Effect.Effect<Ending> | undefined {
+    const exit = this.#exit
+    const isWhole = exit !== undefined && this.channel.stdout.messages.length > 1
+    return isWhole ? Effect.succeed(parseEnding(exit, this.sent)) : undefined
   }
 
   get ending(): Effect.Effect<Ending, Failure> {
     const { stdout, stderr, changes } = this.channel
-    return changes.until(() => {
-      const exit = this.#exit
-      if (exit !== undefined && stdout.messages.length > 1) return Effect.succeed(parseEnding(exit, this.sent))
-      return this.#lostStdout || (stderr.hasEnded && stdout.hasEnded) ? this.#cutShort : undefined
-    })
+    const told = (): Effect.Effect<Ending, Failure> | undefined => {
+      if (this.#reported) return this.#reported
+      if (this.#lostStdout || (stderr.hasEnded && stdout.hasEnded)) return this.#cutShort
+      return stdout.isOver && stderr.isOver ? Effect.succeed(KILLED) : undefined
+    }
+    // SIGKILL takes the wrapper too, and the login may keep the channel open after it.
+    const afterKill = Effect.map(waitAtMost(changes.until(told), PATIENCE_MILLIS / 2), (ending) =>
+      ending._tag === "Some" ? ending.value : KILLED
+    )
+    return changes.until(() => (this.#wasKilled ? afterKill : told()))
   }
 
   /** The next message of the script, or `undefined` if it has ended without one. */
@@ -87,7 +110,9 @@ export class Session {
     const { stderr, changes } = this.channel
     return changes.until<string | undefined, Failure>(() => {
       if (stderr.messages.length > (this.hasExited ? 2 : 1)) return Effect.succeed(stderr.messages.splice(1, 1)[0])
-      return this.hasExited || stderr.hasEnded || this.#lostStdout ? Effect.as(this.ending, undefined) : undefined
+      return this.hasExited || stderr.hasEnded || stderr.isOver || this.#lostStdout
+        ? Effect.as(this.ending, undefined)
+        : undefined
     })
   }
 
@@ -106,49 +131,3 @@ export class Session {
     })
   }
 }
-
-/** Gives a session, or the reason for which another attempt may do better. */
-const attempt = (pool: Pool): Effect.Effect<Session | Failure, Failure, Scope.Scope> =>
-  Effect.gen(function* () {
-    const { connection, refused } = yield* pool
-    const token = newToken()
-    const { client, hasWaited } = yield* connection.channels.open
-    const channel = yield* listen(client, token)
-    const { stderr, changes, tail } = channel
-    yield* Effect.ignore(client.stdin.write(toLine(wrapperScript(token))))
-    yield* changes.until(() => (stderr.messages.length > 0 || stderr.hasEnded ? Effect.void : undefined))
-    const [hello = ""] = stderr.messages
-    // Only numbers above 1 are safe to signal.
-    if (/^hello( ([2-9]|[1-9]\d+)){3}$/.test(hello)) {
-      yield* keepChannelOpen(connection, Number(hello.split(" ")[1]), token)
-      return yield* Effect.acquireRelease(
-        Effect.succeed(new Session(connection, channel, hello)),
-        (session) => session.release
-      )
-    }
-    const loss = yield* Effect.match(connection.ask("reply"), { onSuccess: () => undefined, onFailure: (loss) => loss })
-    if (loss) return loss
-    if (!/refused by peer|session request failed/.test(tail.text)) {
-      const failure = new Failure("Connection", `the host gave no shell: ${tail.text}`)
-      return hasWaited ? failure : yield* Effect.fail(failure)
-    }
-    refused()
-    yield* connection.channels.economise
-    return new Failure(
-      "Connection",
-      "the server refuses a second channel on a connection; its MaxSessions must be 2 or more"
-    )
-  })
-
-/** Nothing of the user's has been sent when an attempt fails, so the next cannot run anything twice. */
-export const openSession = (pool: Pool): Effect.Effect<Session, Failure, Scope.Scope> =>
-  Effect.gen(function* () {
-    const outer = yield* Effect.scope
-    for (let count = 1; ; count++) {
-      const scope = yield* Scope.fork(outer, ExecutionStrategy.sequential)
-      const result = yield* Scope.extend(attempt(pool), scope)
-      if (result instanceof Session) return result
-      yield* Scope.close(scope, Exit.void)
-      if (count === MOST_ATTEMPTS) return yield* Effect.fail(result)
-    }
-  })

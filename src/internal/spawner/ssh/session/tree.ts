@@ -3,6 +3,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Signal } from "../../../plan/plan.js"
+import { signalNumber } from "../../../plan/signals.js"
 import type { Failure } from "../../failure.js"
 import type { Program } from "../../job.js"
 import { waitAtMost } from "../../waiting.js"
@@ -14,6 +15,9 @@ const ANSWER_MILLIS = 5000
 /** By then the shell that led the session is surely gone, and its id may be another's. */
 const REUSE_MILLIS = 5000
 
+/** Without its name, a line of `/proc/…/stat` has the session at 5, and the ignored and the caught signals at 32 and 33. */
+const stats = (files: string): string => `cat ${files} | LC_ALL=C sed -n 's/ (.*) / /p'`
+
 /** The processes of one channel, as the control shell finds them. */
 export class RemoteTree {
   /** Remembered, since one whose parent dies can no longer be found. */
@@ -23,7 +27,11 @@ export class RemoteTree {
 
   constructor(
     private readonly connection: Connection,
-    readonly leader: number
+    readonly leader: number,
+    /** On a terminal, jobs have groups of their own, and the whole session counts. */
+    private readonly isSession: boolean,
+    /** Whether the leader still copies the output of a program that has ended. */
+    private readonly isRelaying: () => boolean
   ) {}
 
   /** Lists it among those that the control shell stops when the connection ends. */
@@ -32,11 +40,13 @@ export class RemoteTree {
       const seconds = Math.min(Math.ceil(Duration.toSeconds(program.forceKillAfter)), 2 ** 31 - 1)
       this.#stopping = `${program.killSignal.slice(3)} ${seconds}`
     }
-    return this.connection.tell(`child_${this.leader}='${Number(Number.isFinite(this.#endedAt))} ${this.#stopping}'`)
+    return this.connection.tell(
+      `child_${this.leader}='${Number(Number.isFinite(this.#endedAt) && !this.isRelaying())} ${this.#stopping}'`
+    )
   }
 
   get unwatch(): Effect.Effect<void> {
-    return this.connection.tell(`unset child_${this.leader}`)
+    return this.connection.tell(`unset child_${this.leader} hung_${this.leader}`)
   }
 
   leaderEnded(): void {
@@ -45,11 +55,34 @@ export class RemoteTree {
 
   /** Signals all of it, and gives whether there was any. */
   send(...signals: ReadonlyArray<Signal>): Effect.Effect<boolean, Failure> {
+    return this.#act(signals.map((signal) => `send ${signal.slice(3)} ${this.leader} "$rows"; `).join(""))
+  }
+
+  /**
+   * Sends SIGHUP to the processes that expect to end by it, as shells do, and `signal` to the others. Gives the Effect
+   * that sends `signal` to the former too.
+   */
+  hangUp(signal: Signal): Effect.Effect<Effect.Effect<unknown, Failure>, Failure> {
+    const [name, number, hung] = [signal.slice(3), signalNumber(signal), `hung_${this.leader}`]
+    const expectsIt = `int($32 / 2 ^ ${number - 1}) % 2${signal === "SIGTERM" ? " || $33 % 2" : ""}`
+    const list = `${stats("$(for row in $rows; do echo /proc/${row%:*}/stat; done) </dev/null")} | awk '${expectsIt} { printf " %s ", $1 }'`
+    const each = (ifHung: string, otherwise: string): string =>
+      `for row in $rows; do row=\${row%:*}; case $${hung} in *" $row "*) ${ifHung} ;; *) ${otherwise} ;; esac; done; `
+    const kill = `kill -s ${name} $row`
+    return Effect.as(
+      this.#act(`${hung}=$(${list}); ${each("kill -s HUP $row", kill)}send CONT ${this.leader} "$rows"; `),
+      this.#act(each(kill, ":"))
+    )
+  }
+
+  /** Runs `steps` with the tree in `$rows`. */
+  #act(steps: string): Effect.Effect<boolean, Failure> {
     return Effect.suspend(() => {
-      const mayBeReused = Number(performance.now() - this.#endedAt > REUSE_MILLIS)
-      const sends = signals.map((signal) => `send ${signal.slice(3)} ${this.leader} "$rows"; `).join("")
+      const mayBeReused = Number(performance.now() - this.#endedAt > REUSE_MILLIS && !this.isRelaying())
+      const members = `${stats("/proc/[0-9]*/stat")} | awk '$5 == ${this.leader} { printf " %s:", $1 }'`
+      const session = this.isSession ? `"$([ ${mayBeReused} = 1 ] && [ -e /proc/${this.leader} ] || ${members})"` : ""
       const asked = this.connection.ask(
-        `rows=$(tree ${this.leader} ${mayBeReused} '${this.#rows}'); ${sends}reply "$rows"`
+        `rows=$(tree ${this.leader} ${mayBeReused} '${this.#rows}'${session}); ${steps}reply "$rows"`
       )
       return Effect.map(waitAtMost(asked, ANSWER_MILLIS), (rows) => {
         if (Option.isSome(rows)) this.#rows = rows.value.replace(/[^\d: ]/g, "")

@@ -1,28 +1,58 @@
 import type { Signal } from "../../../plan/plan.js"
 import { isSignal, signalName } from "../../../plan/signals.js"
 import type { ExitStatus } from "../../job.js"
-import { defineSay, literal } from "../wire.js"
+import { defineSay, literal, RUN_NEXT } from "../wire.js"
 
 /** A signal to the group must leave the shells alive, to tell what became of the program. */
-const SURVIVE = "trap : HUP INT QUIT ABRT USR1 USR2 PIPE ALRM TERM"
+const SIGNALS = "HUP INT QUIT ABRT USR1 USR2 PIPE ALRM TERM"
+const SURVIVE = `trap : ${SIGNALS}`
+
+/** "relayed" is for a login that stays on beside the program. */
+export type Style = "plain" | "relayed" | "terminal"
+
+/** The message after which nothing on an output is the program's. */
+export const END = "end"
+
+export const NO_TERMINAL = "no-terminal"
+
+/** While a script is read or a message is written, the terminal must not echo, edit, limit or hold up anything. */
+const RAW = "stty -echo -icanon -isig -iexten -icrnl -ixon -opost min 1 time 0"
+
+/** The end of a pipe of its own tells when the program and its descendants are done with an output. */
+const relay = (say: string, script: string): string => {
+  const copy = `{ trap '' ${SIGNALS.replace(" PIPE", "")}; cat; say ${END}; }`
+  const run = `{ ${SURVIVE}; exec /bin/sh -c ${literal(script)} sh $$ 2>&1 >&3 3>&- 4>&-; }`
+  const relaying = `${say}; ${SURVIVE}; { { ${SURVIVE}; ${run} | ${copy} >&4 3>&-; } 3>&1 | ${copy}; } 4>&2 2>/dev/null`
+  // Orphans are found by their process group, so it must not be that of a login which waits above.
+  const leads = 'kill -s 0 -- -$$ 2>/dev/null || ! command -v setsid >/dev/null || exec setsid /bin/sh -c "$_ec"'
+  return `_ec=${literal(relaying)}; ${leads}; eval "$_ec"`
+}
 
 /**
  * The script of a channel. ssh reports a signal, a lost connection and a program's own 255 alike, so the status is a
  * message. It starts a shell that gives its ids, runs the next line of stdin, and may become the program. Both outputs
  * end with a message, so that the exit never overtakes them.
  */
-export const wrapperScript = (token: string): string => {
+export const wrapperScript = (token: string, style: Style): string => {
   const say = defineSay(token)
-  const inner = `echo begun; exec >&3 2>&4 3>&- 4>&-; ${say}; say; say hello $1 $PPID $$ >&2; IFS= read -r _ec && eval "$_ec"`
-  const middle = `${SURVIVE}; exec 2>&1; /bin/sh -c "$1" sh $2; echo " $?"`
+  const hello = `say hello $2 $PPID $$ $1${style === "terminal" ? ' "$(tty)"' : ""} >&2`
+  const inner = `echo begun; exec >&3 2>&4 3>&- 4>&-; ${say}; say; ${hello}; ${RUN_NEXT}`
+  // A Korn shell passes on no descriptor that `exec` has opened, unless the command itself redirects it.
+  const middle = `${SURVIVE}; exec 2>&1; /bin/sh -c "$1" sh $2 $3 3>&5 4>&6 5>&- 6>&-; echo " $?"`
   // bash makes no remark on a signal within `$(…)` or in its POSIX mode, so there the middle shell is a new one.
   const anew = `[ -z "$BASH_VERSION" ] || exec /bin/sh -c ${literal(`command set +o posix 2>/dev/null; ${middle}`)} sh "$@"`
-  return [
-    `${say}; ${SURVIVE}; trap _ec_failed=1 URG; exec 3>&1 4>&2`,
-    `set -- ${literal(inner)} $$; _ec=$(${anew}; ${middle})`,
+  const onTerminal = (step: string): Array<string> => (style === "terminal" ? [step] : [])
+  const script = [
+    `${say}; ${SURVIVE}; trap _ec_failed=1 URG; exec 5>&1 6>&2`,
+    ...onTerminal(`[ -t 0 ] || { say ${NO_TERMINAL}; exit; }; ${RAW}`),
+    `set -- ${literal(inner)} $$ \${1:-$$}; _ec=$(${anew}; ${middle})`,
     `_ec_name=; [ "\${_ec##* }" -le 128 ] || _ec_name=$(kill -l "\${_ec##* }" 2>/dev/null)`,
-    `say; say exit "\${_ec_failed:-0}" "SIG$_ec_name" "$_ec" >&2`
+    // A shell with job control may have left the terminal to another process group.
+    ...onTerminal(`trap '' TTOU ${SIGNALS}; ${RAW} 2>/dev/null`),
+    `say; say exit "\${_ec_failed:-0}" "SIG$_ec_name" "$_ec" >&2`,
+    ...onTerminal(`say ${END}`)
   ].join("; ")
+  return style === "relayed" ? relay(say, script) : script
 }
 
 /** If the `exec` fails, the shell tells the wrapper as it exits. bash would lose the trap, so it is made to go on. */
