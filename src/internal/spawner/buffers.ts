@@ -33,6 +33,16 @@ export const givingAway = (descriptor: Descriptor): Descriptor => {
 
 export const givesAway = (descriptor: Descriptor): boolean => owners.has(descriptor)
 
+const forgetful = new WeakSet<object>()
+
+/** Declares that a spawner keeps no bytes once it has passed them on. That does not pass to a wrapper of it either. */
+export const keepingNothing = <Spawner extends object>(spawner: Spawner): Spawner => {
+  forgetful.add(spawner)
+  return spawner
+}
+
+export const keepsNothing = (spawner: object): boolean => forgetful.has(spawner)
+
 /** Takes back bytes that were given away, and that nothing will look at again. */
 export const recycle = ({ buffer }: Uint8Array): void => {
   if (buffer.byteLength === READ_SIZE && spare.length < MOST_SPARE) spare.push(buffer)

@@ -1,4 +1,5 @@
 import { execFileSync, spawnSync } from "node:child_process"
+import { randomBytes } from "node:crypto"
 import * as fs from "node:fs"
 import { join } from "node:path"
 import { assert, it } from "@effect/vitest"
@@ -51,6 +52,21 @@ describeSsh("upload and download", () => {
   const shared = sharedRows({ login: "cd" })
 
   shared("random trees go there and back unchanged", () => roundTrips([1, 2, 3]))
+
+  shared("large files arrive unchanged, also side by side", function* () {
+    const dir = yield* tempDir
+    const trip = (name: string) =>
+      Effect.gen(function* () {
+        const [source, there, back] = [join(dir, name), join(dir, `${name}-there`), join(dir, `${name}-back`)]
+        const content = randomBytes(12_345_678)
+        fs.mkdirSync(source)
+        fs.writeFileSync(join(source, "file"), content)
+        yield* name === "tree" ? upload(source, there) : upload(join(source, "file"), there)
+        yield* download(there, back)
+        assert.isTrue(content.equals(fs.readFileSync(name === "tree" ? join(back, "file") : back)))
+      })
+    yield* Effect.forEach(["tree", "file"], trip, { concurrency: 2 })
+  })
 
   shared("a file keeps its name and mode, and goes inside a directory", function* (server) {
     const dir = yield* tempDir

@@ -1,9 +1,11 @@
 import * as fs from "node:fs"
 import * as Effect from "effect/Effect"
-import * as Stream from "effect/Stream"
+import * as Sink from "effect/Sink"
+import { stdout } from "../../exec/modifiers/descriptors.js"
+import { sink } from "../../exec/modifiers/redirect.js"
 import type { PathLike } from "../../exec/modifiers/values.js"
-import { stream } from "../../exec/streams.js"
 import { isExecError } from "../../run/errors/errors.js"
+import { recycle } from "../../spawner/buffers.js"
 import { printChange } from "../../spawner/dryRun.js"
 import type { Spawner } from "../../spawner/spawner.js"
 import { badData, bytesOf, type RawPath, toRaw } from "./names.js"
@@ -102,10 +104,13 @@ export const receive = (remote: string, localPath: PathLike): Effect.Effect<void
       if (!arrival) throw badData("no mode and size")
       yield* arrival.finish()
     }
-    const reading = Stream.runForEach(stream(setting.command(DOWNLOAD)), (chunk) =>
-      attempt(() => take(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length)))
+    const writing = Sink.forEach((chunk: Uint8Array) =>
+      attempt(() => {
+        take(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length))
+        if (setting.mayReuse) recycle(chunk)
+      })
     )
-    yield* withoutDefaults(reading).pipe(
+    yield* withoutDefaults(stdout(setting.command(DOWNLOAD), sink(writing))).pipe(
       Effect.mapError((error) => (isExecError(error) ? explain(error) : error)),
       Effect.flatMap(() => collect(setting, finish())),
       Effect.ensuring(Effect.ignore(attempt(() => arrival?.release())))

@@ -5,6 +5,25 @@ import { BLOCK, type Entry, headerOf, paddingOf, Type } from "./tar.js"
 
 const CHUNK = 256 * 1024
 
+/** A chunk fills a pipe, so only three are ever on their way: one being sent, one in the pipe, and one that waits. */
+const ROOMS = 8
+
+export interface Reading {
+  readonly advance: (bytes: number) => void
+  /** Gives the memory for a whole chunk. */
+  readonly room: () => Buffer
+}
+
+export const readingOf = (advance: Reading["advance"], mayReuse: boolean): Reading => {
+  const rooms: Array<Buffer> = []
+  const room = (): Buffer => {
+    const next = (rooms.length === ROOMS && rooms.shift()) || Buffer.allocUnsafe(CHUNK)
+    if (mayReuse) rooms.push(next)
+    return next
+  }
+  return { advance, room }
+}
+
 /** Lists a tree in a fixed order, each directory before what it holds. Only the root may be reached through a link. */
 export function* walk(root: RawPath, name: RawPath = ""): Generator<Entry> {
   const path = bytesOf(below(root, name))
@@ -19,19 +38,20 @@ export function* walk(root: RawPath, name: RawPath = ""): Generator<Entry> {
 }
 
 /** A file's bytes. If its size is no longer the listed one, the last of them are held back, and it throws. */
-export function* contentOf(path: RawPath, size: number, advance: (bytes: number) => void): Generator<Buffer> {
+export function* contentOf(path: RawPath, size: number, reading: Reading): Generator<Buffer> {
   const fd = fs.openSync(bytesOf(path), fs.constants.O_RDONLY | fs.constants.O_NONBLOCK)
   try {
     let left = size
     do {
-      const chunk = Buffer.allocUnsafe(Math.min(left, CHUNK) + 1)
-      const count = fs.readSync(fd, chunk, 0, left > CHUNK ? CHUNK : left + 1, null)
+      const chunk = left > CHUNK ? reading.room() : Buffer.allocUnsafe(left + 1)
+      const count = fs.readSync(fd, chunk, 0, chunk.length, null)
       if (count > left || (count === 0 && left > 0)) {
         throw new Refusal("InvalidData", `the size of ${shown(path)} changed while it was read`)
       }
       left -= count
-      advance(count)
-      if (count > 0) yield chunk.subarray(0, count)
+      reading.advance(count)
+      // Any number of short reads could be on their way, so they do not stay in a room.
+      if (count > 0) yield count < CHUNK && left > 0 ? Buffer.from(chunk.subarray(0, count)) : chunk.subarray(0, count)
     } while (left > 0)
   } finally {
     fs.closeSync(fd)
@@ -49,13 +69,13 @@ const modesScript = (entries: ReadonlyArray<Entry>): Buffer => {
   return bytesOf(calls.map(({ mode, names }) => `modes ${mode.toString(8)} ${names.join(" ")}\n`).join(""))
 }
 
-function* partsOf(root: RawPath, entries: ReadonlyArray<Entry>, advance: (bytes: number) => void): Generator<Buffer> {
+function* partsOf(root: RawPath, entries: ReadonlyArray<Entry>, reading: Reading): Generator<Buffer> {
   for (const entry of entries) {
     // A directory stays open to its owner until it is in place.
     const mode = entry.type === Type.directory ? entry.mode | 0o700 : entry.mode
     yield* headerOf({ ...entry, mode, name: below("copy", entry.name) })
     if (entry.type !== Type.file) continue
-    yield* contentOf(below(root, entry.name), entry.size, advance)
+    yield* contentOf(below(root, entry.name), entry.size, reading)
     yield Buffer.alloc(paddingOf(entry.size))
   }
   const modes = modesScript(entries)
@@ -67,13 +87,9 @@ function* partsOf(root: RawPath, entries: ReadonlyArray<Entry>, advance: (bytes:
 }
 
 /** The archive that the host's script expects, with small parts joined. */
-export function* archiveOf(
-  root: RawPath,
-  entries: ReadonlyArray<Entry>,
-  advance: (bytes: number) => void
-): Generator<Buffer> {
+export function* archiveOf(root: RawPath, entries: ReadonlyArray<Entry>, reading: Reading): Generator<Buffer> {
   let [held, length]: [Array<Buffer>, number] = [[], 0]
-  for (const part of partsOf(root, entries, advance)) {
+  for (const part of partsOf(root, entries, reading)) {
     held.push(part)
     length += part.length
     if (length < CHUNK) continue

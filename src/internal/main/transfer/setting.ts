@@ -11,6 +11,7 @@ import { isWindows, within } from "../../plan/paths.js"
 import type { ExecError } from "../../run/errors/errors.js"
 import { EnclosingShell, RegionPresets } from "../../run/region.js"
 import { badArgument } from "../../shell/here.js"
+import { keepsNothing } from "../../spawner/buffers.js"
 import { spawnerIn } from "../../spawner/dryRun.js"
 import { ownDirectory } from "../../spawner/local/system.js"
 import type { Spawner } from "../../spawner/spawner.js"
@@ -30,6 +31,8 @@ export interface Setting {
   /** The remote path, after the host's name. */
   readonly label: string
   readonly isDryRun: boolean
+  /** Whether memory may be used again, which spares the collector most of its work. A cassette, for one, keeps it. */
+  readonly mayReuse: boolean
   readonly meter: (total: number) => Meter
   /** The command that runs a script on the remote path. The script is a variable, so that no message shows it. */
   readonly command: (script: string, ...args: Array<string>) => Exec
@@ -74,6 +77,7 @@ export const settingOf = (
       local: isWindows() ? local.replaceAll("\\", "/") : local,
       label,
       isDryRun: spawner.isDryRun === true,
+      mayReuse: keepsNothing(spawner),
       meter: (total) => meterOf(total, (done) => Context.get(context, CurrentFrame)?.progress(done, total)),
       command: (script, ...args) =>
         env(make("/bin/sh", "-c", 'eval "$EFFECT_CMD_SCRIPT"', `effect-cmd-${method}`, remote, args), {

@@ -6,7 +6,7 @@ import { printChange } from "../../spawner/dryRun.js"
 import type { Spawner } from "../../spawner/spawner.js"
 import { localError } from "./errors.js"
 import { toRaw } from "./names.js"
-import { archiveOf, contentOf, walk } from "./pack.js"
+import { archiveOf, contentOf, readingOf, walk } from "./pack.js"
 import { UPLOAD } from "./scripts.js"
 import { collect, ownName, settingOf, withoutDefaults } from "./setting.js"
 import { Type } from "./tar.js"
@@ -22,13 +22,14 @@ export const send = (localPath: PathLike, remote: string): Effect.Effect<void, T
     const entries = yield* collect(setting, walk(root))
     const file = entries[0]?.type === Type.file ? entries[0] : undefined
     const meter = setting.meter(entries.reduce((total, { size }) => total + size, 0))
+    const reading = readingOf(meter.advance, setting.mayReuse)
     // The host would take no bytes for the whole of an empty file, so that is read before it is asked.
-    if (file?.size === 0) yield* collect(setting, contentOf(root, 0, meter.advance))
+    if (file?.size === 0) yield* collect(setting, contentOf(root, 0, reading))
 
     let failure: TransferError | undefined
     function* input(): Generator<Uint8Array> {
       try {
-        yield* file ? contentOf(root, file.size, meter.advance) : archiveOf(root, entries, meter.advance)
+        yield* file ? contentOf(root, file.size, reading) : archiveOf(root, entries, reading)
       } catch (cause) {
         failure = localError("upload", local, cause)
         throw cause

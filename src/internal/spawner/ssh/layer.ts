@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Redacted from "effect/Redacted"
 import { isWindows } from "../../plan/paths.js"
+import { keepingNothing } from "../buffers.js"
 import { Failure } from "../failure.js"
 import { make } from "../make.js"
 import { layer as localLayer } from "../node.js"
@@ -40,11 +41,12 @@ export const layer = (options: Options): Layer.Layer<Spawner> =>
             ? Effect.fail(new Failure("Unsupported", ON_WINDOWS))
             : yield* makePool(logIn)
       const files: OpenFiles = new WeakMap()
-      return make({
+      const spawner = make({
         start: (job) => Effect.flatMap(remote, ({ startOn }) => startOn(pool, files, job)),
         open: (request) => Effect.flatMap(remote, ({ openOn }) => openOn(pool, files, request)),
         which: (name, lookup) => Effect.flatMap(remote, ({ whichOn }) => whichOn(pool, name, lookup)),
         directory: () => (problem === undefined ? `${nameOf(options)}:~` : "~")
       })
+      return keepingNothing(spawner)
     })
   ).pipe(withSecrets)

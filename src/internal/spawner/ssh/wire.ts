@@ -56,7 +56,7 @@ export class Splitter {
     return bytes.length - (part.equals(this.#mark.subarray(0, part.length)) ? part.length : 0)
   }
 
-  /** Data as bytes and messages as text, in order. */
+  /** Data as bytes and messages as text, in order. No two parts share memory, so a reader may recycle one. */
   push(chunk: Uint8Array): Array<Uint8Array | string> {
     const parts: Array<Uint8Array | string> = []
     let bytes = this.#held
@@ -64,10 +64,11 @@ export class Splitter {
       : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length)
     for (;;) {
       const start = this.#find(bytes)
-      if (start > 0 && this.hasBegun) parts.push(bytes.subarray(0, start))
+      const isWhole = start === bytes.length && parts.length === 0
+      if (start > 0 && this.hasBegun) parts.push(isWhole ? bytes : Buffer.from(bytes.subarray(0, start)))
       const end = bytes.indexOf(0, start)
       if (end === -1) {
-        this.#held = start < bytes.length ? bytes.subarray(start) : undefined
+        this.#held = start < bytes.length ? Buffer.from(bytes.subarray(start)) : undefined
         return parts
       }
       parts.push(bytes.toString("utf8", start + this.#mark.length, end))
