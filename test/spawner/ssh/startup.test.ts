@@ -37,6 +37,8 @@ describeSsh("a login that", () => {
       function* () {
         yield* works
         same(yield* Exec.text(Exec.pty($`echo a`)), "a")
+        // Nothing of this login stays on, so no relay is paid for.
+        assert.notInclude(yield* Exec.lines(sh("ps -o comm= -s $(ps -o sid= -p $$)")), "cat")
       },
       { login }
     )
@@ -63,6 +65,10 @@ describeSsh("a login that", () => {
       same((yield* failure("KilledBySignal", child.wait)).signal, "SIGKILL")
       yield* child.stop
       same(running(), [])
+      const shell = yield* Exec.start(Exec.pty(sh(`set -m; trap '' HUP; sleep "$1" >/dev/null 2>&1 <&1 &`, seconds)))
+      yield* shell.wait
+      yield* shell.stop
+      same(running(), [])
     },
     { login: `${RUN}; echo bye; echo bye >&2; cat >/dev/null; exit 9` }
   )
@@ -82,13 +88,13 @@ describeSsh("a login that", () => {
 
   for (const shell of ["mksh", "busybox sh"].filter((shell) => existsSync(`/usr/bin/${shell.split(" ")[0]}`))) {
     row(
-      `has ${shell} for its sh runs commands`,
+      `has ${shell} for its sh, and leaves a job, runs commands`,
       function* () {
         yield* works
         same((yield* failure("KilledBySignal", sh("kill $$"))).signal, "SIGTERM")
         same(yield* Exec.text(Exec.pty($`stty size`)), "24 80")
       },
-      { login: `exec ${shell} -c 'IFS= read -r _ec && eval "\${_ec//\\/bin\\/sh -c/${shell} -c}"'` }
+      { login: `sleep 1 & exec ${shell} -c 'IFS= read -r _ec && eval "\${_ec//\\/bin\\/sh -c/${shell} -c}"'` }
     )
   }
 

@@ -18,13 +18,14 @@ export interface Habits {
 }
 
 /** Has the control shell say `habits`. A login stays on if it leads the process group, or has left a job in it. */
-export const ASK_HABITS = `say habits "$_ec_before" "$( { /bin/sh -c 'echo $PPID'; table; } | awk -v shell=$$ '
+export const ASK_HABITS = `rows=$(/bin/sh -c 'echo $PPID'; table; :)
+say habits "$_ec_before" "$(echo "$rows" | awk -v shell=$$ '
+  function asks(pid) { return pid == asker || (pid != shell && (pid in parent) && asks(parent[pid])) }
   NR == 1 { asker = $1; next }
-  { parent[$1] = $2; group[$1] = $3; state[$1] = $4 }
+  $4 !~ /^[ZX]/ { parent[$1] = $2; group[$1] = $3 }
   END {
-    if (parent[asker] != shell && asker != shell) asker = parent[asker]
     if ((shell in group) && group[shell] != shell) print "stays"
-    else for (pid in group) if (group[pid] == shell && state[pid] !~ /^[ZX]/ && pid != shell && pid != asker && parent[pid] != asker && parent[parent[pid]] != asker) print "stays"
+    else for (pid in group) if (group[pid] == shell && pid != shell && !asks(pid)) print "stays"
   }')"`
 
 export const parseHabits = (text: string): Habits => ({

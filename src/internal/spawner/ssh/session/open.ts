@@ -37,7 +37,7 @@ const attempt = (pool: Pool, isTerminal: boolean): Effect.Effect<Session | Failu
     const isInTime = yield* greet(client, { script: wrapperScript(token, style), answer, limitMillis, appetite })
     const [hello = ""] = stderr.messages
     // Only numbers above 1 are safe to signal.
-    if (/^hello( ([2-9]|[1-9]\d+)){4}( \/\S+)?$/.test(hello)) {
+    if (/^hello( ([2-9]|[1-9]\d+)){4}( \/\S+( \d+)?)?$/.test(hello)) {
       yield* keepChannelOpen(connection, Number(hello.split(" ")[4]), token)
       return yield* Effect.acquireRelease(
         Effect.succeed(new Session(connection, channel, hello, style)),

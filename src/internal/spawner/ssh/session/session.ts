@@ -41,7 +41,7 @@ export class Session {
     const { stdout, stderr } = channel
     const isRelaying = (): boolean =>
       style === "relayed" && [stdout, stderr].some((side) => !side.isOver && !side.hasEnded)
-    this.tree = new RemoteTree(connection, leader, style === "terminal", isRelaying)
+    this.tree = new RemoteTree(connection, leader, Number(words[5]) || undefined, isRelaying)
   }
 
   signalTree(...signals: ReadonlyArray<Signal>): Effect.Effect<void, Failure> {

@@ -28,8 +28,8 @@ export class RemoteTree {
   constructor(
     private readonly connection: Connection,
     readonly leader: number,
-    /** On a terminal, jobs have groups of their own, and the whole session counts. */
-    private readonly isSession: boolean,
+    /** On a terminal, jobs have groups of their own, and the whole session counts, but for the group of a login that leads it. */
+    private readonly sid: number | undefined,
     /** Whether the leader still copies the output of a program that has ended. */
     private readonly isRelaying: () => boolean
   ) {}
@@ -66,8 +66,9 @@ export class RemoteTree {
     const [name, number, hung] = [signal.slice(3), signalNumber(signal), `hung_${this.leader}`]
     const expectsIt = `int($32 / 2 ^ ${number - 1}) % 2${signal === "SIGTERM" ? " || $33 % 2" : ""}`
     const list = `${stats("$(for row in $rows; do echo /proc/${row%:*}/stat; done) </dev/null")} | awk '${expectsIt} { printf " %s ", $1 }'`
+    // Parents go first, or a shell would remark on the death of its child.
     const each = (ifHung: string, otherwise: string): string =>
-      `for row in $rows; do row=\${row%:*}; case $${hung} in *" $row "*) ${ifHung} ;; *) ${otherwise} ;; esac; done; `
+      `for row in $(printf '%s\\n' $rows | sort -n); do row=\${row%:*}; case $${hung} in *" $row "*) ${ifHung} ;; *) ${otherwise} ;; esac; done; `
     const kill = `kill -s ${name} $row`
     return Effect.as(
       this.#act(`${hung}=$(${list}); ${each("kill -s HUP $row", kill)}send CONT ${this.leader} "$rows"; `),
@@ -79,8 +80,8 @@ export class RemoteTree {
   #act(steps: string): Effect.Effect<boolean, Failure> {
     return Effect.suspend(() => {
       const mayBeReused = Number(performance.now() - this.#endedAt > REUSE_MILLIS && !this.isRelaying())
-      const members = `${stats("/proc/[0-9]*/stat")} | awk '$5 == ${this.leader} { printf " %s:", $1 }'`
-      const session = this.isSession ? `"$([ ${mayBeReused} = 1 ] && [ -e /proc/${this.leader} ] || ${members})"` : ""
+      const members = `${stats("/proc/[0-9]*/stat")} | awk '$5 == ${this.sid} && $4 != $5 { printf " %s:", $1 }'`
+      const session = this.sid ? `"$([ ${mayBeReused} = 1 ] && [ -e /proc/${this.sid} ] || ${members})"` : ""
       const asked = this.connection.ask(
         `rows=$(tree ${this.leader} ${mayBeReused} '${this.#rows}'${session}); ${steps}reply "$rows"`
       )

@@ -18,13 +18,16 @@ export const NO_TERMINAL = "no-terminal"
 /** While a script is read or a message is written, the terminal must not echo, edit, limit or hold up anything. */
 const RAW = "stty -echo -icanon -isig -iexten -icrnl -ixon -opost min 1 time 0"
 
+/** The terminal's path, and the id of its session where `/proc` tells it. */
+const WHERE = ` "$(tty)" $(LC_ALL=C sed 's/.*) . [0-9]* [0-9]* //; s/ .*//' /proc/$$/stat 2>/dev/null)`
+
 /** The end of a pipe of its own tells when the program and its descendants are done with an output. */
 const relay = (say: string, script: string): string => {
   const copy = `{ trap '' ${SIGNALS.replace(" PIPE", "")}; cat; say ${END}; }`
   const run = `{ ${SURVIVE}; exec /bin/sh -c ${literal(script)} sh $$ 2>&1 >&3 3>&- 4>&-; }`
   const relaying = `${say}; ${SURVIVE}; { { ${SURVIVE}; ${run} | ${copy} >&4 3>&-; } 3>&1 | ${copy}; } 4>&2 2>/dev/null`
   // Orphans are found by their process group, so it must not be that of a login which waits above.
-  const leads = 'kill -s 0 -- -$$ 2>/dev/null || ! command -v setsid >/dev/null || exec setsid /bin/sh -c "$_ec"'
+  const leads = 'kill -0 -$$ 2>/dev/null || ! command -v setsid >/dev/null || exec setsid /bin/sh -c "$_ec"'
   return `_ec=${literal(relaying)}; ${leads}; eval "$_ec"`
 }
 
@@ -35,7 +38,7 @@ const relay = (say: string, script: string): string => {
  */
 export const wrapperScript = (token: string, style: Style): string => {
   const say = defineSay(token)
-  const hello = `say hello $2 $PPID $$ $1${style === "terminal" ? ' "$(tty)"' : ""} >&2`
+  const hello = `say hello $2 $PPID $$ $1${style === "terminal" ? WHERE : ""} >&2`
   const inner = `echo begun; exec >&3 2>&4 3>&- 4>&-; ${say}; say; ${hello}; ${RUN_NEXT}`
   // A Korn shell passes on no descriptor that `exec` has opened, unless the command itself redirects it.
   const middle = `${SURVIVE}; exec 2>&1; /bin/sh -c "$1" sh $2 $3 3>&5 4>&6 5>&- 6>&-; echo " $?"`
