@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect"
 import * as Schedule from "effect/Schedule"
-import * as Stream from "effect/Stream"
 import { toRegExp } from "../../run/output/waitFor.js"
 import type { Process } from "../../run/runners/process.js"
+import { writeAll } from "../../spawner/descriptor.js"
 import { stripAnsi } from "../../text/ansi.js"
 import { CurrentLedger } from "../ledger.js"
 import { RegionOptions } from "../options.js"
@@ -26,7 +26,7 @@ const seen = (process: Process<unknown>, pattern: RegExp): Effect.Effect<boolean
       isFound = pattern.test(stripAnsi(window.text))
       return !isFound
     }
-    const search = Stream.runForEachWhile(process.chunks, (chunk) => Effect.sync(() => look(chunk)))
+    const search = writeAll(process.chunks, (chunk) => Effect.sync(() => look(chunk)))
     return Effect.map(Effect.ignore(search), () => isFound)
   })
 
