@@ -14,6 +14,36 @@ const upper = Stream.map((text: string) => text.toUpperCase())
 export const stages = (backend: Backend) => {
   const row = rowsOn(backend.layer)
 
+  for (const size of [1000, 256 * 1024]) {
+    row(`a source may fill one buffer of ${size} bytes again and again`, function* () {
+      const letters = [..."abcdefgh"]
+      const room = Buffer.alloc(size)
+      function* refilled() {
+        for (const letter of letters) yield room.fill(letter)
+      }
+      const stream = Stream.flatMap(Stream.fromIterable(letters), (letter) => Stream.sync(() => room.fill(letter)))
+      const source = Exec.stage(() => stream)
+      const runs = {
+        generator: Exec.stdin(cat, refilled()),
+        stream: Exec.stdin(cat, stream),
+        stage: Exec.pipeTo(source, cat),
+        through: Exec.through($`true`, () => stream),
+        "stage to stage": Exec.through(source, (bytes) => bytes)
+      }
+      const expected = letters.map((letter) => letter.repeat(size)).join("")
+      for (const [name, exec] of Object.entries(runs)) assert.isTrue((yield* Exec.text(exec)) === expected, name)
+
+      const file = join(yield* tempDir, "file")
+      yield* Exec.stdout(source, Redirect.file(file))
+      assert.isTrue(readFileSync(file, "utf8") === expected, "a file")
+
+      const started = yield* Exec.start(Exec.stdin(cat, Redirect.pipe))
+      for (const bytes of refilled()) yield* started.write(bytes)
+      yield* started.closeStdin
+      assert.isTrue((yield* started.wait).stdout === expected, "Process.write")
+    })
+  }
+
   row("concat gives one output, and is a stage like any other", function* () {
     const both = Exec.concat($`echo b`, $`echo a`)
     assert.deepStrictEqual(yield* Exec.lines(both), ["b", "a"])

@@ -28,6 +28,14 @@ mocked("a pipeline has each stage's status", rules, function* () {
   same(yield* Exec.lines(Exec.pipeTo(Exec.concat($`echo a`, $`echo b`), $`cat`)), ["a", "b"])
 })
 
+const room = Buffer.alloc(2)
+const refilled = Stream.flatMap(Stream.make("a", "b", "c"), (letter) => Stream.sync(() => room.fill(letter)))
+
+mocked("an input or a reply may fill one buffer again", [on("abc", { stdout: refilled }), ...rules], function* () {
+  same(yield* Exec.text(Exec.stdin($`cat`, refilled)), "aabbcc")
+  same(yield* Exec.text($`abc`), "aabbcc")
+})
+
 mocked("an endless stage gets SIGPIPE", rules, function* () {
   same(yield* Exec.text(Exec.pipeTo($`yes`, $`head`)), "y")
   same((yield* calls)[0]?.signals, ["SIGPIPE"])

@@ -97,8 +97,7 @@ const launchJob = (spawner: Service, stages: Stages, input: Input, outputs: Outp
     })
 
     const stdin = ends.get(wired.stdin) ?? nullDescriptor
-    // The caller may use its buffer again as soon as this returns.
-    const write = (chunk: Uint8Array) => lost("toWritable", stdin.write(new Uint8Array(toBytes(chunk))))
+    const write = (chunk: Uint8Array) => lost("toWritable", stdin.write(toBytes(chunk)))
     if (typeof input !== "string") yield* fork(Effect.zipRight(writeAll(input, write), stdin.close))
 
     yield* Effect.addFinalizer(() =>

@@ -47,3 +47,19 @@ export const keepsNothing = (spawner: object): boolean => forgetful.has(spawner)
 export const recycle = ({ buffer }: Uint8Array): void => {
   if (buffer.byteLength === READ_SIZE && spare.length < MOST_SPARE) spare.push(buffer)
 }
+
+const pooledCopies = new WeakSet<Uint8Array>()
+
+/** A copy that its writer cannot change. One of a whole read's size is made in spare memory. */
+export const copyOf = (bytes: Uint8Array): Uint8Array => {
+  if (bytes.length !== READ_SIZE) return Uint8Array.prototype.slice.call(bytes)
+  roomToRead().set(bytes)
+  const copy = takeRead(READ_SIZE)
+  pooledCopies.add(copy)
+  return copy
+}
+
+/** For the one reader of a pipe, once it is done with what it read. Only a pipe's own copy is taken back. */
+export const recycleCopy = (bytes: Uint8Array): void => {
+  if (pooledCopies.delete(bytes)) recycle(bytes)
+}

@@ -7,9 +7,9 @@ import { sharingTurns } from "./waiting.js"
 
 /** An open file or one end of a pipe, held by this program. */
 export interface Descriptor {
-  /** The next bytes, or `undefined` at the end. */
+  /** The next bytes, or `undefined` at the end. Its reader may keep them, so they must not be filled again. */
   readonly read: Effect.Effect<Uint8Array | undefined, Failure>
-  /** Waits for room. Gives `false` once nothing reads any more. */
+  /** Waits for room. Gives `false` once nothing reads any more. Once it is done, the caller may fill `bytes` again. */
   readonly write: (bytes: Uint8Array) => Effect.Effect<boolean, Failure>
   /** May be repeated. */
   readonly close: Effect.Effect<void>

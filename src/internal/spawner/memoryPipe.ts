@@ -1,5 +1,6 @@
 import * as Effect from "effect/Effect"
 import type { Mode } from "../plan/redirect.js"
+import { copyOf } from "./buffers.js"
 import { type Descriptor, makeDescriptor } from "./descriptor.js"
 import { Action } from "./operation.js"
 import { Changes } from "./waiting.js"
@@ -14,6 +15,8 @@ export interface PipeEnds {
 export interface MemoryPipe extends PipeEnds {
   /** Writes if there is room and a reader. Gives whether it did. */
   readonly tryWrite: (bytes: Uint8Array) => boolean
+  /** Writes without a copy, for bytes that nothing will change. */
+  readonly pass: (bytes: Uint8Array) => Effect.Effect<boolean>
   readonly closeNow: (end: Mode) => void
 }
 
@@ -39,21 +42,24 @@ export const memoryPipe = (): MemoryPipe => {
     return Effect.succeed(chunk)
   })
 
-  const tryWrite = (bytes: Uint8Array): boolean => {
+  const put = (bytes: Uint8Array, copies: boolean): boolean => {
     if (state !== "open" || size >= CAPACITY) return false
-    if (bytes.length > 0) chunks.push(bytes)
+    if (bytes.length > 0) chunks.push(copies ? copyOf(bytes) : bytes)
     size += bytes.length
     changes.notify()
     return true
   }
 
-  const write = (bytes: Uint8Array): Effect.Effect<boolean> =>
-    changes.until(() => (tryWrite(bytes) ? Effect.succeed(true) : state === "open" ? undefined : Effect.succeed(false)))
+  const write = (bytes: Uint8Array, copies: boolean): Effect.Effect<boolean> =>
+    changes.until(() =>
+      put(bytes, copies) ? Effect.succeed(true) : state === "open" ? undefined : Effect.succeed(false)
+    )
 
   return {
     read: makeDescriptor({ read, close: new Action(() => closeNow("read")) }),
-    write: makeDescriptor({ write, close: new Action(() => closeNow("write")) }),
-    tryWrite,
+    write: makeDescriptor({ write: (bytes) => write(bytes, true), close: new Action(() => closeNow("write")) }),
+    tryWrite: (bytes) => put(bytes, true),
+    pass: (bytes) => write(bytes, false),
     closeNow
   }
 }

@@ -1,28 +1,16 @@
 import * as fs from "node:fs"
+import { READ_SIZE } from "../../spawner/buffers.js"
 import { literal } from "../../spawner/ssh/wire.js"
 import { below, bytesOf, notCopyable, type RawPath, Refusal, shown } from "./names.js"
 import { BLOCK, type Entry, headerOf, paddingOf, Type } from "./tar.js"
 
-const CHUNK = 256 * 1024
-
-/** A chunk fills a pipe, so only three are ever on their way: one being sent, one in the pipe, and one that waits. */
-const ROOMS = 8
-
 export interface Reading {
   readonly advance: (bytes: number) => void
-  /** Gives the memory for a whole chunk. */
-  readonly room: () => Buffer
+  /** The memory that each read fills. */
+  readonly room: Buffer
 }
 
-export const readingOf = (advance: Reading["advance"], mayReuse: boolean): Reading => {
-  const rooms: Array<Buffer> = []
-  const room = (): Buffer => {
-    const next = (rooms.length === ROOMS && rooms.shift()) || Buffer.allocUnsafe(CHUNK)
-    if (mayReuse) rooms.push(next)
-    return next
-  }
-  return { advance, room }
-}
+export const readingOf = (advance: Reading["advance"]): Reading => ({ advance, room: Buffer.allocUnsafe(READ_SIZE) })
 
 /** Lists a tree in a fixed order, each directory before what it holds. Only the root may be reached through a link. */
 export function* walk(root: RawPath, name: RawPath = ""): Generator<Entry> {
@@ -37,21 +25,25 @@ export function* walk(root: RawPath, name: RawPath = ""): Generator<Entry> {
   } else throw notCopyable(below(root, name))
 }
 
-/** A file's bytes. If its size is no longer the listed one, the last of them are held back, and it throws. */
+/**
+ * A file's bytes. A whole room of them lasts only until the next is asked for. If the file's size is no longer the
+ * listed one, the last of them are held back, and it throws.
+ */
 export function* contentOf(path: RawPath, size: number, reading: Reading): Generator<Buffer> {
   const fd = fs.openSync(bytesOf(path), fs.constants.O_RDONLY | fs.constants.O_NONBLOCK)
   try {
     let left = size
     do {
-      const chunk = left > CHUNK ? reading.room() : Buffer.allocUnsafe(left + 1)
+      const chunk = left > READ_SIZE ? reading.room : Buffer.allocUnsafe(left + 1)
       const count = fs.readSync(fd, chunk, 0, chunk.length, null)
       if (count > left || (count === 0 && left > 0)) {
         throw new Refusal("InvalidData", `the size of ${shown(path)} changed while it was read`)
       }
       left -= count
       reading.advance(count)
-      // Any number of short reads could be on their way, so they do not stay in a room.
-      if (count > 0) yield count < CHUNK && left > 0 ? Buffer.from(chunk.subarray(0, count)) : chunk.subarray(0, count)
+      // A short read is held to be joined with later ones, so it does not stay in the room.
+      if (count > 0)
+        yield count < READ_SIZE && left > 0 ? Buffer.from(chunk.subarray(0, count)) : chunk.subarray(0, count)
     } while (left > 0)
   } finally {
     fs.closeSync(fd)
@@ -92,7 +84,7 @@ export function* archiveOf(root: RawPath, entries: ReadonlyArray<Entry>, reading
   for (const part of partsOf(root, entries, reading)) {
     held.push(part)
     length += part.length
-    if (length < CHUNK) continue
+    if (length < READ_SIZE) continue
     yield held.length === 1 ? part : Buffer.concat(held)
     held = []
     length = 0

@@ -31,7 +31,7 @@ export interface Setting {
   /** The remote path, after the host's name. */
   readonly label: string
   readonly isDryRun: boolean
-  /** Whether memory may be used again, which spares the collector most of its work. A cassette, for one, keeps it. */
+  /** Whether the memory of what arrives may be used again, which spares the collector most of its work. A cassette, for one, keeps it. */
   readonly mayReuse: boolean
   readonly meter: (total: number) => Meter
   /** The command that runs a script on the remote path. The script is a variable, so that no message shows it. */

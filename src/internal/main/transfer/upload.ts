@@ -22,7 +22,7 @@ export const send = (localPath: PathLike, remote: string): Effect.Effect<void, T
     const entries = yield* collect(setting, walk(root))
     const file = entries[0]?.type === Type.file ? entries[0] : undefined
     const meter = setting.meter(entries.reduce((total, { size }) => total + size, 0))
-    const reading = readingOf(meter.advance, setting.mayReuse)
+    const reading = readingOf(meter.advance)
     // The host would take no bytes for the whole of an empty file, so that is read before it is asked.
     if (file?.size === 0) yield* collect(setting, contentOf(root, 0, reading))
 

@@ -94,8 +94,7 @@ export const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
       if (typeof value !== "string" && !isBytes(value)) return invalid("only text or bytes can be written")
       if (Redacted.isRedacted(data) && !ownSecrets.includes(String(value))) ownSecrets.push(String(value))
       if (Redacted.isRedacted(data)) secretsOf(run.context).add([String(value)])
-      // The caller may use its buffer again as soon as this returns.
-      return explained(stdinPipe.write.write(typeof value === "string" ? toBytes(value) : Uint8Array.from(value)))
+      return explained(stdinPipe.write.write(toBytes(value)))
     })
   const closeStdin = Effect.suspend(() => {
     isStdinClosed = true

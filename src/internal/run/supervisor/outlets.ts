@@ -80,7 +80,7 @@ const toSink = (run: Run, activities: Activities, drain: Drain, sink: ByteSink):
     Effect.zipRight(pipe.read.close)
   )
   activities.run(withUserServices(consume), drain.step, () => consumed.unsafeOpen())
-  return { write: pipe.write.write, end: () => Effect.zipRight(pipe.write.close, consumed.await) }
+  return { write: pipe.pass, end: () => Effect.zipRight(pipe.write.close, consumed.await) }
 }
 
 export const openOutlet = (run: Run, activities: Activities, drain: Drain, outlet: Outlet): Writer => {

@@ -62,7 +62,7 @@ const openWhole = (fs: FileSystem, path: string, flag: OpenFlag, mode: number): 
     const save = Effect.suspend(() => fs.writeFile(path, concatBytes(chunks), { flag: flag[0] === "a" ? "a" : "w" }))
     const close = yield* Effect.once(Effect.orDie(save))
     yield* Effect.addFinalizer(() => close)
-    return makeDescriptor({ write: (bytes) => Effect.sync(() => chunks.push(bytes) > 0), close })
+    return makeDescriptor({ write: (bytes) => Effect.sync(() => chunks.push(Buffer.from(bytes)) > 0), close })
   })
 }
 

@@ -81,9 +81,11 @@ export const startChild = (
       const endpoint = program.descriptors.get(fd)
       const target = endpoints.open(endpoint)
       const close = once(target.close)
+      // A stream may fill its bytes again, and a descriptor may not.
+      const write = (source && "handOff" in source && target.pass) || target.write
       // As the system does to a process that writes to a pipe with no reader.
       const pump = makePump(source ?? nullDescriptor, (bytes) =>
-        Effect.tap(target.write(bytes), (isWanted) => isWanted || Effect.ignore(process.signal("SIGPIPE", "process")))
+        Effect.tap(write(bytes), (isWanted) => isWanted || Effect.ignore(process.signal("SIGPIPE", "process")))
       )
       const copying = yield* fork(
         Effect.zipRight(

@@ -7,6 +7,8 @@ import { memoryPipe } from "../memoryPipe.js"
 export interface Opened extends Descriptor {
   /** Writes without waiting, if it can. Gives whether it did. */
   readonly tryWrite?: ((bytes: Uint8Array) => boolean) | undefined
+  /** Writes without a copy, for bytes that nothing will change. */
+  readonly pass?: Descriptor["write"] | undefined
 }
 
 const nullDevice: Opened = { ...nullDescriptor, tryWrite: () => true }
@@ -34,7 +36,11 @@ export const endpointsOf = (job: Job): Endpoints => {
       const close = Effect.sync(() => {
         if (--left === 0) memory.closeNow(mode)
       })
-      const opened = { ...memory[mode], close, tryWrite: mode === "write" ? memory.tryWrite : undefined }
+      const opened = {
+        ...memory[mode],
+        close,
+        ...(mode === "write" && { tryWrite: memory.tryWrite, pass: memory.pass })
+      }
       for (const user of users) shared.set(user, opened)
     }
   }

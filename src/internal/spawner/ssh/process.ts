@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { withinPosix } from "../../plan/paths.js"
+import { recycleCopy } from "../buffers.js"
 import { writeAll } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { ExitStatus } from "../job.js"
@@ -60,10 +61,10 @@ export const adopt = (
     })
     // An input that fails is left open, so that the program does not take that for its end.
     const { stdin } = channel.client
+    const send = (bytes: Uint8Array) => Effect.tap(stdin.write(bytes), () => Effect.sync(() => recycleCopy(bytes)))
     const terminal = request.terminal && (yield* operate(session, request))
     const feed =
-      terminal?.feed ??
-      Effect.zipRight(Effect.zipRight(writeAll(request.stdin, stdin.write), stdin.close), Effect.never)
+      terminal?.feed ?? Effect.zipRight(Effect.zipRight(writeAll(request.stdin, send), stdin.close), Effect.never)
 
     const output = (fd: number, { data }: Side) =>
       isUsed(fd) ? Effect.succeed(data) : Effect.as(data.close, undefined)

@@ -40,7 +40,7 @@ export class Side {
           return Effect.void
         }
         if (stderr) tail.add(part)
-        return Effect.ignore(this.#pipe.write.write(part))
+        return Effect.asVoid(this.#pipe.pass(part))
       })
     const end = Effect.suspend(() => {
       for (const side of [this, stderr ?? this]) side.hasEnded = true
