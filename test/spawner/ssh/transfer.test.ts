@@ -115,6 +115,26 @@ describeSsh("upload and download", () => {
     assert.deepStrictEqual(fs.readdirSync(dir).sort(), ["file", "tree"])
   })
 
+  shared("a named pipe or a device in the target is refused, and never replaced", function* () {
+    const dir = yield* tempDir
+    const at = (name: string) => join(dir, name)
+    for (const name of ["source", "target"]) fs.mkdirSync(at(name))
+    fs.writeFileSync(at("source/pipe"), "new")
+    execFileSync("mkfifo", [at("target/pipe")])
+    fs.symlinkSync("pipe", at("target/link"))
+    const cases = [
+      ["source/pipe", "target/pipe"],
+      ["source/pipe", "target/link"],
+      ["source/pipe", "target"],
+      ["source", "target"]
+    ] as const
+    for (const transfer of [upload, download]) {
+      for (const [from, to] of cases) assert.strictEqual(yield* reasonOf(transfer(at(from), at(to))), "BadResource", to)
+    }
+    assert.isTrue(fs.statSync(at("target/link")).isFIFO())
+    assert.deepStrictEqual(fs.readdirSync(at("target")).sort(), ["link", "pipe"])
+  })
+
   shared("an interruption leaves the old file, and no temporary one", function* () {
     for (const [transfer, part] of ways) {
       const { source, target, before, underWay } = yield* endless
@@ -126,12 +146,15 @@ describeSsh("upload and download", () => {
   })
 
   shared("so does a source that shrinks", function* () {
-    const { source, target, before, underWay } = yield* endless
-    const fiber = yield* Effect.fork(reasonOf(upload(source, target)))
-    yield* underWay
-    fs.truncateSync(join(source, "file"))
-    assert.strictEqual(yield* Fiber.join(fiber), "InvalidData")
-    assert.deepStrictEqual(treeOf(target), before)
+    // For a tree, the host's tar would first make up the missing gigabytes with zeros.
+    for (const [transfer, part] of ways.filter(([transfer, part]) => transfer === upload || part !== "")) {
+      const { source, target, before, underWay } = yield* endless
+      const fiber = yield* Effect.fork(reasonOf(transfer(source + part, target + part)))
+      yield* underWay
+      fs.truncateSync(join(source, "file"))
+      assert.strictEqual(yield* Fiber.join(fiber), "InvalidData")
+      assert.deepStrictEqual(treeOf(target), before)
+    }
   })
 
   row("so does a lost connection", function* (server) {

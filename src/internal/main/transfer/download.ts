@@ -9,7 +9,7 @@ import { recycle } from "../../spawner/buffers.js"
 import { printChange } from "../../spawner/dryRun.js"
 import type { Spawner } from "../../spawner/spawner.js"
 import { badData, bytesOf, type RawPath, toRaw } from "./names.js"
-import { discard, parentOf, place, temporaryIn } from "./place.js"
+import { discard, parentOf, place, refuseSpecial, temporaryIn } from "./place.js"
 import { DOWNLOAD } from "./scripts.js"
 import { collect, type Meter, ownName, type Setting, settingOf, withoutDefaults } from "./setting.js"
 import { TarReader, Type } from "./tar.js"
@@ -23,8 +23,9 @@ const MAX_LINE = 64
 const modeOf = (letters: string): number =>
   [...letters].reduce((mode, letter) => mode * 2 + Number(/[a-z]/.test(letter)), 0) | (/t$/i.test(letters) ? 0o1000 : 0)
 
-const isDirectory = (path: RawPath): boolean =>
-  fs.statSync(bytesOf(path), { throwIfNoEntry: false })?.isDirectory() ?? false
+const follow = (path: RawPath): fs.Stats | undefined => fs.statSync(bytesOf(path), { throwIfNoEntry: false })
+
+const isDirectory = (path: RawPath): boolean => follow(path)?.isDirectory() ?? false
 
 /** A file or a tree that is arriving, in a private directory on its target's file system. */
 class Arrival {
@@ -44,6 +45,9 @@ class Arrival {
   ) {
     const goesInside = local.endsWith("/") || (letters !== undefined && isDirectory(toRaw(local)))
     this.#target = toRaw(goesInside ? `${local.replace(/\/$/, "")}/${name}` : local)
+    refuseSpecial(this.#target, follow(this.#target))
+    // A missing parent is reported by its own name, and not by that of the private directory.
+    fs.accessSync(bytesOf(parentOf(this.#target)))
     // Only a link that the caller has named is followed.
     this.#isMerged = letters === undefined && (!goesInside || name === ".") && isDirectory(this.#target)
     this.#stage = temporaryIn(this.#isMerged ? this.#target : parentOf(this.#target))

@@ -9,6 +9,7 @@ const reasons: ReadonlyArray<readonly [RegExp, SystemErrorReason]> = [
   [/no such file or directory/i, "NotFound"],
   [/permission denied|operation not permitted|read-only file system/i, "PermissionDenied"],
   [/(is|not) a directory|not a file or a directory|too many (levels of )?symbolic links/i, "BadResource"],
+  [/file changed as we read it|file shrank/i, "InvalidData"],
   [/resource busy/i, "Busy"]
 ]
 

@@ -9,6 +9,12 @@ export const parentOf = (path: RawPath): RawPath => path.slice(0, path.lastIndex
 
 const lookAt = (path: RawPath): fs.Stats | undefined => fs.lstatSync(bytesOf(path), { throwIfNoEntry: false })
 
+/** A rename would put a file in the place of a device or a named pipe, and root could do that to `/dev/null`. */
+export const refuseSpecial = (path: RawPath, stats: fs.Stats | undefined): void => {
+  if (!stats || stats.isFile() || stats.isDirectory() || stats.isSymbolicLink()) return
+  throw new Refusal("BadResource", `${shown(path)} is not a file or a directory`)
+}
+
 const isOwn = ({ uid }: fs.Stats): boolean => [undefined, 0, uid].includes(process.geteuid?.())
 
 /** Gives `false` if a mount point lies between the two. */
@@ -49,6 +55,7 @@ export function* place(
   function* move(name: RawPath): Generator<void> {
     const [from, to] = [below(stage, name), below(target, name)]
     const [old, isDirectory] = [lookAt(to), directories.has(name)]
+    refuseSpecial(to, old)
     if (old && old.isDirectory() !== isDirectory) {
       throw new Refusal("BadResource", `${shown(to)} is ${isDirectory ? "not " : ""}a directory`)
     }

@@ -16,8 +16,10 @@ case $1 in /*) path=$1 ;; *) path=$PWD/$1 ;; esac`
 export const UPLOAD = `${PRELUDE}
 mode=$3 size=$4
 case $path in */) path=$path$2 ;; *) [ -z "$mode" ] || [ ! -d "$path" ] || path=$path/$2 ;; esac
+refuse_special() { [ ! -e "$1" ] || [ -f "$1" ] || [ -d "$1" ] || fail "$1: not a file or a directory"; }
+refuse_special "$path"
 if [ -z "$mode" ] && [ -d "$path" ]; then home=$path fresh=; else home=\${path%/*}/ fresh=1; fi
-cd -P "$home" 2>/dev/null || { ls -d "$home/." >/dev/null; exit 1; }
+cd -P "$home" 2>/dev/null || { ls -d "\${home%/}/." >/dev/null; exit 1; }
 home=$PWD prefix=.effect-cmd-upload.$(uname -n)
 stage=$home/$prefix.$$
 discard() { chmod -R u+rwx "$1"; rm -rf "$1"; } 2>/dev/null
@@ -58,6 +60,7 @@ merge() (
       if [ -d "$old" ] && [ ! -L "$old" ]; then merge "$each" "$old" || exit; continue; fi
       [ ! -e "$old" ] && [ ! -L "$old" ] || fail "$old: Not a directory"
     elif [ -d "$old" ] && [ ! -L "$old" ]; then fail "$old: Is a directory"
+    elif [ ! -L "$old" ]; then refuse_special "$old"
     fi
     set -- "$@" "$each"
     [ $# -lt 200 ] || { move "$@" || exit; set --; }
@@ -87,7 +90,10 @@ else mount=$(mount_of "$home"); merge ./copy "$home"
 fi || exit
 [ -n "$mode" ] || . ./modes`
 
-/** Prints a line with the source's mode as `ls` shows it and its size in bytes, and then the file or an archive. */
+/**
+ * Prints a line with the source's mode as `ls` shows it and its size in bytes, and then the file or an archive. A file
+ * in /sys has fewer bytes than its size, so only a second look tells whether one was cut short meanwhile.
+ */
 export const DOWNLOAD = `${PRELUDE}
 if [ -d "$path" ]; then
   command -v tar >/dev/null || fail "the host has no tar, which a tree needs"
@@ -95,8 +101,11 @@ if [ -d "$path" ]; then
   find . -type f -exec ls -lnq {} + 2>/dev/null | awk '{ size += $5 } END { printf "d %.0f\\n", size }'
   COPYFILE_DISABLE=1 exec tar -cf - .
 fi
-about=$(ls -dlnqL "$path") || exit
+about=$(ls -idlnqL "$path") || exit
 [ -f "$path" ] || fail "$path: not a file or a directory"
 set -f; set -- $about
-printf '%s %s\\n' "$1" "$5"
-exec cat "$path"`
+printf '%s %s\\n' "$2" "$6"
+cat "$path" || exit
+inode=$1 size=$6
+set -- $(ls -idlnqL "$path" 2>/dev/null)
+[ "$1" != "$inode" ] || [ "$6" -ge "$size" ] || fail "$path: file shrank while it was read"`
