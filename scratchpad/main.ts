@@ -34,14 +34,13 @@ const authors = Command.wrap("authors", function* ({ root, hasCommits }: Repo) {
 const largest = Command.wrap("largest", function* ({ root, hasCommits }: Repo) {
   if (!hasCommits) return CmdResult.skip("no commits yet")
   // A line is "mode type id size<TAB>path", and git quotes a path that could upset a terminal.
-  const top = yield* Exec.streamLines($`git -C ${root} -c core.quotePath=off ls-tree -r --long HEAD`).pipe(
+  const files = yield* Exec.streamLines($`git -C ${root} -c core.quotePath=off ls-tree -r --long HEAD`).pipe(
     Stream.map((line) => line.split("\t")),
     Stream.map(([info = "", path]) => ({ path, size: Number(info.split(/ +/)[3]) })),
     Stream.filter(({ size }) => size > 0),
-    Stream.runFold([] as Array<{ path: string | undefined; size: number }>, (top, file) =>
-      [...top, file].sort((a, b) => b.size - a.size).slice(0, 5)
-    )
+    Stream.runCollect
   )
+  const top = [...files].sort((a, b) => b.size - a.size).slice(0, 5)
   for (const { path, size } of top) console.log(`${(size / 1000).toFixed(1).padStart(7)} kB  ${path}`)
 })
 

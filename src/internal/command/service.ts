@@ -27,7 +27,7 @@ export class Command extends Context.Tag(ServiceKey)<
 export const openService = ({
   reporters = [plain],
   ...options
-}: LayerOptions = {}): Effect.Effect<Command["Type"], never, Scope> =>
+}: LayerOptions = {}): Effect.Effect<typeof Command.Service, never, Scope> =>
   Effect.map(Effect.zipRight(passMaskRequestsOn, broadcast(reporters)), (all) => ({ options, reporters: gate(all) }))
 
 /** Provides the `Command` service. */

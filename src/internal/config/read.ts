@@ -1,11 +1,13 @@
 import { createReadStream } from "node:fs"
 import { buffer } from "node:stream/consumers"
+import type { PlatformError } from "@effect/platform/Error"
 import * as Cause from "effect/Cause"
 import * as ConfigError from "effect/ConfigError"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { hasProperty } from "effect/Predicate"
 import * as Stream from "effect/Stream"
+import { systemPart } from "../spawner/platform/systemPart.js"
 import { FileSystem } from "../spawner/platform/tags.js"
 import { PATH } from "./entry.js"
 
@@ -28,7 +30,7 @@ const fromService = (fs: FileSystem, path: string): Effect.Effect<Uint8Array, un
 
 const codeOf = (error: unknown): unknown => {
   if (hasProperty(error, "code")) return error.code
-  if (hasProperty(error, "reason") && error.reason === "NotFound") return "ENOENT"
+  if (hasProperty(error, "reason") && systemPart(error as PlatformError)?.reason === "NotFound") return "ENOENT"
   return hasProperty(error, "cause") ? codeOf(error.cause) : undefined
 }
 

@@ -101,6 +101,7 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: M
     Effect.onError((cause) => (disableErrorReporting ? Effect.void : report(cause))),
     provideSecrets
   )
+  const platformOptions = { disableErrorReporting: true, disablePrettyLogger }
   const start = makeRunMain(({ fiber }) => {
     const keepAlive = setInterval(() => {}, 2 ** 31 - 1)
     const stopListening = signals.listen(() => fiber.unsafeInterruptAsFork(fiber.id()))
@@ -115,5 +116,5 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: M
     )
   })
   // The fiber starts at once, and must not get ahead of the signal handlers.
-  start(Effect.zipRight(Effect.yieldNow(), main), { disableErrorReporting: true, disablePrettyLogger })
+  start(Effect.zipRight(Effect.yieldNow(), main), platformOptions)
 }

@@ -1,12 +1,14 @@
 import { homedir } from "node:os"
-import { type PlatformError, SystemError } from "@effect/platform/Error"
+import type { PlatformError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import { dual } from "effect/Function"
 import { type PathLike, toPath } from "../exec/modifiers/values.js"
 import { variableIn } from "../plan/environment.js"
+import { systemPart } from "../spawner/platform/systemPart.js"
 import { wouldBeDirectory } from "./files/dryRun.js"
-import { badArgument, checked, here, type InShell } from "./here.js"
+import { checked, here, type InShell } from "./here.js"
 import { contextOf, Shell, update } from "./service.js"
+import { badArgument, systemError } from "./shapes.js"
 
 const adviceFor = (dir: PathLike): string => {
   if (dir === "-") return "; to come back, use Shell.pushd and Shell.popd"
@@ -14,9 +16,8 @@ const adviceFor = (dir: PathLike): string => {
 }
 
 const explainMissing = (error: PlatformError, method: string, dir: PathLike, target: string): PlatformError =>
-  error._tag === "SystemError" && error.reason === "NotFound"
-    ? new SystemError({
-        module: "FileSystem",
+  systemPart(error)?.reason === "NotFound"
+    ? systemError({
         reason: "NotFound",
         method,
         pathOrDescriptor: target,
@@ -34,12 +35,12 @@ const enterable = (method: string, dir: PathLike): InShell<string> =>
     const info = yield* Effect.mapError(fs.stat(target), (error) => explainMissing(error, method, dir, target))
     if (info.type !== "Directory") {
       const about = { method, pathOrDescriptor: target, description: "it is not a directory" }
-      return yield* new SystemError({ reason: "BadResource", module: "FileSystem", ...about })
+      return yield* systemError({ reason: "BadResource", ...about })
     }
     // Looking into it takes the same permission as entering it. A mock may not know this spelling.
     yield* Effect.catchIf(
       fs.stat(`${target}/.`),
-      (error) => error._tag !== "SystemError" || error.reason !== "PermissionDenied",
+      (error) => systemPart(error)?.reason !== "PermissionDenied",
       () => Effect.void
     )
     return target

@@ -55,8 +55,9 @@ export const cat = (...files: ReadonlyArray<PathLike>): Exec =>
   filter("cat", () => {
     const paths = files.map(toPath)
     const task: Task = (io) =>
-      Effect.reduce(paths.length === 0 ? ["-"] : paths, 0, (code, path) =>
-        Effect.map(complaining(io, "cat", copyOut(io, path)), (next) => code || next)
+      Effect.map(
+        Effect.forEach(paths.length === 0 ? ["-"] : paths, (path) => complaining(io, "cat", copyOut(io, path))),
+        (codes) => codes.find(Boolean) ?? 0
       )
     return [paths, Object.assign(task, { reads: paths.filter((path) => path !== "-") })]
   })

@@ -1,4 +1,4 @@
-import { BadArgument, type PlatformError } from "@effect/platform/Error"
+import type { PlatformError } from "@effect/platform/Error"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -8,6 +8,7 @@ import { ownDirectory } from "../spawner/local/system.js"
 import { FileSystem, Path } from "../spawner/platform/tags.js"
 import { isError } from "../text/realms.js"
 import { type Platform, Shell, type State } from "./service.js"
+import { badArgument } from "./shapes.js"
 
 /** What a function of the shell gives. */
 export type InShell<A> = Effect.Effect<A, PlatformError, Shell>
@@ -28,9 +29,6 @@ export const here: Effect.Effect<Here, never, Shell> = Effect.contextWith((conte
   const { settings } = state
   return { ...platformIn(context, platform), settings, directory: settings.baseDir ?? ownDirectory() }
 })
-
-export const badArgument = (method: string, description: string): PlatformError =>
-  new BadArgument({ module: "FileSystem", method, description })
 
 /** Runs one of the checks that `Exec`'s options use, which throw. */
 export const checked = <A>(method: string, check: () => A): Effect.Effect<A, PlatformError> =>

@@ -46,7 +46,7 @@ export const kill = (job: Process<unknown>, signal: Signal = "SIGTERM"): Effect.
 export const wait: Effect.Effect<Array<Output>, ExecError, Shell> = Effect.gen(function* () {
   const { started } = (yield* Shell).jobs
   const all = [...started]
-  const endings = yield* Effect.forEach(all, ([job]) => Effect.either(job.wait))
+  const endings = yield* Effect.forEach(all, ([job]) => Effect.exit(job.wait))
   for (const [job] of all) started.delete(job)
   return yield* Effect.forEach(endings, (ending, index) =>
     Effect.catchAll(ending, (error) => {

@@ -8,9 +8,10 @@ import type { PathLike, Variables } from "../exec/modifiers/values.js"
 import { withSecrets } from "../spawner/secrets.js"
 import { cd } from "./directory.js"
 import { platformIn } from "./here.js"
-import { nodeFileSystem, nodePath } from "./nodeServices.js"
+import { nodeFileSystem } from "./nodeFileSystem.js"
 import { contextOf, type Shell } from "./service.js"
 import { setEnv, setLineSeparator, setPath, setUmask } from "./settings.js"
+import { nodePath } from "./shapes.js"
 
 /** How a shell starts. What is left out is as in this program. */
 export interface Options {

@@ -29,7 +29,7 @@ const shareSink = (sink: ByteSink) =>
     const consume = Effect.ensuring(Stream.run(streamOf(pipe.read.read), sink), pipe.read.close)
     const fiber = yield* Effect.forkScoped(consume)
     const write = (bytes: Uint8Array) =>
-      Effect.tap(pipe.write.write(bytes), (isWanted) => isWanted || Fiber.join(fiber))
+      Effect.tap(pipe.write.write(bytes), (isWanted) => (isWanted ? Effect.void : Fiber.join(fiber)))
     return { sink: Sink.forEachWhile(write), end: Effect.zipRight(pipe.write.close, Fiber.join(fiber)) }
   })
 

@@ -1,3 +1,4 @@
+import type { PlatformError } from "@effect/platform/Error"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import type { Path } from "@effect/platform/Path"
 import * as Context from "effect/Context"
@@ -47,3 +48,10 @@ export const update = (f: (state: State) => State): Effect.Effect<void, never, S
   Effect.map(Shell, (shell) => {
     shell.state = f(shell.state)
   })
+
+/** Passes a call about one path on to the `FileSystem` behind another. */
+export type OnPath = <A>(
+  method: string,
+  path: string,
+  call: (fs: FileSystem, path: string) => Effect.Effect<A, PlatformError>
+) => Effect.Effect<A, PlatformError>

@@ -53,7 +53,7 @@ export class Acquisition<A, E> extends Effectable.Class<A, E, Scope.Scope> {
   }
 }
 
-export const isSuccess = <A, E>(effect: Effect.Effect<A, E>): effect is Exit.Success<A, E> =>
+export const isSuccess = <A, E, R>(effect: Effect.Effect<A, E, R>): effect is Exit.Success<A, E> =>
   Exit.isExit(effect) && Exit.isSuccess(effect)
 
 /** As an uninterruptible `Effect.flatMap`, but it calls `f` at once if `effect` is a success already. */

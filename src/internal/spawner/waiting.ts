@@ -2,6 +2,7 @@ import { clearTimeout, setImmediate, setTimeout } from "node:timers"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Option from "effect/Option"
+import { observe } from "./fibers.js"
 import { Operation, type Resume } from "./operation.js"
 
 type Attempt<A, E> = () => Effect.Effect<A, E> | undefined
@@ -87,14 +88,13 @@ export const realSleep = (millis: number): Effect.Effect<void> =>
 export const endsWithin = <A, E>(fiber: Fiber.RuntimeFiber<A, E>, millis: number): Effect.Effect<boolean> =>
   Effect.async((resume) => {
     if (fiber.unsafePoll()) return resume(Effect.succeed(true))
+    const timer = millis > LONGEST_TIMER_MILLIS ? undefined : setTimeout(() => finish(false), millis)
+    const forget = observe(fiber, () => finish(true))
     const finish = (hasEnded: boolean): void => {
       clearTimeout(timer)
-      if (!hasEnded) fiber.removeObserver(onEnd)
+      if (!hasEnded) forget()
       resume(Effect.succeed(hasEnded))
     }
-    const onEnd = (): void => finish(true)
-    const timer = millis > LONGEST_TIMER_MILLIS ? undefined : setTimeout(finish, millis, false)
-    fiber.addObserver(onEnd)
     return Effect.sync(() => finish(false))
   })
 

@@ -11,7 +11,7 @@ import type { Censor } from "./toJson.js"
 
 const unwrap = (proxy: unknown): Array<unknown> => {
   const error = Cause.originalError(proxy)
-  if (Cause.isUnknownException(error)) return unwrap(error.error)
+  if (Cause.isUnknownException(error)) return unwrap(error.cause)
   return Runtime.isFiberFailure(error) ? errorsOf(error[Runtime.FiberFailureCauseId]) : [error]
 }
 

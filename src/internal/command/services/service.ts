@@ -63,7 +63,7 @@ const onlyIf = (retry: Retry<unknown> | undefined, condition: () => boolean): Re
   if (!isRecord(retry) && !isSchedule(retry)) return retry
   const options = (isSchedule(retry) ? { schedule: retry } : retry) as Exclude<
     Retry<unknown>,
-    { readonly step: unknown }
+    { readonly pipe: unknown }
   >
   return { ...options, while: (error) => condition() && (options.while?.(error) ?? true) }
 }

@@ -3,8 +3,9 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
-import * as Tracer from "effect/Tracer"
+import type * as Tracer from "effect/Tracer"
 import { type Enclosing, EnclosingCommand } from "../../run/enclosing.js"
+import { type AnyFiber, aroundSteps } from "../../spawner/fibers.js"
 import type { StreamName } from "../options.js"
 import { ServiceKey } from "../serviceKey.js"
 
@@ -25,8 +26,7 @@ const storage = new AsyncLocalStorage<Capturer | undefined>()
 const trackers = new WeakMap<Tracer.Tracer, Tracer.Tracer>()
 let suspended = false
 
-const frameOf = (fiber: Fiber.RuntimeFiber<unknown, unknown>): Capturer | undefined =>
-  Context.get(fiber.currentContext, CurrentFrame)
+const frameOf = (fiber: AnyFiber): Capturer | undefined => Context.get(fiber.currentContext, CurrentFrame)
 
 /** The command that the code now running belongs to. */
 export const currentFrame = (): Capturer | undefined => {
@@ -43,12 +43,9 @@ export const currentFrame = (): Capturer | undefined => {
  * `context` is called around each step of a fiber, and can enter the right one every time.
  */
 const tracking = (tracer: Tracer.Tracer): Tracer.Tracer => {
-  const tracker = Tracer.make({
-    span: (...args) => tracer.span(...args),
-    context: (step, fiber) => {
-      const frame = frameOf(fiber)
-      return tracer.context(storage.getStore() === frame ? step : () => storage.run(frame, step), fiber)
-    }
+  const tracker = aroundSteps(tracer, (step, fiber) => {
+    const frame = frameOf(fiber)
+    return storage.getStore() === frame ? step() : storage.run(frame, step)
   })
   trackers.set(tracker, tracer)
   return tracker

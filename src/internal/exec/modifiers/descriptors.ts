@@ -38,7 +38,8 @@ const toSource = (given: unknown): Place => {
   const data = isSecret ? Redacted.value(given) : given
   if (typeof data === "string") return { _tag: "Data", data, isSecret }
   if (isBytes(given)) return { _tag: "Data", data: new Uint8Array(given), isSecret }
-  if (Effect.isEffect(given) || hasProperty(given, Stream.StreamTypeId)) {
+  if (Effect.isEffect(given)) return { _tag: "Stream", stream: madeFrom(Stream.fromEffect(given), given) }
+  if (hasProperty(given, Stream.StreamTypeId)) {
     return { _tag: "Stream", stream: batched(given as Stream.Stream<unknown, unknown, unknown>) }
   }
   expect(isForeignSource(given), "needs text, bytes, a Stream or a Redirect, or else a readable stream or an iterable")

@@ -1,11 +1,13 @@
-import { type PlatformError, SystemError, type SystemErrorReason } from "@effect/platform/Error"
+import type { PlatformError } from "@effect/platform/Error"
 import type { ExecError } from "../../run/errors/errors.js"
+import { systemError } from "../../shell/shapes.js"
 import { codeOf, describeError } from "../../spawner/failure.js"
+import type { Reason } from "../../spawner/platform/systemPart.js"
 import { printable } from "../../text/printable.js"
 import { Refusal } from "./names.js"
 
 /** By the system's words for an error, which are all that a host gives. */
-const reasons: ReadonlyArray<readonly [RegExp, SystemErrorReason]> = [
+const reasons: ReadonlyArray<readonly [RegExp, Reason]> = [
   [/no such file or directory/i, "NotFound"],
   [/permission denied|operation not permitted|read-only file system/i, "PermissionDenied"],
   [/(is|not) a directory|not a file or a directory|too many (levels of )?symbolic links/i, "BadResource"],
@@ -13,14 +15,13 @@ const reasons: ReadonlyArray<readonly [RegExp, SystemErrorReason]> = [
   [/resource busy/i, "Busy"]
 ]
 
-const reasonIn = (text: string): SystemErrorReason => reasons.find(([words]) => words.test(text))?.[1] ?? "Unknown"
+const reasonIn = (text: string): Reason => reasons.find(([words]) => words.test(text))?.[1] ?? "Unknown"
 
 /** For what was thrown on this machine. */
 export const localError = (method: string, path: string, cause: unknown): PlatformError => {
   const words = describeError(cause)
   const file = codeOf(cause) && (cause as NodeJS.ErrnoException).path
-  return new SystemError({
-    module: "FileSystem",
+  return systemError({
     reason: cause instanceof Refusal ? cause.reason : reasonIn(words),
     method,
     pathOrDescriptor: path,
@@ -35,5 +36,5 @@ export const hostError = (method: string, path: string, error: ExecError): Platf
   const lines = error.stderr.trim().split("\n").slice(0, 5).map(printable)
   const description = lines.join("; ") || `the host's script exited with code ${error.code}`
   const reason = reasonIn(description)
-  return new SystemError({ module: "FileSystem", reason, method, pathOrDescriptor: path, description, cause: error })
+  return systemError({ reason, method, pathOrDescriptor: path, description, cause: error })
 }

@@ -1,6 +1,5 @@
 import { constants } from "node:buffer"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Scope from "effect/Scope"
 import type { Plan } from "../../plan/plan.js"
 import type { Spawner } from "../../spawner/spawner.js"
@@ -80,11 +79,13 @@ export const runForeground = <E, R>(plan: Plan): Runs<Output, E, R> =>
     const lent = enclosing ? enclosing.lendTerminal(attached) : attached
     if (!lendInterrupt) return yield* lent
     // The child had the say over Ctrl-C. If it chose to die of it, this program follows, as a shell script does.
-    const diedOfCtrlC = (end: unknown): boolean => (end as Partial<Output> | undefined)?.signal === "SIGINT"
-    const ended = yield* Effect.scopedWith((scope) =>
-      Effect.zipRight(Scope.extend(lendInterrupt, scope), Effect.either(lent))
-    )
-    return yield* diedOfCtrlC(Either.merge(ended)) ? Effect.interrupt : ended
+    const follow = (end: unknown): Effect.Effect<void> =>
+      (end as Partial<Output> | undefined)?.signal === "SIGINT" ? Effect.interrupt : Effect.void
+    const ended = Effect.scopedWith((scope) => Effect.zipRight(Scope.extend(lendInterrupt, scope), lent))
+    return yield* Effect.matchEffect(ended, {
+      onFailure: (error) => Effect.zipRight(follow(error), Effect.fail(error)),
+      onSuccess: (output) => Effect.as(follow(output), output)
+    })
   })
 
 /** Gives the pid. Nothing of this program stays attached to the process. */

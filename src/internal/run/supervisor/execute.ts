@@ -41,7 +41,11 @@ const launch = <E>(context: RunContext, span: Tracer.Span): Execution<E> => {
     giveBack?.()
     const cause = failureOf(facts, context.mode.takesStatus)
     // Only `Effect.fail` notes the caller's span in an error.
-    outcome = !cause ? Exit.succeed(facts) : Cause.isFailType(cause) ? Effect.fail(cause.error) : Exit.failCause(cause)
+    outcome = !cause
+      ? Exit.succeed(facts)
+      : Cause.isFailType(cause)
+        ? Effect.fail(Cause.squash(cause))
+        : Exit.failCause(cause)
     try {
       endSpan(context, span, facts, cause)
     } catch (defect) {

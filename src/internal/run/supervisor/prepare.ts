@@ -100,7 +100,7 @@ const prepare = (
   runtime: Runtime.Runtime<Spawner>,
   clock: Clock.Clock
 ): Effect.Effect<RunContext, ExecError> => {
-  const { context } = runtime
+  const context = runtime.context
   const spawner = spawnerIn(context)
   const enclosing = mode.standard === "capture" ? Context.get(context, EnclosingCommand) : undefined
   const { region, aliases } = regionIn(context)

@@ -34,7 +34,7 @@ export const statusesAfterStop = (
 ): Effect.Effect<Array<readonly [Step, ExitStatus]>> =>
   Effect.forEach(steps, (step) => {
     const child = children.get(step)
-    const exit = child ? Effect.option(Effect.flatten(waitAtMost(child.exit, REPORT_MILLIS))) : Effect.succeedNone
+    const exit = child ? Effect.orElseSucceed(waitAtMost(child.exit, REPORT_MILLIS), Option.none) : Effect.succeedNone
     const killed = { code: null, signal: child ? "SIGKILL" : signalOf(step) } as const
     return Effect.map(exit, (status) => [step, Option.getOrElse(status, () => killed)] as const)
   })

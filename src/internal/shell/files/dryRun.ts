@@ -1,13 +1,13 @@
 import { tmpdir } from "node:os"
 import { dirname, join, resolve } from "node:path"
 import type { PlatformError } from "@effect/platform/Error"
-import type { File, FileSystem, MakeTempFileOptions, OpenFlag, Size } from "@effect/platform/FileSystem"
+import type { File, FileSystem, OpenFlag } from "@effect/platform/FileSystem"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import * as Sink from "effect/Sink"
 import { DryRun, printChange } from "../../spawner/dryRun.js"
 import { randomHex } from "../../spawner/random.js"
+import { emptyFile } from "../shapes.js"
 import { refusal, unlessAbsent } from "./errors.js"
 
 type Call<A, R = never> = Effect.Effect<A, PlatformError, R>
@@ -32,23 +32,13 @@ const remember = (path: string): Effect.Effect<void> =>
 
 export const octal = (mode: number): string => Number(mode).toString(8)
 
-const FileTypeId = Symbol.for("@effect/platform/FileSystem/File")
+export type TempOptions = Parameters<FileSystem["makeTempFile"]>[0]
 
 /** A file that takes writes and keeps none. It reads as `old`, or as empty. */
-const unwritten = (path: string, old: File | undefined): File => {
-  const file: Omit<File, symbol> = {
-    fd: -1 as File.Descriptor,
-    stat: old?.stat ?? Effect.fail(refusal("stat", path, "a dry run has not made it")),
-    seek: (offset, from) => old?.seek(offset, from) ?? Effect.void,
-    read: (buffer) => old?.read(buffer) ?? Effect.succeed(0n as Size),
-    readAlloc: (size) => old?.readAlloc(size) ?? Effect.succeed(Option.none()),
-    sync: Effect.void,
-    truncate: () => Effect.void,
-    write: (bytes) => Effect.succeed(BigInt(bytes.length) as Size),
-    writeAll: () => Effect.void
-  }
-  return { ...file, [FileTypeId]: FileTypeId } as unknown as File
-}
+const unwritten = (path: string, old: File | undefined): File =>
+  old
+    ? { ...emptyFile(old.stat), seek: old.seek.bind(old), read: old.read.bind(old), readAlloc: old.readAlloc.bind(old) }
+    : emptyFile(Effect.fail(refusal("stat", path, "a dry run has not made it")))
 
 /** `fs`, but a call that would write during a dry run is printed instead. What it would write is never shown. */
 export const holdingBack = (fs: FileSystem, locate: Locate): FileSystem => {
@@ -64,8 +54,8 @@ export const holdingBack = (fs: FileSystem, locate: Locate): FileSystem => {
     )
 
   const temporary =
-    <R>(method: string, isDirectory: boolean, real: (options?: MakeTempFileOptions) => Call<string, R>) =>
-    (options?: MakeTempFileOptions): Call<string, R> =>
+    <R>(method: string, isDirectory: boolean, real: (options?: TempOptions) => Call<string, R>) =>
+    (options?: TempOptions): Call<string, R> =>
       unlessDry<string, R>(
         Effect.gen(function* () {
           const parent = yield* locate(method, options?.directory ?? tmpdir())

@@ -1,16 +1,18 @@
-import { type PlatformError, SystemError, type SystemErrorReason } from "@effect/platform/Error"
+import type { PlatformError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
+import { type Reason, systemPart } from "../../spawner/platform/systemPart.js"
 import { isError } from "../../text/realms.js"
+import { systemError } from "../shapes.js"
 
 export const refusal = (method: string, path: string, description: string): PlatformError =>
-  new SystemError({ module: "FileSystem", reason: "BadResource", method, pathOrDescriptor: path, description })
+  systemError({ reason: "BadResource", method, pathOrDescriptor: path, description })
 
 const errnoOf = (cause: unknown): string => (hasProperty(cause, "code") ? String(cause.code) : "")
 
 export const hasErrno = (error: PlatformError, code: string): boolean => errnoOf(error.cause) === code
 
-const reasons: Readonly<Record<string, SystemErrorReason>> = {
+const reasons: Readonly<Record<string, Reason>> = {
   ENOENT: "NotFound",
   EACCES: "PermissionDenied",
   EPERM: "PermissionDenied",
@@ -30,8 +32,7 @@ export const fromNode = <A>(
   Effect.tryPromise({
     try: () => call(path),
     catch: (cause) =>
-      new SystemError({
-        module: "FileSystem",
+      systemError({
         reason: reasons[errnoOf(cause)] ?? "Unknown",
         method,
         pathOrDescriptor: path,
@@ -45,15 +46,18 @@ export const naming =
   (method: string, path: string) =>
   <A, R>(effect: Effect.Effect<A, PlatformError, R>): Effect.Effect<A, PlatformError, R> =>
     Effect.mapError(effect, (error) => {
-      if (error._tag !== "SystemError") return error
-      const { module, reason, description, syscall, cause } = error
-      return new SystemError({ module, reason, description, syscall, cause, method, pathOrDescriptor: path })
+      const said = systemPart(error)
+      if (!said) return error
+      const { reason, description, syscall, cause } = said
+      return systemError({ reason, description, syscall, cause, method, pathOrDescriptor: path })
     })
 
+const hasReason = (error: PlatformError, ...some: Array<Reason>): boolean =>
+  some.some((reason) => reason === systemPart(error)?.reason)
+
 const isOutOfReach = (error: PlatformError): boolean =>
-  error._tag === "SystemError" &&
-  (["NotFound", "PermissionDenied", "BadResource"].includes(error.reason) ||
-    ["EPERM", "ENAMETOOLONG"].some((code) => hasErrno(error, code)))
+  hasReason(error, "NotFound", "PermissionDenied", "BadResource") ||
+  ["EPERM", "ENAMETOOLONG"].some((code) => hasErrno(error, code))
 
 /** `undefined` for a path that is missing or closed. A failing disk or a shortage is still an error. */
 export const ifThere = <A>(effect: Effect.Effect<A, PlatformError>): Effect.Effect<A | undefined, PlatformError> =>
@@ -61,9 +65,9 @@ export const ifThere = <A>(effect: Effect.Effect<A, PlatformError>): Effect.Effe
 
 /** A name too long for any directory names nothing. A path that is only too long as a whole may well. */
 const isAbsent = (error: PlatformError): boolean =>
-  error._tag === "SystemError" &&
-  (["NotFound", "BadResource"].includes(error.reason) ||
-    (hasErrno(error, "ENAMETOOLONG") && /[^/]{256}/.test(Buffer.from(`${error.pathOrDescriptor}`).toString("latin1"))))
+  hasReason(error, "NotFound", "BadResource") ||
+  (hasErrno(error, "ENAMETOOLONG") &&
+    /[^/]{256}/.test(Buffer.from(`${systemPart(error)?.pathOrDescriptor}`).toString("latin1")))
 
 /** `undefined` only for a path that is known to lead nowhere. One that is closed is an error. */
 export const unlessAbsent = <A, R>(

@@ -1,13 +1,14 @@
 import type { PlatformError } from "@effect/platform/Error"
-import type { FileSystem, MakeTempFileOptions } from "@effect/platform/FileSystem"
+import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
 import { type Here, here, locate } from "../here.js"
 import { Shell } from "../service.js"
+import { newerMethods } from "../shapes.js"
 import { copy, copyFile } from "./copy/copy.js"
-import { holdingBack } from "./dryRun.js"
+import { holdingBack, type TempOptions } from "./dryRun.js"
 import { realPath } from "./real.js"
 import { remove } from "./remove.js"
 import { creatingFile, makeDirectory } from "./umask.js"
@@ -27,13 +28,13 @@ const resolvingIn = (base: FileSystem, now: Effect.Effect<Here>): FileSystem => 
     at(method, from, (source, shell) => Effect.flatMap(locate(shell, method, to), (target) => f(source, target, shell)))
 
   const temporary =
-    <R>(method: string, make: (options?: MakeTempFileOptions) => Call<string, R>) =>
-    (options?: MakeTempFileOptions): Call<string, R> =>
+    <R>(method: string, make: (options?: TempOptions) => Call<string, R>) =>
+    (options?: TempOptions): Call<string, R> =>
       options?.directory === undefined
         ? make(options)
         : at(method, options.directory, (directory) => make({ ...options, directory }))
 
-  const temporaryFile = <R>(method: string, make: (options?: MakeTempFileOptions) => Call<string, R>) =>
+  const temporaryFile = <R>(method: string, make: (options?: TempOptions) => Call<string, R>) =>
     temporary(method, (options) =>
       Effect.tap(make(options), (file) =>
         Effect.flatMap(now, ({ settings: { umask } }) =>
@@ -46,6 +47,7 @@ const resolvingIn = (base: FileSystem, now: Effect.Effect<Here>): FileSystem => 
     at("open", path, (file, shell) => creatingFile(shell, file, options, (masked) => base.open(file, masked)))
 
   return {
+    ...newerMethods((method, path, call) => at(method, path, (file) => call(base, file))),
     access: (path, options) => at("access", path, (file) => base.access(file, options)),
     chmod: (path, mode) => at("chmod", path, (file) => base.chmod(file, mode)),
     chown: (path, uid, gid) => at("chown", path, (file) => base.chown(file, uid, gid)),

@@ -2,6 +2,7 @@ import type { PlatformError } from "@effect/platform/Error"
 import type { File, FileSystem } from "@effect/platform/FileSystem"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import type { Exec } from "../../exec/exec.js"
 import { expect } from "../../exec/modifiers/modifier.js"
@@ -10,9 +11,10 @@ import type { Task, TaskIo } from "../../plan/plan.js"
 import { directoryOf } from "../../plan/resolve/resolve.js"
 import * as Tags from "../../spawner/platform/tags.js"
 import { filter, writeLines } from "../filters.js"
-import { badArgument, checked, here, type InShell } from "../here.js"
-import { nodeFileSystem } from "../nodeServices.js"
+import { checked, here, type InShell } from "../here.js"
+import { nodeFileSystem } from "../nodeFileSystem.js"
 import { Shell } from "../service.js"
+import { badArgument } from "../shapes.js"
 import { unlessAbsent } from "./errors.js"
 import { excluding } from "./exclude.js"
 import { isLink } from "./info.js"
@@ -67,10 +69,10 @@ const search = (fs: FileSystem, directory: string | undefined, query: Query): Pa
   /** Of the path itself. What a link leads to may be closed or missing. */
   const typeOf = (path: string): Effect.Effect<File.Type | undefined, PlatformError> =>
     Effect.gen(function* () {
-      const info = yield* Effect.either(fs.stat(at(path)))
-      const mayBeLink = !path.endsWith("/") && (info._tag === "Left" || info.right.type === "Directory")
+      const info = yield* Effect.exit(fs.stat(at(path)))
+      const mayBeLink = !path.endsWith("/") && (Exit.isFailure(info) || info.value.type === "Directory")
       if (mayBeLink && (yield* isLink(fs, at(path)))) return "SymbolicLink"
-      return info._tag === "Right" ? info.right.type : yield* Effect.as(unlessAbsent(Effect.fail(info.left)), undefined)
+      return (yield* unlessAbsent(info))?.type
     })
 
   const ifExists = (path: string): Paths =>

@@ -1,13 +1,14 @@
 import { type BigIntStats, constants } from "node:fs"
 import * as node from "node:fs/promises"
 import type { PlatformError } from "@effect/platform/Error"
-import type { File, FileSystem, Size } from "@effect/platform/FileSystem"
+import type { File, FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { PathLike } from "../../exec/modifiers/values.js"
 import { isWindows } from "../../plan/paths.js"
 import { isRunnable } from "../../spawner/windows/lookup.js"
 import { here, type InShell, locate } from "../here.js"
+import { count } from "../shapes.js"
 import { fromNode, ifThere } from "./errors.js"
 
 /** What the platform tells of a file, and when its content or metadata last changed. */
@@ -20,7 +21,7 @@ export interface Info extends File.Info {
 export const exactly = (path: string, info: File.Info): Effect.Effect<BigIntStats | undefined> =>
   Effect.promise(() =>
     node.stat(path, { bigint: true }).then(
-      (stats) => (Number(stats.dev) === info.dev && Option.contains(info.ino, Number(stats.ino)) ? stats : undefined),
+      (stats) => (count(stats.dev) === info.dev && Option.contains(info.ino, count(stats.ino)) ? stats : undefined),
       () => undefined
     )
   )
@@ -89,22 +90,24 @@ const types: Readonly<Record<number, File.Type>> = {
 /** As `Shell.stat`, but describes a link itself. */
 export const lstat = (path: PathLike): InShell<Info> =>
   Effect.gen(function* () {
-    const stats = yield* fromNode("lstat", yield* locate(yield* here, "lstat", path), (file) => node.lstat(file))
+    const stats = yield* fromNode("lstat", yield* locate(yield* here, "lstat", path), (file) =>
+      node.lstat(file, { bigint: true })
+    )
     return {
-      type: types[stats.mode & constants.S_IFMT] ?? "Unknown",
+      type: types[Number(stats.mode) & constants.S_IFMT] ?? "Unknown",
       mtime: Option.some(stats.mtime),
       atime: Option.some(stats.atime),
       ctime: Option.some(stats.ctime),
       birthtime: Option.some(stats.birthtime),
-      dev: stats.dev,
-      ino: Option.some(stats.ino),
-      mode: stats.mode,
-      nlink: Option.some(stats.nlink),
-      uid: Option.some(stats.uid),
-      gid: Option.some(stats.gid),
-      rdev: Option.some(stats.rdev),
-      size: BigInt(stats.size) as Size,
-      blksize: Option.some(BigInt(stats.blksize) as Size),
-      blocks: Option.some(stats.blocks)
+      dev: count(stats.dev),
+      ino: Option.some(count(stats.ino)),
+      mode: Number(stats.mode),
+      nlink: Option.some(count(stats.nlink)),
+      uid: Option.some(Number(stats.uid)),
+      gid: Option.some(Number(stats.gid)),
+      rdev: Option.some(count(stats.rdev)),
+      size: stats.size as File.Info["size"],
+      blksize: Option.some(stats.blksize as File.Info["size"]),
+      blocks: Option.some(count(stats.blocks))
     }
   })

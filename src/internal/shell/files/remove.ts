@@ -1,6 +1,6 @@
 import * as node from "node:fs/promises"
 import type { PlatformError } from "@effect/platform/Error"
-import type { FileSystem, RemoveOptions } from "@effect/platform/FileSystem"
+import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import { within } from "../../plan/paths.js"
 import type { Here } from "../here.js"
@@ -26,7 +26,7 @@ const removeInSteps = (fs: FileSystem, dir: string): Done =>
   })
 
 /** The platform's `remove`. A tree is removed by its real path, and that can be interrupted between two files. */
-export const remove = (shell: Here, path: string, options?: RemoveOptions): Done =>
+export const remove = (shell: Here, path: string, options?: Parameters<FileSystem["remove"]>[1]): Done =>
   Effect.gen(function* () {
     const { fs } = shell
     const isTree = options?.recursive && (yield* findOwn(fs, path))?.info.type === "Directory"
@@ -44,5 +44,5 @@ const unlock = (fs: FileSystem, path: string): Done =>
 /** Removes a temporary tree, or the source of a finished move, even with read-only directories in it. */
 export const discard = (fs: FileSystem, path: string): Done => {
   const removing = Effect.suspend(() => removeAtOnce(fs, path))
-  return Effect.orElse(removing, () => Effect.zipRight(Effect.ignore(unlock(fs, path)), removing))
+  return Effect.catchAll(removing, () => Effect.zipRight(Effect.ignore(unlock(fs, path)), removing))
 }

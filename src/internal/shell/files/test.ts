@@ -2,7 +2,8 @@ import type { File, FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { PathLike } from "../../exec/modifiers/values.js"
-import { badArgument, type Here, here, type InShell, locate } from "../here.js"
+import { type Here, here, type InShell, locate } from "../here.js"
+import { badArgument } from "../shapes.js"
 import { exactly, type Found, isExecutable, isLink, isSameFile } from "./info.js"
 
 type Unary = (fs: FileSystem, path: string) => Effect.Effect<boolean>

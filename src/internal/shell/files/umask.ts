@@ -1,5 +1,5 @@
 import type { PlatformError } from "@effect/platform/Error"
-import type { MakeDirectoryOptions } from "@effect/platform/FileSystem"
+import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import type { Here } from "../here.js"
 import { ownUmask } from "../settings.js"
@@ -23,7 +23,7 @@ const creating = <A, R>(
     return result
   })
 
-export const creatingFile = <Options extends { readonly mode?: number }, A, R>(
+export const creatingFile = <Options extends { readonly mode?: number | undefined }, A, R>(
   shell: Here,
   path: string,
   options: Options | undefined,
@@ -33,7 +33,7 @@ export const creatingFile = <Options extends { readonly mode?: number }, A, R>(
     ? create(options)
     : creating(shell, path, options?.mode ?? 0o666, (mode) => create({ ...options, mode }))
 
-export const makeDirectory = (shell: Here, path: string, options?: MakeDirectoryOptions): Done =>
+export const makeDirectory = (shell: Here, path: string, options?: Parameters<FileSystem["makeDirectory"]>[1]): Done =>
   Effect.gen(function* () {
     const { fs, settings } = shell
     if (settings.umask === undefined) return yield* fs.makeDirectory(path, options)

@@ -58,7 +58,7 @@ export const openTerminal = (libc: Libc, request: TerminalRequest, user: Program
 
   const buffer = Buffer.allocUnsafeSlow(READ_SIZE)
   const take = (count: number): void => inbox.push(Uint8Array.prototype.slice.call(buffer, 0, count))
-  const stream = new ReadStream(forNode, { onread: { buffer, callback: take } } as SocketConstructorOpts)
+  const stream = new ReadStream(forNode, { onread: { buffer, callback: take } } as object as SocketConstructorOpts)
   const inbox: Inbox = new Inbox({ pause: () => stream.pause(), resume: () => stream.resume() }, 16)
 
   /** After a short read from a terminal that was hung up, libuv reports the end without reading on. */

@@ -10,6 +10,7 @@ import { concatBytes, type Descriptor, makeDescriptor } from "../descriptor.js"
 import { ALSO_AN_INPUT, Failure, failureOf } from "../failure.js"
 import type { FileRequest } from "../job.js"
 import { systemErrorOf } from "./errors.js"
+import { systemPart } from "./systemPart.js"
 
 type Opening = Effect.Effect<Descriptor, PlatformError, Scope.Scope>
 
@@ -60,7 +61,7 @@ const openWhole = (fs: FileSystem, path: string, flag: OpenFlag, mode: number): 
     const chunks: Array<Uint8Array> = []
     yield* fs.writeFile(path, new Uint8Array(0), { flag, mode })
     const save = Effect.suspend(() => fs.writeFile(path, concatBytes(chunks), { flag: flag[0] === "a" ? "a" : "w" }))
-    const close = yield* Effect.once(Effect.orDie(save))
+    const close = yield* Effect.cached(Effect.orDie(save))
     yield* Effect.addFinalizer(() => close)
     return makeDescriptor({ write: (bytes) => Effect.sync(() => chunks.push(Buffer.from(bytes)) > 0), close })
   })
@@ -74,8 +75,9 @@ export const openIn = (fs: FileSystem, request: FileRequest): Effect.Effect<Desc
     const mode = (request.options.mode ?? 0o666) & ~(request.umask ?? 0)
     const explain = (verb: string) => (error: PlatformError) =>
       failureOf("Redirect", `cannot ${verb}`, systemErrorOf(error))
-    if (yield* Effect.exists(request.inputs ?? [], (input) => isSameFile(fs.stat(path), fs.stat(input)))) {
-      return yield* Effect.fail(new Failure("Redirect", `cannot open ${path} to write: ${ALSO_AN_INPUT}`))
+    for (const input of request.inputs ?? []) {
+      if (yield* isSameFile(fs.stat(path), fs.stat(input)))
+        return yield* Effect.fail(new Failure("Redirect", `cannot open ${path} to write: ${ALSO_AN_INPUT}`))
     }
     const isNew =
       flag !== "r" && request.umask !== undefined && !(yield* Effect.orElseSucceed(fs.exists(path), () => true))
@@ -83,7 +85,7 @@ export const openIn = (fs: FileSystem, request: FileRequest): Effect.Effect<Desc
     const descriptor = yield* Scope.extend(fs.open(path, { flag, mode }), scope).pipe(
       Effect.map((file) => fromFile(file, Scope.close(scope, Exit.void), explain(`${request.mode} ${path}`))),
       Effect.catchIf(
-        (error) => error._tag === "SystemError" && error.reason === "NotFound",
+        (error) => systemPart(error)?.reason === "NotFound",
         () => openWhole(fs, path, flag, mode)
       ),
       Effect.mapError(explain(`open ${path} to ${request.mode}`))

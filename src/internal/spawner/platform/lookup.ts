@@ -9,11 +9,11 @@ import { type Files, interpreterOf } from "../local/diagnose.js"
 import { type FileKind, findProgram, localBins, searchPathOf } from "../local/lookup.js"
 import { ownDirectory } from "../local/system.js"
 import { locate } from "../windows/lookup.js"
+import { systemPart } from "./systemPart.js"
 
 const kindIn = (fs: FileSystem, path: string): Effect.Effect<FileKind> =>
   Effect.match(fs.stat(path), {
-    onFailure: (error) =>
-      error._tag === "SystemError" && error.reason === "PermissionDenied" ? "forbidden" : "missing",
+    onFailure: (error) => (systemPart(error)?.reason === "PermissionDenied" ? "forbidden" : "missing"),
     onSuccess: ({ type, mode }) =>
       type === "Directory" ? "directory" : type === "File" && mode & 0o111 ? "executable" : "plain"
   })

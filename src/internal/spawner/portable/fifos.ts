@@ -133,7 +133,7 @@ const openAll = (paths: ReadonlyArray<string>, isShared: boolean): Array<RealPip
 const opening =
   (paths: (count: number) => Paths): PipeSource["make"] =>
   (count, isShared) =>
-    Effect.tryMap(paths(count), { try: (made) => openAll(made, isShared), catch: cannotMake })
+    Effect.flatMap(paths(count), (made) => Effect.try({ try: () => openAll(made, isShared), catch: cannotMake }))
 
 const hasProc = (): boolean => process.platform === "linux" && existsSync("/proc/self/fd")
 

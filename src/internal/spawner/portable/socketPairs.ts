@@ -110,5 +110,7 @@ const address = Effect.suspend(() =>
 export const socketPairs: PipeSource = {
   isPossible: () => isNode,
   make: (count, isShared) =>
-    Effect.tryMapPromise(address, { try: (path) => connectAll(path, count, isShared), catch: cannotMake })
+    Effect.flatMap(address, (path) =>
+      Effect.tryPromise({ try: () => connectAll(path, count, isShared), catch: cannotMake })
+    )
 }

@@ -27,7 +27,7 @@ const stopProcess = (
     const isAlive = process.isAlive ?? Effect.succeed(false)
     if ((yield* Deferred.isDone(exited)) && !(yield* isAlive)) return
     const gone = Effect.gen(function* () {
-      yield* Effect.exit(exited)
+      yield* Effect.exit(Deferred.await(exited))
       while (yield* isAlive) yield* realSleep(POLL_MILLIS)
     })
     const send = (name: Signal, millis: number) =>
@@ -62,7 +62,7 @@ export const startChild = (
   Effect.gen(function* () {
     const fibers: Array<Fiber.RuntimeFiber<unknown>> = []
     const fork = <A>(effect: Effect.Effect<A>) =>
-      Effect.tap(Effect.forkDaemon(Effect.interruptible(effect)), (fiber) => void fibers.push(fiber))
+      Effect.tap(Effect.forkDaemon(Effect.interruptible(effect)), (fiber) => Effect.sync(() => fibers.push(fiber)))
     const input = endpoints.open(program.descriptors.get(0))
     const extras = [...program.descriptors].flatMap(([fd, endpoint]) => (fd > 2 ? [endpoints.open(endpoint)] : []))
     const closeInput = once(inTurn([input, ...extras], ({ close }) => close))
@@ -85,7 +85,9 @@ export const startChild = (
       const write = (source && "handOff" in source && target.pass) || target.write
       // As the system does to a process that writes to a pipe with no reader.
       const pump = makePump(source ?? nullDescriptor, (bytes) =>
-        Effect.tap(write(bytes), (isWanted) => isWanted || Effect.ignore(process.signal("SIGPIPE", "process")))
+        Effect.tap(write(bytes), (isWanted) =>
+          isWanted ? Effect.void : Effect.ignore(process.signal("SIGPIPE", "process"))
+        )
       )
       const copying = yield* fork(
         Effect.zipRight(

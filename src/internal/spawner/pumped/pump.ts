@@ -34,8 +34,9 @@ export const makePump = (source: ProcessOutput, target: Descriptor["write"]): Pu
   const write = (chunk: Uint8Array | string): Effect.Effect<boolean, Failure> => {
     waitedMillis = waited()
     waitingSince = undefined
-    return Effect.tap(target(toBytes(chunk)), () => {
+    return Effect.map(target(toBytes(chunk)), (isWanted) => {
       waitingSince = performance.now()
+      return isWanted
     })
   }
 

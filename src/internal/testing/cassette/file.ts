@@ -1,7 +1,6 @@
 import { readFile } from "node:fs/promises"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
-import { ArrayFormatter } from "effect/ParseResult"
+import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import { codeOf, describeError } from "../../spawner/failure.js"
 import { replaceFile } from "../../spawner/local/replaceFile.js"
@@ -9,31 +8,30 @@ import { defaultEncoding } from "../../text/decoding.js"
 import { CassetteError } from "./error.js"
 import { Cassette, FORMAT, VERSION } from "./format.js"
 
-const parse = (path: string, bytes: Uint8Array): Either.Either<Cassette, CassetteError> => {
-  const damaged = (why: string) =>
-    Either.left(
+const parse = (path: string, bytes: Uint8Array): Effect.Effect<Cassette, CassetteError> =>
+  Effect.gen(function* () {
+    const damaged = (why: string) =>
       new CassetteError({
         path,
         reason: "Damaged",
         message: `${path} is not a whole cassette (${why}); restore it, or delete it and record again`
       })
-    )
-  const json = Either.try(
-    () => JSON.parse(defaultEncoding.decode(bytes)) as Partial<Record<keyof Cassette, unknown>> | null
-  )
-  if (Either.isLeft(json)) return damaged(describeError(json.left))
-  const { format, version } = json.right ?? {}
-  if (format === FORMAT && typeof version === "number" && version > VERSION) {
-    const message = `${path} has format version ${version}, and this effect-cmd reads up to ${VERSION}; upgrade it`
-    return Either.left(new CassetteError({ path, reason: "Newer", message }))
-  }
-  return Either.orElse(Schema.decodeUnknownEither(Cassette)(json.right), (error) => {
-    const [issue] = ArrayFormatter.formatErrorSync(error)
-    return damaged(
-      `${issue?.path.join(".") || "it"} ${issue?._tag === "Missing" ? "is missing" : "is of the wrong kind"}`
-    )
+    const json = yield* Effect.try({
+      try: () => JSON.parse(defaultEncoding.decode(bytes)) as Partial<Record<keyof Cassette, unknown>> | null,
+      catch: (error) => damaged(describeError(error))
+    })
+    const { format, version } = json ?? {}
+    if (format === FORMAT && typeof version === "number" && version > VERSION) {
+      const message = `${path} has format version ${version}, and this effect-cmd reads up to ${VERSION}; upgrade it`
+      return yield* new CassetteError({ path, reason: "Newer", message })
+    }
+    return yield* Effect.mapError(Schema.decodeUnknown(Cassette)(json), (error) => {
+      const [issue] = ParseResult.ArrayFormatter.formatErrorSync(error)
+      return damaged(
+        `${issue?.path.join(".") || "it"} ${issue?._tag === "Missing" ? "is missing" : "is of the wrong kind"}`
+      )
+    })
   })
-}
 
 /** `undefined` if there is no such file. */
 export const load = (path: string): Effect.Effect<Cassette | undefined, CassetteError> =>
@@ -50,12 +48,13 @@ export const load = (path: string): Effect.Effect<Cassette | undefined, Cassette
 export const save = (path: string, cassette: () => Cassette): Effect.Effect<void> =>
   Effect.try({ try: () => `${JSON.stringify(cassette(), null, 2)}\n`, catch: (error) => error }).pipe(
     Effect.flatMap((text) => replaceFile(path, text)),
-    Effect.orDieWith(
+    Effect.mapError(
       (error) =>
         new CassetteError({
           path,
           reason: "Unwritable",
           message: `cannot save ${path}: ${describeError(error)}; the file is as it was`
         })
-    )
+    ),
+    Effect.orDie
   )

@@ -1,10 +1,11 @@
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
-import type { ParseError, ParseIssue } from "effect/ParseResult"
+import type { ParseError } from "effect/ParseResult"
 import type * as Schema from "effect/Schema"
+import { isSuccess } from "../../../spawner/operation.js"
 import { isError } from "../../../text/realms.js"
 import { commandOf, type Facts } from "../../errors/facts.js"
 import { code } from "../../errors/messages.js"
+import { type Issue, loadSchemas, type Schemas } from "../schemas.js"
 
 /** Turns messages into lines of JSON and back, by their schemas. */
 export interface Codec<Sent, Received, R> {
@@ -22,13 +23,11 @@ export const isNodesOwn = (value: unknown): value is { readonly cmd: string } =>
 
 /** Most schemas give their result at once, and then the next step needs no fiber either. */
 const andThen = <A, B, R>(
-  result: Effect.Effect<A, ParseIssue, R>,
+  result: Effect.Effect<A, Issue, R>,
   onSuccess: (value: A) => Effect.Effect<B, ParseError>,
-  explain: (issue: ParseIssue) => ParseError
+  explain: (issue: Issue) => ParseError
 ): Effect.Effect<B, ParseError, R> =>
-  Either.isEither(result) && Either.isRight(result)
-    ? onSuccess(result.right as A)
-    : Effect.flatMap(Effect.mapError(result, explain), onSuccess)
+  isSuccess(result) ? onSuccess(result.value) : Effect.flatMap(Effect.mapError(result, explain), onSuccess)
 
 const jsonOf = (value: unknown): string | { readonly problem: string } => {
   try {
@@ -45,25 +44,17 @@ export type MakeCodec = <Sent, SentJson, Received, ReceivedJson, R>(
   facts: () => Facts
 ) => Codec<Sent, Received, R>
 
-type Modules = readonly [typeof import("effect/Schema"), typeof import("effect/ParseResult")]
-
 const codecsFrom =
-  ([Schema, ParseResult]: Modules): MakeCodec =>
+  ({ Unknown, about, decoder, encoder, messageOf, refusal }: Schemas): MakeCodec =>
   (send, receive, facts) => {
-    const refusal = (actual: unknown, message: string): ParseIssue =>
-      new ParseResult.Type(Schema.Unknown.ast, actual, message)
-
     /** A `ParseError` holds its input and quotes pieces of it, so one about a secret is made anew. */
-    const explain = (direction: "to" | "from", json: unknown, issue: ParseIssue): ParseError => {
+    const explain = (direction: "to" | "from", json: unknown, issue: Issue): ParseError => {
       const { secrets, root } = facts()
-      const said = `${typeof json === "string" ? json : ""}\n${ParseResult.parseError(issue).message}`
-      const shown =
-        secrets.mask(said) === said
-          ? issue
-          : refusal(undefined, "It is not the message expected; it holds a secret, so it is not quoted")
-      const identifier = `a message ${direction} ${code(commandOf(facts(), root))}`
-      const { ast } = Schema.Unknown.annotations({ identifier })
-      return ParseResult.parseError(new ParseResult.Composite(ast, shown.actual, shown))
+      const said = `${typeof json === "string" ? json : ""}\n${messageOf(issue)}`
+      const subject = `a message ${direction} ${code(commandOf(facts(), root))}`
+      if (secrets.mask(said) === said) return about(subject, json, issue)
+      const hidden = refusal(undefined, "It is not the message expected; it holds a secret, so it is not quoted")
+      return about(subject, undefined, hidden)
     }
 
     const toLine = (encoded: unknown): Effect.Effect<string, ParseError> => {
@@ -76,8 +67,8 @@ const codecsFrom =
       return Effect.fail(explain("to", json, refusal(typeof json === "string" ? json : undefined, problem)))
     }
 
-    const encode = ParseResult.encodeUnknown(send ?? (Schema.Unknown as unknown as NonNullable<typeof send>))
-    const decode = ParseResult.decodeUnknown(receive ?? (Schema.Unknown as unknown as NonNullable<typeof receive>))
+    const encode = encoder(send ?? (Unknown as unknown as NonNullable<typeof send>))
+    const decode = decoder(receive ?? (Unknown as unknown as NonNullable<typeof receive>))
     return {
       encode: (message) => andThen(encode(message), toLine, (issue) => explain("to", jsonOf(message), issue)),
       decode: (value, line) => andThen(decode(value), Effect.succeed, (issue) => explain("from", line, issue)),
@@ -85,8 +76,4 @@ const codecsFrom =
     }
   }
 
-/** Whoever has a schema has loaded these already, and nobody else should pay for them at the start. */
-export const loadCodecs: Effect.Effect<MakeCodec> = Effect.map(
-  Effect.promise(() => Promise.all([import("effect/Schema"), import("effect/ParseResult")])),
-  codecsFrom
-)
+export const loadCodecs: Effect.Effect<MakeCodec> = Effect.map(loadSchemas, codecsFrom)

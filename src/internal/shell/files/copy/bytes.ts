@@ -2,6 +2,7 @@ import type { PlatformError } from "@effect/platform/Error"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { count } from "../../shapes.js"
 import { naming } from "../errors.js"
 import { type Found, isOnDisk } from "../info.js"
 
@@ -18,12 +19,14 @@ const copyInBlocks = (fs: FileSystem, from: string, to: string, blockSize: numbe
     const [buffer, zeros] = [Buffer.allocUnsafe(blockSize), Buffer.alloc(blockSize)]
     let size = 0
     while (true) {
-      const count = Number(yield* input.read(buffer).pipe(naming("copyFile", from), Effect.uninterruptible))
-      if (count === 0) break
-      const block = buffer.subarray(0, count)
-      const write = block.equals(zeros.subarray(0, count)) ? output.seek(count, "current") : output.writeAll(block)
+      const length = Number(yield* input.read(buffer).pipe(naming("copyFile", from), Effect.uninterruptible))
+      if (length === 0) break
+      const block = buffer.subarray(0, length)
+      const write = block.equals(zeros.subarray(0, length))
+        ? output.seek(BigInt(length), "current")
+        : output.writeAll(block)
       yield* write.pipe(naming("copyFile", from), Effect.uninterruptible)
-      size += count
+      size += length
     }
     yield* output.truncate(size).pipe(naming("copyFile", from), Effect.uninterruptible)
   }).pipe(Effect.scoped)
@@ -37,7 +40,7 @@ export const copyBytes = (fs: FileSystem, source: Found, to: string): Done =>
     const { path, info } = source
     if (yield* isLarge(fs, source)) return yield* copyInBlocks(fs, path, to, BLOCK)
     // Node trusts a file's size, so it copies nothing of one in `/proc`, and never ends on one in `/sys`.
-    const isUnstored = Number(info.size) === 0 || Option.contains(info.blocks, 0)
+    const isUnstored = Number(info.size) === 0 || Option.contains(info.blocks, count(0))
     if (isUnstored && (yield* isOnDisk(fs, path))) return yield* copyInBlocks(fs, path, to, 16 * 1024)
     yield* Effect.uninterruptible(fs.copyFile(path, to))
   })

@@ -1,5 +1,5 @@
 import type { PlatformError } from "@effect/platform/Error"
-import type { CopyOptions } from "@effect/platform/FileSystem"
+import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import { within } from "../../../plan/paths.js"
 import type { Here } from "../../here.js"
@@ -19,6 +19,8 @@ type Done = Effect.Effect<void, PlatformError>
 const umaskOf = ({ settings }: Here): number => settings.umask ?? ownUmask()
 
 const isDirectory = (found: Found | undefined): boolean => found?.info.type === "Directory"
+
+type CopyOptions = NonNullable<Parameters<FileSystem["copy"]>[2]>
 
 interface Options extends CopyOptions {
   /** Whether an old file keeps its mode and owner, and a link is written through, as by `cp`. */

@@ -3,6 +3,7 @@ import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Here } from "../../here.js"
+import { count } from "../../shapes.js"
 import { hasErrno, naming } from "../errors.js"
 import { type Found, isLink } from "../info.js"
 import { copyBytes } from "./bytes.js"
@@ -24,7 +25,7 @@ const writeInPlace = (fs: FileSystem, source: string, target: string): Done =>
 /** Whether a new file can stand for the old. A file that is closed to writing must not be replaced either. */
 const isReplaceable = (fs: FileSystem, { path, info }: Found): Effect.Effect<boolean> =>
   Effect.gen(function* () {
-    if (info.type !== "File" || !Option.contains(info.nlink, 1) || (yield* isLink(fs, path))) return false
+    if (info.type !== "File" || !Option.contains(info.nlink, count(1)) || (yield* isLink(fs, path))) return false
     return yield* Effect.isSuccess(fs.access(path, { writable: true }))
   })
 

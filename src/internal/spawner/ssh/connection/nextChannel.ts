@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
+import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import type { Failure } from "../../failure.js"
 import type { Client } from "./client.js"
@@ -26,9 +27,9 @@ export const withNextChannel = (
       isRefilling = true
       const scope = yield* Scope.fork(owner, ExecutionStrategy.sequential)
       const close = Scope.close(scope, Exit.void)
-      const started = yield* Effect.either(Scope.extend(start, scope))
-      if (started._tag === "Left" || isFrugal) yield* close
-      else next = { client: started.right, close }
+      const started = yield* Effect.option(Scope.extend(start, scope))
+      if (Option.isNone(started) || isFrugal) yield* close
+      else next = { client: started.value, close }
       isRefilling = false
     })
 
@@ -40,7 +41,7 @@ export const withNextChannel = (
 
     const open = Effect.gen(function* () {
       const taken = take()
-      if (taken) yield* Effect.scopeWith((scope) => Scope.addFinalizer(scope, taken.close))
+      if (taken) yield* Scope.addFinalizer(yield* Effect.scope, taken.close)
       const client = taken?.client ?? (yield* start)
       yield* refill
       return { client, hasWaited: taken !== undefined }

@@ -28,9 +28,9 @@ const attempt = (pool: Pool, isTerminal: boolean): Effect.Effect<Session | Failu
       : yield* connection.channels.open
     const channel = yield* listen(client, token, isTerminal)
     const { stderr, changes, tail, preamble } = channel
-    const habits = yield* Effect.either(connection.habits)
-    if (habits._tag === "Left") return habits.left
-    const { appetite, staysOn } = habits.right
+    const habits = yield* Effect.catchAll(connection.habits, Effect.succeed)
+    if (habits instanceof Failure) return habits
+    const { appetite, staysOn } = habits
     const style = isTerminal ? "terminal" : staysOn ? "relayed" : "plain"
     const limitMillis = Math.max(connection.loginMillis, LEAST_LOGIN_MILLIS)
     const answer = changes.until(() => (stderr.messages.length > 0 || stderr.hasEnded ? Effect.void : undefined))

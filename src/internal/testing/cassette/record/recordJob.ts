@@ -1,12 +1,11 @@
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Fiber from "effect/Fiber"
 import type * as Scope from "effect/Scope"
 import type { Signal } from "../../../plan/plan.js"
 import { type Descriptor, streamOf } from "../../../spawner/descriptor.js"
 import type { Failure } from "../../../spawner/failure.js"
-import type { Child, Endpoint, Job, JobPipe, RunningJob } from "../../../spawner/job.js"
+import type { Child, Endpoint, ExitStatus, Job, JobPipe, RunningJob } from "../../../spawner/job.js"
 import { makePump } from "../../../spawner/pumped/pump.js"
 import type { Service } from "../../../spawner/spawner.js"
 import { type Layout, type Port, placeOf } from "../ports.js"
@@ -58,14 +57,18 @@ export const recordJob = (
       const note = (event: () => void) => Effect.sync(() => isWanted && !isStopping && isListening(port) && event())
       const close = note(() => transcript.close(port.name))
       if (port.mode === "write")
-        return { ...end, read: Effect.tap(end.read, (bytes) => bytes && transcript.output(port.name, bytes)) }
+        return {
+          ...end,
+          read: Effect.tap(end.read, (bytes) => Effect.sync(() => bytes && transcript.output(port.name, bytes)))
+        }
       return {
         ...end,
         write: (bytes) =>
           Effect.all([note(() => transcript.input(port.name, bytes)), pipe.isFixed ? close : Effect.void]).pipe(
             Effect.zipRight(end.write(bytes)),
-            Effect.tap((accepted) => {
+            Effect.map((accepted) => {
               isWanted = accepted
+              return accepted
             })
           ),
         close: Effect.zipRight(close, end.close)
@@ -98,10 +101,9 @@ export const recordJob = (
             [...copies].flatMap(([port, finished]) => (port.users.has(index) && !isListening(port) ? [finished] : []))
           )
         })
-        const exit = Effect.tap(Effect.either(Effect.zipLeft(child.exit, delivered)), (ending) =>
-          transcript.exit(index, Either.merge(ending))
-        )
-        if (job.lifetime !== "detached") yield* fork(Effect.intoDeferred(Effect.flatten(exit), ended))
+        const record = (ending: ExitStatus | Failure) => Effect.sync(() => transcript.exit(index, ending))
+        const exit = Effect.zipLeft(child.exit, delivered).pipe(Effect.tap(record), Effect.tapError(record))
+        if (job.lifetime !== "detached") yield* fork(Effect.intoDeferred(exit, ended))
         const noted = (signal: Signal) =>
           Effect.sync(() => alive.has(index) && !isStopping && transcript.signal(signal))
         return {

@@ -82,7 +82,8 @@ export const recordingSpawner = (
       start: (job) => (job.programs.length === 0 ? below.start(job) : start(job)),
       open: (request) =>
         Effect.tapError(below.open(request), (failure) => Effect.sync(() => refusals.push([request, failure]))),
-      which: (name, lookup) => Effect.tap(below.which(name, lookup), (found) => lookups.push([name, found]))
+      which: (name, lookup) =>
+        Effect.tap(below.which(name, lookup), (found) => Effect.sync(() => lookups.push([name, found])))
     } satisfies Partial<Service>
   )
 }

@@ -1,13 +1,10 @@
-import * as path from "node:path"
-import { fileURLToPath, pathToFileURL } from "node:url"
-import { BadArgument } from "@effect/platform/Error"
-import type { TypeId } from "@effect/platform/Path"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
-import { FileSystem, type Path } from "../spawner/platform/tags.js"
+import { FileSystem } from "../spawner/platform/tags.js"
+import { newerMethods } from "./shapes.js"
 
 /** Passes each call on to a file system that is not there yet. */
 const deferred = (real: Effect.Effect<FileSystem>): FileSystem => {
@@ -16,6 +13,7 @@ const deferred = (real: Effect.Effect<FileSystem>): FileSystem => {
     (...args: Args): Effect.Effect<A, E, R> =>
       Effect.flatMap(real, (fs) => method(fs)(...args))
   return {
+    ...newerMethods((_, path, call) => Effect.flatMap(real, (fs) => call(fs, path))),
     access: later((fs) => fs.access),
     chmod: later((fs) => fs.chmod),
     chown: later((fs) => fs.chown),
@@ -61,22 +59,4 @@ export const nodeFileSystem: Effect.Effect<FileSystem> = Effect.contextWith((con
     })
   )
   return deferred(Effect.suspend(() => (loaded ? Effect.succeed(loaded) : load)))
-})
-
-const PathTypeId: TypeId = Symbol.for("@effect/platform/Path") as TypeId
-
-const converting =
-  <From, To>(method: string, what: string, convert: (from: From) => To) =>
-  (from: From): Effect.Effect<To, BadArgument> =>
-    Effect.try({
-      try: () => convert(from),
-      catch: (cause) => new BadArgument({ module: "Path", method, description: `Invalid ${what}: ${from}`, cause })
-    })
-
-/** What `NodePath.layer` provides. Its functions are synchronous, so that layer could not be loaded on first use. */
-export const nodePath = (): Path => ({
-  ...path,
-  [PathTypeId]: PathTypeId,
-  fromFileUrl: converting("fromFileUrl", "file URL", (url: URL) => fileURLToPath(url)),
-  toFileUrl: converting("toFileUrl", "path", (file: string) => pathToFileURL(file))
 })

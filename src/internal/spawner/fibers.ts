@@ -1,0 +1,21 @@
+// What this library needs of fibers, and Effect 4 offers in another way. This file has a twin.
+import type * as Effect from "effect/Effect"
+import type * as Fiber from "effect/Fiber"
+import * as Tracer from "effect/Tracer"
+
+export type AnyFiber = Fiber.RuntimeFiber<unknown, unknown>
+
+/** Calls `onEnd` when the fiber ends. Gives the way to call that off. */
+export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => {
+  fiber.addObserver(onEnd)
+  return () => fiber.removeObserver(onEnd)
+}
+
+export const childrenOf = (fiber: AnyFiber): Effect.Effect<Array<AnyFiber>> => fiber.children
+
+/** `tracer`, with `around` called around each step of a fiber. */
+export const aroundSteps = (tracer: Tracer.Tracer, around: <X>(step: () => X, fiber: AnyFiber) => X): Tracer.Tracer =>
+  Tracer.make({
+    span: (...args) => tracer.span(...args),
+    context: (step, fiber) => tracer.context(() => around(step, fiber), fiber)
+  })
