@@ -7,8 +7,8 @@ const src = fileURLToPath(new URL("src", import.meta.url))
 export default defineConfig({
   resolve: {
     alias: [
-      { find: /^effect-cmd$/, replacement: `${src}/index.ts` },
-      { find: /^effect-cmd\/(\w+)$/, replacement: `${src}/$1.ts` }
+      { find: /^effect-cmd(-v4)?$/, replacement: `${src}/index.ts` },
+      { find: /^effect-cmd(?:-v4)?\/(\w+)$/, replacement: `${src}/$1.ts` }
     ]
   },
   test: {

@@ -1,0 +1,18 @@
+import * as Effect from "effect/Effect"
+import type * as Fiber from "effect/Fiber"
+import * as Tracer from "effect/Tracer"
+
+export type AnyFiber = Fiber.Fiber<unknown, unknown>
+
+export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => fiber.addObserver(onEnd)
+
+/** The type of a fiber leaves this method out. Effect keeps it, since other versions of Effect call it. */
+export const childrenOf = (fiber: AnyFiber): Effect.Effect<Array<AnyFiber>> =>
+  Effect.sync(() => [...(fiber as AnyFiber & { children(): Set<AnyFiber> }).children()])
+
+export const aroundSteps = (tracer: Tracer.Tracer, around: <X>(step: () => X, fiber: AnyFiber) => X): Tracer.Tracer =>
+  Tracer.make({
+    span: (options) => tracer.span(options),
+    context: (step, fiber) =>
+      around(() => (tracer.context ? tracer.context(step, fiber) : step["~effect/Effect/evaluate"](fiber)), fiber)
+  })

@@ -1,0 +1,3 @@
+import * as Stream from "effect/Stream"
+
+export const repeatValue = (value) => Stream.forever(Stream.succeed(value))
