@@ -4,6 +4,6 @@ import { conformance } from "./suite.js"
 conformance({
   name: "native",
   layer: NodeSpawner.layerNative,
-  exported: { from: "effect-cmd/NodeSpawner", as: "layerNative" },
+  exported: { from: "./node-layers.mjs", as: "layerNative" },
   lacks: []
 })

@@ -4,6 +4,6 @@ import { conformance } from "./suite.js"
 conformance({
   name: "portable",
   layer: NodeSpawner.layerPortable,
-  exported: { from: "effect-cmd/NodeSpawner", as: "layerPortable" },
+  exported: { from: "./node-layers.mjs", as: "layerPortable" },
   lacks: ["devStdio", "pty"]
 })

@@ -4,6 +4,7 @@ import { Exec, Redirect } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { sh, tempDir } from "../support/system.js"
+import { isEffect4 } from "../support/version.mjs"
 import { type Backend, utf8 } from "./backend.js"
 
 const printf = (format: string) => Exec.make("printf", format)
@@ -21,7 +22,7 @@ export const runners = (backend: Backend) => {
       [[output.pid, 0]]
     )
     assert.strictEqual(String(output), output.stdout)
-    assert.isTrue(Duration.greaterThan(output.duration, 0))
+    assert.isTrue(Duration.greaterThan(output.duration, Duration.zero))
   })
 
   row("each run starts afresh", function* () {
@@ -51,7 +52,7 @@ export const runners = (backend: Backend) => {
     const json = Exec.json(Schema.Struct({ n: Schema.NumberFromString }))
     assert.deepStrictEqual(yield* json(printf('{"n":"1"}\n')), { n: 1 })
     for (const text of ['{"n":1}', "{", ""])
-      assert.strictEqual((yield* Effect.flip(json(printf(text))))._tag, "ParseError")
+      assert.strictEqual((yield* Effect.flip(json(printf(text))))._tag, isEffect4 ? "SchemaError" : "ParseError")
     assert.include((yield* Effect.flip(json(printf("a")))).message, "the output of `printf a`")
     yield* failure("NonZeroExit", json(sh("echo oops; exit 1")))
   })

@@ -6,6 +6,7 @@ import { Exec } from "effect-cmd"
 import { failure } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { isAlive, sh, tempDir } from "../support/system.js"
+import { isEffect4 } from "../support/version.mjs"
 import { type Backend, gated, toArray, utf8 } from "./backend.js"
 
 const streamers: Record<
@@ -82,7 +83,7 @@ export const streams = (backend: Backend) => {
       // A twin that is read to its end shows that there was time to write everything.
       yield* Stream.runDrain(streamOf(writer("twin")))
       assert.isBelow(megabytes("stalled"), 10)
-      assert.deepStrictEqual(yield* Effect.flip(Effect.forever(pull)), Option.none())
+      assert.propertyVal(yield* Effect.flip(Effect.forever(pull)), "_tag", isEffect4 ? "Done" : "None")
       assert.strictEqual(megabytes("stalled"), 32)
     })
   }

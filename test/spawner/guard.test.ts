@@ -18,7 +18,7 @@ const TRIES_PER_TEST = 20
 const LAST_PID = "/proc/sys/kernel/ns_last_pid"
 
 describe.runIf(existsSync(LAST_PID)).each(["layerNative", "layerPortable"])("the guard, on %s", (layer) => {
-  const argv = (scene: string) => [fixturePath("guarded.mjs"), "effect-cmd/NodeSpawner", layer, scene]
+  const argv = (scene: string) => [fixturePath("guarded.mjs"), "./node-layers.mjs", layer, scene]
 
   const leavesNoOrphan = (scene: string) =>
     Effect.gen(function* () {

@@ -13,8 +13,8 @@ const reportOn = (from: string, layer: string, name: string) => {
 }
 
 describe.each([
-  ["native", "effect-cmd/NodeSpawner", "layerNative"],
-  ["portable", "effect-cmd/NodeSpawner", "layerPortable"],
+  ["native", "./node-layers.mjs", "layerNative"],
+  ["portable", "./node-layers.mjs", "layerPortable"],
   ["platform", "./platform-layer.mjs", "layer"]
 ])("however few descriptors are free, on %s", (_, from, layer) => {
   const cases = { single: "a command", crowd: "a crowd of commands with a directory", pipeline: "a pipeline" }
@@ -26,7 +26,7 @@ describe.each([
 })
 
 describe.each(["layerNative", "layerPortable"])("at the descriptor limit, on %s", (layer) => {
-  const reportOf = (name: string) => reportOn("effect-cmd/NodeSpawner", layer, name)
+  const reportOf = (name: string) => reportOn("./node-layers.mjs", layer, name)
 
   row("the first use of an encoding is OutOfResources, and works later", function* () {
     same(yield* reportOf("encoding"), { short: "OutOfResources", later: "あ" })

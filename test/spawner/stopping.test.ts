@@ -20,7 +20,7 @@ row("where processes are listed by ps, stops share a few runs of it, and none bl
 
 row("without /proc, a timeout under a terminal ends grandchildren", function* () {
   const { seconds, running } = uniqueSleeper()
-  const words = [fixturePath("terminal.mjs"), "effect-cmd/NodeSpawner", "layerPortable", "timeout", seconds]
+  const words = [fixturePath("terminal.mjs"), "./node-layers.mjs", "layerPortable", "timeout", seconds]
   const terminal = yield* inTerminal(Exec.make(process.execPath, "-r", fixturePath("without-proc.cjs"), words))
   assert.include((yield* terminal.wait).stdout, "CommandTimeout, and still here")
   assert.deepStrictEqual(running(), [])

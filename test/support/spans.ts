@@ -7,7 +7,7 @@ export const recordSpans = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
   Effect.tracerWith((tracer) => {
     const spans: Array<Tracer.Span> = []
     const recorder = Tracer.make({
-      context: (f, fiber) => tracer.context(f, fiber),
+      ...tracer,
       span: (...args) => {
         const span = tracer.span(...args)
         spans.push(span)
