@@ -38,7 +38,9 @@ const adaptersFor = (file) => (module, name) => {
 const manifest = () => {
   const { scripts, devDependencies, ...shared } = JSON.parse(read(root, "package.json"))
   const { name, dependencies, peerDependencies } = JSON.parse(read(here, "package.json"))
-  const all = { ...shared, name, dependencies: { ...dependencies, ...shared.dependencies }, peerDependencies }
+  // No declaration leads to an adapter's.
+  const files = [...shared.files, `!dist/${relative("src", ADAPTERS.src)}`]
+  const all = { ...shared, name, files, dependencies: { ...dependencies, ...shared.dependencies }, peerDependencies }
   return `${JSON.stringify(all, null, 2)}\n`
 }
 

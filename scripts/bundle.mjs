@@ -1,9 +1,24 @@
-import { mkdirSync, readdirSync, renameSync, writeFileSync } from "node:fs"
+import { mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs"
 import { dirname, isAbsolute, join } from "node:path"
 import { fileURLToPath } from "node:url"
 import { build } from "rolldown"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
+
+/**
+ * Beside the wrong Effect an import fails to resolve before any code has run, and all that Node says is which file
+ * asked for it. So each entry first imports a file whose name is the advice, and which only the right Effect satisfies.
+ */
+const check = {
+  "effect-cmd": {
+    fileName: "internal/needs-effect-3--with-effect-4-install-effect-cmd-v4.js",
+    code: 'import "effect/FiberId"'
+  },
+  "effect-cmd-v4": {
+    fileName: "internal/needs-effect-4--with-effect-3-install-effect-cmd.js",
+    code: 'import "effect/Latch"'
+  }
+}[JSON.parse(readFileSync(join(root, "package.json"), "utf8")).name]
 
 /** Whether a module leads, by one kind of link, to one that passes the test. */
 const reaches = (id, links, test) => {
@@ -46,13 +61,14 @@ export default async function bundle() {
     preserveEntrySignatures: "allow-extension",
     output: {
       chunkFileNames: "internal/[name]-[hash].js",
+      postBanner: ({ isEntry }) => (isEntry ? `import "./${check.fileName}"` : ""),
       comments: { jsdoc: false },
       codeSplitting: { includeDependenciesRecursively: false, groups: [{ debugName: "start", name: chunkOf }] }
     },
     write: false
   })
   // A test run may be reading them: each is replaced whole, and the chunks come before what imports them.
-  for (const { fileName, code } of output.toSorted((a, b) => a.isEntry - b.isEntry)) {
+  for (const { fileName, code } of [check, ...output.toSorted((a, b) => a.isEntry - b.isEntry)]) {
     const path = join(root, "dist", fileName)
     mkdirSync(dirname(path), { recursive: true })
     writeFileSync(`${path}.${process.pid}`, code)

@@ -2,7 +2,8 @@
 import { spawnSync } from "node:child_process"
 import { existsSync, readFileSync } from "node:fs"
 
-const root = new URL("..", import.meta.url)
+/** The project, or the folder in it that is named. */
+const root = new URL(`../${process.argv[2] ?? "."}/`, import.meta.url)
 const packagesOf = (name) => {
   const file = new URL(name, root)
   return existsSync(file) ? JSON.parse(readFileSync(file, "utf8")).packages : {}

@@ -175,7 +175,7 @@ it.each(["Exec", "NodeSpawner"])("%s loads neither effect/Schema nor @effect/pla
 
 it("the index loads two chunks, and little of the platform", () => {
   const loaded = loadedBy("effect-cmd")
-  const own = loaded.flatMap((url) => url.match(/\/dist\/internal\/(?!rolldown)(\w+)-/)?.[1] ?? [])
+  const own = loaded.flatMap((url) => url.match(/\/dist\/internal\/(?!rolldown|needs-)(\w+)-/)?.[1] ?? [])
   expect(own.sort()).toEqual(["core", "platform"])
   const others = loaded.flatMap(
     (url) => url.match(/node_modules\/((?!effect\/|fast-check|pure-rand).*)|^(node:crypto)/)?.[0] ?? []

@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url"
 import { assert, it } from "@effect/vitest"
 import ts from "typescript"
 import { slips, slipsPage } from "./support/slips.js"
+import { isEffect4 } from "./support/version.mjs"
 
 const root = fileURLToPath(new URL("..", import.meta.url))
 const docs = readdirSync(join(root, "docs")).filter((name) => name.endsWith(".md"))
@@ -12,13 +13,18 @@ const pages = ["README.md", ...docs.map((name) => `docs/${name}`)].map((page) =>
   text: readFileSync(join(root, page), "utf8")
 }))
 
+/** A block is for both versions of Effect, unless its first line names one. */
+const otherVersion = isEffect4 ? /^ *\/\/ Effect 3\b/ : /^ *\/\/ Effect 4\b/
+
 /** Each block as a module, padded so that its lines have the numbers that they have on the page. */
 const blocksOf = ({ page, text }: (typeof pages)[number]) =>
-  Array.from(text.matchAll(/^( *)```ts\n(.*?)^\1```$/gms), (match) => ({
-    page,
-    file: join(root, `${page}.${match.index}.ts`),
-    source: `${"\n".repeat(text.slice(0, match.index).split("\n").length)}${match[2]}export {}`
-  }))
+  Array.from(text.matchAll(/^( *)```ts\n(.*?)^\1```$/gms))
+    .filter((match) => !otherVersion.test(match[2] ?? ""))
+    .map((match) => ({
+      page,
+      file: join(root, `${page}.${match.index}.ts`),
+      source: `${"\n".repeat(text.slice(0, match.index).split("\n").length)}${match[2]}export {}`
+    }))
 
 const compile = (blocks: ReturnType<typeof blocksOf>): Array<string> => {
   const { config } = ts.readConfigFile(join(root, "tsconfig.json"), ts.sys.readFile)

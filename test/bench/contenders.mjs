@@ -1,4 +1,5 @@
 // Each library loads on demand, so that a fresh process holds only the one that it measures.
+import { fileURLToPath } from "node:url"
 import { Unavailable } from "./measure.mjs"
 
 const opened = []
@@ -7,7 +8,7 @@ const opened = []
 const runnerOf = async (layer) => {
   const runtime = (await import("effect/ManagedRuntime")).make(layer)
   opened.push(runtime)
-  await runtime.runtime()
+  await runtime.runPromise((await import("effect/Effect")).void)
   return (effect) => runtime.runPromise(effect)
 }
 
@@ -42,6 +43,21 @@ const platform = async () => {
   return { ...(await effectModules()), Command, run }
 }
 
+const effect4ChildProcess = async () => {
+  const ChildProcess = await import("effect/process/ChildProcess")
+  const { ChildProcessSpawner } = await import("effect/process/ChildProcessSpawner")
+  const [spawner, ...below] = await Promise.all(
+    ["ChildProcessSpawner", "FileSystem", "Path"].map((name) => import(`@effect/platform-node-shared/Node${name}`))
+  )
+  const Layer = await import("effect/Layer")
+  const run = await runnerOf(Layer.provide(spawner.layer, Layer.mergeAll(...below.map(({ layer }) => layer))))
+  return { ...(await effectModules()), ChildProcess, ChildProcessSpawner, run }
+}
+
+/** A file of the benchmark. A contender whose name ends in 4 gets it from the project's copy for Effect 4. */
+export const fileFor = (name, path) =>
+  fileURLToPath(new URL(name.endsWith("4") ? `../../effect4/stage/test/bench/${path}` : path, import.meta.url))
+
 const childProcess = async () => {
   const { execFile, spawn } = await import("node:child_process")
   const { once } = await import("node:events")
@@ -56,6 +72,7 @@ const childProcess = async () => {
 /** By contender, in the order of the table's columns: loads the tools that a row's function is handed. */
 export const loaders = {
   native,
+  native4: native,
   portable,
   mock,
   child_process: childProcess,
@@ -63,6 +80,7 @@ export const loaders = {
   zx: () => import("zx"),
   tinyexec: () => import("tinyexec"),
   platform,
+  ChildProcess4: effect4ChildProcess,
   "fresh ssh": childProcess,
   scp: childProcess
 }

@@ -18,12 +18,16 @@ export const echoes = (concurrency) => {
   const ours = effects(({ $, Exec }) => Exec.text($`echo hi`))
   return {
     native: ours,
+    native4: ours,
     portable: ours,
     child_process: promises(({ execFile }) => execFile("echo", ["hi"])),
     execa: promises(({ execa }) => execa`echo hi`),
     zx: promises(({ $ }) => $`echo hi`),
     tinyexec: promises(({ x }) => x("echo", ["hi"], { throwOnError: true })),
-    platform: effects(({ Command }) => Command.string(Command.make("echo", "hi")))
+    platform: effects(({ Command }) => Command.string(Command.make("echo", "hi"))),
+    ChildProcess4: effects(({ ChildProcess, ChildProcessSpawner }) =>
+      ChildProcessSpawner.use((spawner) => spawner.string(ChildProcess.make("echo", ["hi"])))
+    )
   }
 }
 

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { text } from "node:stream/consumers"
-import { fileURLToPath } from "node:url"
+import { fileFor } from "./contenders.mjs"
 import { check, Unavailable } from "./measure.mjs"
 
 /**
@@ -31,9 +31,7 @@ import { check, Unavailable } from "./measure.mjs"
  * @property {string} [note]
  */
 
-const worker = fileURLToPath(new URL("worker.mjs", import.meta.url))
-
-const ours = ["native", "portable", "mock"]
+const ours = ["native", "native4", "portable", "mock"]
 
 /** A peer that has had this long in a row gets no further round, unless `--rounds` is given. */
 const PEER_MILLIS = 1500
@@ -61,7 +59,10 @@ const asProgram = async (row, job) => {
 
 const inWorker = async (job) => {
   // Node's own flags pass on, so that `node --cpu-prof` profiles the workers.
-  const { stdout } = await execute([process.execPath, ...process.execArgv, worker, JSON.stringify(job)], job)
+  const { stdout } = await execute(
+    [process.execPath, ...process.execArgv, fileFor(job.name, "worker.mjs"), JSON.stringify(job)],
+    job
+  )
   const { sample, unavailable } = JSON.parse(stdout)
   if (unavailable !== undefined) throw new Unavailable(unavailable)
   return sample

@@ -63,13 +63,16 @@ const unavailability = (results) =>
     )
   )
 
-const versionOf = (name) => {
-  const manifest = new URL(`../../node_modules/${name}/package.json`, import.meta.url)
+const versionOf = (name, folder = ".") => {
+  const manifest = new URL(`../../${folder}/node_modules/${name}/package.json`, import.meta.url)
   return `${name} ${JSON.parse(readFileSync(manifest, "utf8")).version}`
 }
 
 const machine = () => {
-  const peers = ["effect", "@effect/platform", "@effect/platform-node", "execa", "zx", "tinyexec"].map(versionOf)
+  const peers = ["effect", "@effect/platform", "@effect/platform-node", "execa", "zx", "tinyexec"].map((name) =>
+    versionOf(name)
+  )
+  peers.push(versionOf("effect", "effect4"))
   const bash = execFileSync("bash", ["-c", 'printf %s "$BASH_VERSION"'], { encoding: "utf8" })
   return [
     `- Machine: ${os.cpus()[0]?.model ?? "unknown CPU"}, ${os.availableParallelism()} cores, ${bytes(os.totalmem())}, ` +

@@ -1,39 +1,10 @@
 // Uses the last commit as a new user would, outside the checkout. It needs the npm registry, and Linux on x64.
 import assert from "node:assert/strict"
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs"
-import { tmpdir } from "node:os"
 import { basename, join } from "node:path"
-import { fileURLToPath, pathToFileURL } from "node:url"
+import { pathToFileURL } from "node:url"
 import { assertPushes, compile, createProject, engineOn } from "./project.mjs"
-import { readReadme } from "./readme.mjs"
 import { run } from "./shell.mjs"
-
-const scratch = mkdtempSync(join(tmpdir(), "effect-cmd-package-"))
-const clone = join(scratch, "clone")
-
-const check = (name, body) => {
-  try {
-    body()
-    console.log(`ok      ${name}`)
-  } catch (error) {
-    console.log(`FAILED  ${name}\n${error.message}`)
-    process.exitCode = 1
-  }
-}
-
-/** Installs a package in a folder of its own, and gives the path of one of its files. */
-const tool = (name, range, file) => {
-  const dir = join(scratch, "tools", `${basename(name)}-${range}`)
-  mkdirSync(dir, { recursive: true })
-  run(dir, "npm", "install", "--prefix", dir, `${name}@${range}`)
-  return join(dir, "node_modules", file)
-}
-
-run(scratch, "git", "clone", fileURLToPath(new URL("../..", import.meta.url)), clone)
-const readme = readReadme(clone)
-const { version } = JSON.parse(readFileSync(join(clone, "package.json"), "utf8"))
-const modules = readdirSync(join(clone, "src")).flatMap((name) => name.match(/^([A-Z]\w*)\.ts$/)?.[1] ?? [])
-const entryPoints = ["effect-cmd", ...modules.map((name) => `effect-cmd/${name}`)]
+import { check, clone, entryPoints, modules, readme, scratch, tool, version } from "./workshop.mjs"
 
 const archive = join(clone, run(clone, "npm", "pack", "--silent"))
 check("npm pack in a fresh clone makes the archive that the README names", () =>
@@ -44,7 +15,10 @@ for (const [from, source] of Object.entries({ archive, git: `git+${pathToFileURL
   for (const [engine, flags] of Object.entries({ native: [], portable: ["--omit=optional"] })) {
     check(`${["installed from", from, ...flags].join(" ")}: the example, the executable, the ${engine} engine`, () => {
       const dir = join(scratch, `${from}-${engine}`)
-      createProject(dir, readme, source, flags)
+      createProject(dir, readme, [
+        ...readme.install.map((word) => (word.startsWith("path/to/") ? source : word)),
+        ...flags
+      ])
       assertPushes(dir, readme.start)
       assert.equal(run(dir, "node_modules/.bin/effect-cmd", "--version"), version)
       assert.equal(engineOn(dir, process.execPath), engine)
@@ -74,6 +48,3 @@ for (const range of ["5.9", "latest"]) {
     compile(project, tsc, readme.file, entryPoints)
   )
 }
-
-if (process.exitCode) console.log(`The projects are kept in ${scratch}`)
-else rmSync(scratch, { recursive: true })

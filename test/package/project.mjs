@@ -4,13 +4,13 @@ import { join } from "node:path"
 import { run } from "./shell.mjs"
 
 /** A user's new project: a git repository with a bare `origin` beside it, the README's example, and the package. */
-export const createProject = (dir, readme, source, flags) => {
+export const createProject = (dir, readme, install) => {
   mkdirSync(dir)
   run(dir, "git", "init", "--bare", `${dir}.git`)
   run(dir, "git", "init", "--initial-branch=trunk")
   run(dir, "git", "remote", "add", "origin", `${dir}.git`)
   run(dir, "npm", "init", "--yes")
-  run(dir, ...readme.install.map((word) => (word.startsWith("path/to/") ? source : word)), ...flags)
+  run(dir, ...install)
   writeFileSync(join(dir, readme.file), readme.example)
 }
 
@@ -23,9 +23,9 @@ export const assertPushes = (dir, command) => {
 }
 
 /** The engine that the installed package picks on this runtime. */
-export const engineOn = (dir, runtime) => {
+export const engineOn = (dir, runtime, name = "effect-cmd") => {
   const source = `import { runSync } from "effect/Effect"
-import { engine } from "effect-cmd/NodeSpawner"
+import { engine } from "${name}/NodeSpawner"
 console.log(runSync(engine))
 `
   writeFileSync(join(dir, "engine.mjs"), source)

@@ -10,6 +10,7 @@ export const readReadme = (clone) => {
   return {
     example: find(/^```ts\n(.*?)^```$/ms),
     install: find(/^(npm install path\/to\/.*)$/m).split(" "),
+    install4: find(/^(npm install effect-cmd@file:path\/to\/.*)$/m).split(" "),
     start,
     file: start.at(-1)
   }

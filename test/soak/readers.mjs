@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs"
-import { Chunk, Effect, Schedule, Sink, Stream } from "effect"
+import { Effect, Schedule, Sink, Stream } from "effect"
 import { Command, Exec, Redirect } from "effect-cmd"
 
 /** Longer than a finished command's pipes are waited for. */
@@ -45,7 +45,8 @@ export const readers = {
   stream: (exec, reading) => Stream.runForEach(Exec.stream(exec), paced(reading)),
   lines: (exec, reading) =>
     Exec.streamLines(exec, { separator: "\n" }).pipe(
-      Stream.mapChunks((lines) => Chunk.of(`${Chunk.join(lines, "\n")}\n`)),
+      Stream.chunks,
+      Stream.map((lines) => `${[...lines].join("\n")}\n`),
       Stream.runForEach(paced(reading))
     ),
   sink: (exec, reading) => Exec.stdout(exec, Redirect.sink(Sink.forEach(paced(reading)))),

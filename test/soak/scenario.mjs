@@ -8,7 +8,9 @@ const INTERRUPTED = Symbol("interrupted")
 
 /** Counting yields reaches the moments within a start, which no timer is fine enough for. */
 const moment = (random) =>
-  random.chance(0.3) ? Effect.repeatN(Effect.yieldNow(), random.int(0, 12)) : Effect.sleep(random.spread(1, 2000))
+  random.chance(0.3)
+    ? Effect.replicateEffect(Effect.yieldNow(), random.int(1, 13))
+    : Effect.sleep(random.spread(1, 2000))
 
 /** One run: a command, a reader, and perhaps something that cuts it short. */
 export const drawScenario = (setting) => {

@@ -3,4 +3,4 @@ import { $, Command, Exec, NodeExec } from "effect-cmd"
 
 const greet = Command.wrap("greet", () => Exec.text($`echo hi`))
 
-NodeExec.runMain(Effect.tap(Command.suite(greet()), ({ value }) => console.log(value)))
+NodeExec.runMain(Effect.map(Command.suite(greet()), ({ value }) => console.log(value)))

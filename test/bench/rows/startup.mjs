@@ -1,9 +1,20 @@
 import assert from "node:assert/strict"
-import { fileURLToPath } from "node:url"
+import { fileFor } from "../contenders.mjs"
 
-const script = (name) => () => [process.execPath, fileURLToPath(new URL(`../programs/${name}.mjs`, import.meta.url))]
+const script = (name) => () => [process.execPath, fileFor(name, `programs/${name.replace("native4", "native")}.mjs`)]
 
-const names = ["effect", "native", "portable", "child_process", "execa", "zx", "tinyexec", "platform"]
+const names = [
+  "effect",
+  "native",
+  "native4",
+  "portable",
+  "child_process",
+  "execa",
+  "zx",
+  "tinyexec",
+  "platform",
+  "ChildProcess4"
+]
 
 export default {
   title: () => "a one-step suite with the README's imports, whole process",
