@@ -11,7 +11,7 @@ const steps = Effect.all([
   Command.allowFailure(Command.run("fails", Exec.shell`echo no >&2; exit 3`))
 ])
 const [pid] = await steps.pipe(
-  Effect.provide(Command.layer({ reporters: mode === "record" ? [Reporter.json({ path: report })] : [] })),
+  Effect.provide(Command.layer({ reporters: mode === "record" ? [Reporter.json(report)] : [] })),
   Effect.provide(Cassette.layer(cassette, { mode })),
   Effect.provide(NodeSpawner.layer),
   NodeExec.runPromise
