@@ -19,7 +19,7 @@ it.live("a tracer that throws as the span ends is a defect of the run", () =>
     const end = (): never => {
       throw "no exporter"
     }
-    const broken = Tracer.make({ context: (f) => f(), span: (...args) => Object.assign(usual.span(...args), { end }) })
+    const broken = Tracer.make({ ...usual, span: (...args) => Object.assign(usual.span(...args), { end }) })
     for (const command of [$`true`, $`false`])
       same(yield* defectsOf(Effect.withTracer(Exec.text(command), broken)), ["no exporter"])
   }).pipe(Effect.provide(NodeSpawner.layer))

@@ -5,17 +5,20 @@ import * as Option from "effect/Option"
 import type { Scope } from "effect/Scope"
 import type { Tracer } from "effect/Tracer"
 
-/** In Effect 3 a fiber is as interruptible as the one that forks it. In Effect 4 it has to be told so. */
-const inherit = { uninterruptible: "inherit" } as const
+/**
+ * In Effect 3 a fiber is as interruptible as the one that forks it, and starts in the same turn of the event loop.
+ * Effect 4 would leave the start to the global `setImmediate`, which fake timers replace.
+ */
+const asBefore = { uninterruptible: "inherit", startImmediately: true } as const
 
 export const forkDaemon = <A, E, R>(self: Effect.Effect<A, E, R>): Effect.Effect<Fiber<A, E>, never, R> =>
-  Effect.forkDetach(self, inherit)
+  Effect.forkDetach(self, asBefore)
 
 export const forkScoped = <A, E, R>(self: Effect.Effect<A, E, R>): Effect.Effect<Fiber<A, E>, never, R | Scope> =>
-  Effect.forkScoped(self, inherit)
+  Effect.forkScoped(self, asBefore)
 
 export const forkIn = <A, E, R>(self: Effect.Effect<A, E, R>, scope: Scope): Effect.Effect<Fiber<A, E>, never, R> =>
-  Effect.forkIn(self, scope, inherit)
+  Effect.forkIn(self, scope, asBefore)
 
 export const contextWith = <R, A>(f: (context: Context.Context<R>) => A): Effect.Effect<A, never, R> =>
   Effect.map(Effect.context<R>(), f)

@@ -117,7 +117,8 @@ export class Resources {
         const exit = Exit.flatten(outer)
         if (!isAcquired && Exit.isFailure(exit)) resume(Exit.failCause(exit.cause))
       })
-      const closed = Effect.flatMap(Effect.zipRight(released.open, Fiber.await(fiber)), (outer) => {
+      const open = Effect.sync(() => released.unsafeOpen())
+      const closed = Effect.flatMap(Effect.zipRight(open, Fiber.await(fiber)), (outer) => {
         const exit = Exit.flatten(outer)
         return isAcquired && Exit.isFailure(exit) && !Cause.isInterruptedOnly(exit.cause)
           ? Effect.orDie(exit)
