@@ -1,0 +1,1 @@
+export { defects } from "../../../src/internal/effect4/Cause.js"
