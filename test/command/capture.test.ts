@@ -33,6 +33,14 @@ it("is exact for fifty commands that wake one another through a semaphore, a que
   expect(await captured("fifty")).toEqual(Array.from({ length: 50 }, (_, n) => `c${n}\n`.repeat(16)))
 })
 
+it("gives a promise that starts just after a nested step to the command around that", async () => {
+  expect(await captured("nested")).toEqual(["inner\nouter\n".repeat(3), ...Array(3).fill("inner\n")])
+})
+
+it("captures a command that a reporter wakes", async () => {
+  expect(await captured("wokenByReporter")).toEqual(["woken\n", ""])
+})
+
 it("works with the user's tracer, outside a command or inside", async () => {
   expect(await captured("tracer")).toEqual([["a", "span a", "span b"], "a\n", "b\n"])
 })

@@ -5,6 +5,9 @@ import * as Tracer from "effect/Tracer"
 
 export type AnyFiber = Fiber.RuntimeFiber<unknown, unknown>
 
+/** Whether a fiber goes on within the call that wakes it. */
+export const resumesAtOnce: boolean = false
+
 /** Calls `onEnd` when the fiber ends. Gives the way to call that off. */
 export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => {
   fiber.addObserver(onEnd)

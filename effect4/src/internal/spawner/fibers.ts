@@ -4,6 +4,8 @@ import * as Tracer from "effect/Tracer"
 
 export type AnyFiber = Fiber.Fiber<unknown, unknown>
 
+export const resumesAtOnce: boolean = true
+
 export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => fiber.addObserver(onEnd)
 
 /** The type of a fiber leaves this method out. Effect keeps it, since other versions of Effect call it. */

@@ -5,7 +5,7 @@ import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import type * as Tracer from "effect/Tracer"
 import { type Enclosing, EnclosingCommand } from "../../run/enclosing.js"
-import { type AnyFiber, aroundSteps } from "../../spawner/fibers.js"
+import { type AnyFiber, aroundSteps, resumesAtOnce } from "../../spawner/fibers.js"
 import type { StreamName } from "../options.js"
 import { ServiceKey } from "../serviceKey.js"
 
@@ -24,14 +24,18 @@ export class CurrentFrame extends Context.Reference<CurrentFrame>()("effect-cmd/
 const storage = new AsyncLocalStorage<Capturer | undefined>()
 /** Each tracker, and the tracer that it wraps. */
 const trackers = new WeakMap<Tracer.Tracer, Tracer.Tracer>()
-let suspended = false
+/** Set within `uncaptured`. */
+let suspended: { readonly caller: AnyFiber | undefined } | undefined
+
+const currentFiber = (): AnyFiber | undefined => Option.getOrUndefined(Fiber.getCurrentFiber())
 
 const frameOf = (fiber: AnyFiber): Capturer | undefined => Context.get(fiber.currentContext, CurrentFrame)
 
 /** The command that the code now running belongs to. */
 export const currentFrame = (): Capturer | undefined => {
-  if (suspended) return undefined
-  const fiber = Option.getOrUndefined(Fiber.getCurrentFiber())
+  const fiber = currentFiber()
+  // A fiber that a key or a reporter has woken still prints for its own command.
+  if (suspended && (fiber === suspended.caller || !resumesAtOnce)) return undefined
   if (fiber?.currentContext.unsafeMap.has(ServiceKey)) return frameOf(fiber)
   const frame = storage.getStore()
   // A fiber without the service is the body's own `Effect.runPromise`, or else a bystander that the body woke.
@@ -67,7 +71,7 @@ export const within = <A, E, R>(effect: Effect.Effect<A, E, R>, frame: Capturer 
 /** What `f` prints, at once or from a callback, is no command's output. */
 export const uncaptured = <A>(f: () => A): A => {
   const before = suspended
-  suspended = true
+  suspended = { caller: currentFiber() }
   try {
     return storage.run(undefined, f)
   } finally {
