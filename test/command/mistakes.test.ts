@@ -1,6 +1,7 @@
 import { expect, layer } from "@effect/vitest"
-import { Cause, Effect } from "effect"
+import { Cause, Effect, Option } from "effect"
 import { CmdResult, Command } from "effect-cmd"
+import { isEffect4 } from "../support/version.mjs"
 import { silent } from "./support.js"
 
 type Step = Effect.Effect<CmdResult.CmdResult, never, Command.Command>
@@ -32,6 +33,15 @@ layer(silent)("mistakes", (it) => {
       })
     )
   }
+
+  it.effect("an Option that a body yields runs on Effect 3, and gives an Error result on Effect 4", () =>
+    Effect.gen(function* () {
+      const result = yield* Command.wrap(function* () {
+        return yield* Option.some(1)
+      })()
+      expect(result).toMatchObject(isEffect4 ? { stderr: expect.stringContaining("Effect.fromOption") } : { value: 1 })
+    })
+  )
 
   it.effect("printing to a path says what `to` takes", () =>
     Effect.gen(function* () {

@@ -6,6 +6,7 @@ import * as Option from "effect/Option"
 import { hasProperty, isPromiseLike } from "effect/Predicate"
 import type { YieldWrap } from "effect/Utils"
 import { isError } from "../text/realms.js"
+import { fromGenerator } from "./generator.js"
 import type { CmdResult } from "./result/result.js"
 
 /** Effects by their type, but what a function that returns one means is a value. */
@@ -62,7 +63,7 @@ const follow = (returned: unknown): AnyEffect => {
   if (!types.isGeneratorObject(returned)) return settle(returned)
   return hasProperty(returned, Symbol.asyncIterator)
     ? Effect.die(new Cause.IllegalArgumentException("a body cannot be an async generator; use `function*` or `async`"))
-    : Effect.gen(() => returned as Generator<YieldWrap<AnyEffect>, unknown, never>)
+    : fromGenerator(returned)
 }
 
 /** Calls a body of any kind, anew for each run. */

@@ -1,0 +1,15 @@
+import * as Cause from "effect/Cause"
+import * as Effect from "effect/Effect"
+
+const NO_EFFECT = "a body yielded what is no Effect; for an Option or a Result, use Effect.fromOption or fromResult"
+
+/** Given anything but an Effect, Effect 4 ends the whole fiber, and runs none of its finalizers. */
+export const fromGenerator = (generator: Generator): Effect.Effect<unknown, unknown, unknown> =>
+  Effect.gen(function* () {
+    let step = generator.next()
+    while (!step.done) {
+      if (!Effect.isEffect(step.value)) return yield* Effect.die(new Cause.IllegalArgumentError(NO_EFFECT))
+      step = generator.next(yield* step.value)
+    }
+    return step.value
+  })

@@ -1,0 +1,8 @@
+// This file has a twin.
+import * as Effect from "effect/Effect"
+import type { YieldWrap } from "effect/Utils"
+
+type AnyEffect = Effect.Effect<unknown, unknown, unknown>
+
+export const fromGenerator = (generator: Generator): AnyEffect =>
+  Effect.gen(() => generator as Generator<YieldWrap<AnyEffect>, unknown, never>)
