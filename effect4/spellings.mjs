@@ -5,6 +5,7 @@ export const modules = {
   "@effect/platform-node/NodeFileSystem": "@effect/platform-node-shared/NodeFileSystem",
   "@effect/platform-node/NodePath": "@effect/platform-node-shared/NodePath",
   "@effect/platform-node/NodeRuntime": "@effect/platform-node-shared/NodeRuntime",
+  "@effect/platform-node/NodeTerminal": "@effect/platform-node-shared/NodeTerminal",
   "@effect/platform/Error": "effect/PlatformError",
   "@effect/platform/FileSystem": "effect/FileSystem",
   "@effect/platform/Path": "effect/Path",
@@ -85,7 +86,12 @@ export const names = {
   Predicate: { isObject: ".isObjectKeyword", isRecord: ".isObject" },
   Redacted: { unsafeWipe: ".wipeUnsafe" },
   Runtime: { defaultRuntime: "Context.empty()", runFork: "Effect.runForkWith", Runtime: "Context.Context" },
-  Schema: { decodeUnknown: ".decodeUnknownEffect", JsonNumber: ".Finite", parseJson: ".fromJsonString" },
+  Schema: {
+    BigInt: ".BigIntFromString",
+    decodeUnknown: ".decodeUnknownEffect",
+    JsonNumber: ".Finite",
+    parseJson: ".fromJsonString"
+  },
   Scope: { CloseableScope: ".Closeable", extend: ".provide" },
   Sink: { collectAll: ".collect", SinkTypeId: '"~effect/Sink"', unwrapScoped: ".unwrap" },
   Stream: {

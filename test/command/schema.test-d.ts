@@ -2,10 +2,12 @@ import * as Schema from "effect/Schema"
 import { CmdResult } from "effect-cmd"
 import { expectTypeOf, test } from "vitest"
 
+type Result = CmdResult.CmdResult<Date>
+type Encoded = CmdResult.Encoded<string>
+type Service = "service"
+declare const needy: Schema.Schema<Date, string, Service>
+
 test("the value's schema decides both sides, and its requirements carry over", () => {
-  expectTypeOf(CmdResult.schema(Schema.Date)).toEqualTypeOf<
-    Schema.Schema<CmdResult.CmdResult<Date>, CmdResult.Encoded<string>>
-  >()
-  const needy = CmdResult.schema(Schema.Date as Schema.Schema<Date, string, "service">)
-  expectTypeOf<Schema.Schema.Context<typeof needy>>().toEqualTypeOf<"service">()
+  expectTypeOf(CmdResult.schema(Schema.DateFromString)).toEqualTypeOf<Schema.Schema<Result, Encoded>>()
+  expectTypeOf(CmdResult.schema(needy)).toEqualTypeOf<Schema.Schema<Result, Encoded, Service>>()
 })

@@ -9,6 +9,10 @@ export const failures = <E>(cause: Cause.Cause<E>): Array<E> =>
 export const defects = (cause: Cause.Cause<unknown>): Array<unknown> =>
   cause.reasons.filter(Cause.isDieReason).map(({ defect }) => defect)
 
+/** `Cause.combine` would drop a reason that equals an earlier one. */
+export const sequential = <E>(left: Cause.Cause<E>, right: Cause.Cause<E>): Cause.Cause<E> =>
+  Cause.fromReasons([...left.reasons, ...right.reasons])
+
 /** Effect 4 puts no error behind a proxy. */
 export const originalError = <E>(error: E): E => error
 

@@ -7,7 +7,7 @@ import { isExecError } from "../../run/errors/errors.js"
 import { printableLines } from "../../text/printable.js"
 import { isError } from "../../text/realms.js"
 import { CommandFailed } from "./failed.js"
-import type { Censor } from "./toJson.js"
+import { type Censor, fieldsOf } from "./toJson.js"
 
 const unwrap = (proxy: unknown): Array<unknown> => {
   const error = Cause.originalError(proxy)
@@ -57,7 +57,7 @@ const inWords = (error: unknown, mask: Censor): string => {
   if (error instanceof CommandFailed && error.results.length === 0) return error.message
   if (error.message !== "") return `${error.name}: ${error.message}`
   // A tagged error often has fields and no message.
-  const fields = Object.entries(error).filter(([key]) => key !== "_tag")
+  const fields = fieldsOf(error).filter(([key]) => key !== "_tag")
   return fields.length === 0 ? error.name : `${error.name}: ${inspect(censored(Object.fromEntries(fields), mask))}`
 }
 

@@ -1,4 +1,6 @@
 import { types } from "node:util"
+import * as Cause from "effect/Cause"
+import * as Duration from "effect/Duration"
 import { hasProperty } from "effect/Predicate"
 import { OutputKey } from "../../plan/typeIds.js"
 import { isError } from "../../text/realms.js"
@@ -21,6 +23,10 @@ const without = (value: object): ReadonlyArray<string> => {
   return isCmdResult(value) ? ["stdout", "stderr", "stdoutBytes", "stderrBytes", "children", "value", "cause"] : []
 }
 
+/** An object's own fields. Effect 4 marks its types with keys that are text. */
+export const fieldsOf = (value: object): Array<[string, unknown]> =>
+  Object.entries(value).filter(([key]) => !key.startsWith("~effect/"))
+
 /** The nearest thing to any value that JSON can hold. It never throws. */
 export const toJson = (root: unknown, censor: Censor): Json => {
   const path = new Set<object>()
@@ -28,7 +34,7 @@ export const toJson = (root: unknown, censor: Censor): Json => {
 
   const fields = (value: object, omitted: ReadonlyArray<string>): Json =>
     Object.fromEntries(
-      Object.entries(value)
+      fieldsOf(value)
         .filter(([key, field]) => field !== undefined && !omitted.includes(key))
         .map(([key, field]) => [censor(key), convert(field)])
     )
@@ -36,7 +42,11 @@ export const toJson = (root: unknown, censor: Censor): Json => {
   const ofObject = (value: object): Json => {
     if (ArrayBuffer.isView(value) || types.isArrayBuffer(value)) return `[${value.byteLength} bytes]`
     if (Array.isArray(value) || types.isSet(value) || types.isMap(value)) return Array.from(value, convert)
-    if (isError(value)) return fields({ ...value, name: value.name, message: value.message }, ["stack"])
+    // These two are spelt out, so that a report has one shape on Effect 3 and 4.
+    if (Duration.isDuration(value) && value.value._tag === "Nanos")
+      return { _id: "Duration", _tag: "Nanos", hrtime: Duration.toHrTime(value) }
+    const wrapped = Cause.isUnknownException(value) && { error: value.cause }
+    if (isError(value)) return fields({ ...value, ...wrapped, name: value.name, message: value.message }, ["stack"])
     const shown: unknown = hasProperty(value, "toJSON") && typeof value.toJSON === "function" ? value.toJSON() : value
     const isRecord = typeof shown === "object" && shown !== null && !Array.isArray(shown)
     return isRecord ? fields(shown, without(value)) : convert(shown)
