@@ -1,6 +1,7 @@
 import { expect, it } from "@effect/vitest"
 import { ended, hears, play, start } from "../command/support.js"
 import { isAlive } from "../support/system.js"
+import { isEffect4 } from "../support/version.mjs"
 
 const stepFailed = (code: number) => `CommandFailed: 1 command failed: step (code ${code})\n`
 
@@ -16,10 +17,21 @@ it.each([
   ["can leave the loggers alone", "ownLogger", { stdout: expect.stringMatching(/^\{"message":"once".*\}\n$/) }],
   ["can leave the error and the status to the caller", "ownTeardown", { stdout: "", stderr: "", status: 8 }],
   ["logs any other error", "other", { stdout: expect.stringContaining("Error: unexpected"), status: 1 }],
+  ["names the span that an error came from", "inSpan", { stdout: expect.stringContaining("at deploy"), status: 1 }],
+  [
+    "tells of what is no Effect",
+    "noEffect",
+    { stdout: expect.stringContaining("valid effect: <redacted>"), status: 1 }
+  ],
   ["leaves Ctrl-C to a foreground child", "foregroundSurvives", { stdout: "went on\n", status: 0 }],
   ["gives 130 if the foreground child dies of Ctrl-C", "foregroundDies", { stdout: "", stderr: "", status: 130 }]
 ])("%s", async (_, scenario, expected) => {
   expect(await play("main", scenario)).toMatchObject(expected)
+})
+
+// Effect 3 has no such marks.
+it.runIf(isEffect4)("lets an error choose its status, and not to be logged", async () => {
+  expect(await play("main", "marked")).toEqual({ stdout: "", stderr: "", status: 9 })
 })
 
 it("prints an ExecError's message with no stack, and exits with its code", async () => {

@@ -32,16 +32,25 @@ const isBrokenPipe = (error: unknown): boolean =>
 
 const isReportError = (defect: unknown): boolean => defect instanceof ReportError
 
-/** How the program itself ended, whatever became of its report files. */
+/** On Effect 4 an error can choose its exit status and ask not to be logged, as those of `effect/cli` do. */
+const markOf = (error: unknown, name: "errorExitCode" | "errorReported"): unknown =>
+  Reflect.get(Object(error), `~effect/Runtime/${name}`)
+
+const reportErrors = (cause: Cause.Cause<unknown>): Array<unknown> =>
+  Array.from(Cause.defects(cause)).filter(isReportError)
+
+/** How the program itself ended, whatever became of its report files. A cause that is made anew may lose its spans. */
 const ownPart = (cause: Cause.Cause<unknown>): Cause.Cause<unknown> =>
-  Cause.match(cause, {
-    onEmpty: Cause.empty as Cause.Cause<unknown>,
-    onFail: Cause.fail,
-    onDie: (defect) => (isReportError(defect) ? Cause.empty : Cause.die(defect)),
-    onInterrupt: Cause.interrupt,
-    onSequential: (left, right) => Cause.sequential(left, right),
-    onParallel: (left, right) => Cause.parallel(left, right)
-  })
+  reportErrors(cause).length === 0
+    ? cause
+    : Cause.match(cause, {
+        onEmpty: Cause.empty as Cause.Cause<unknown>,
+        onFail: Cause.fail,
+        onDie: (defect) => (isReportError(defect) ? Cause.empty : Cause.die(defect)),
+        onInterrupt: Cause.interrupt,
+        onSequential: (left, right) => Cause.sequential(left, right),
+        onParallel: (left, right) => Cause.parallel(left, right)
+      })
 
 /** What a logger prints of an error, made safe to show. */
 const forLog = (error: Error, mask: Censor): Error => {
@@ -50,12 +59,11 @@ const forLog = (error: Error, mask: Censor): Error => {
   return Object.assign(copy, { name: safe(error.name), stack: safe(error.stack ?? "") })
 }
 
-const report = (whole: Cause.Cause<unknown>): Effect.Effect<void> =>
+const report = (whole: Cause.Cause<unknown>, mask: Censor): Effect.Effect<void> =>
   Effect.gen(function* () {
-    const { mask } = yield* currentSecrets
     const tell = (error: unknown) => show("stderr", `${describe(error, mask)}\n`)
     const cause = ownPart(whole)
-    const errors = errorsOf(cause)
+    const errors = errorsOf(cause).filter((error) => markOf(error, "errorReported") !== false)
     const isKnown = (error: unknown) => error instanceof PromptError || shownBugs.has(error as object)
     if (errors.every((error) => isExpected(error) || isKnown(error)))
       errors.filter((error) => !isBrokenPipe(error)).forEach(tell)
@@ -63,7 +71,7 @@ const report = (whole: Cause.Cause<unknown>): Effect.Effect<void> =>
       const parts = Cause.prettyErrors(cause).map((error) => Cause.fail(forLog(error, mask)))
       yield* Effect.logError(parts.reduce((left, right) => Cause.sequential(left, right)))
     }
-    Array.from(Cause.defects(whole)).filter(isReportError).forEach(tell)
+    reportErrors(whole).forEach(tell)
   })
 
 const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
@@ -71,6 +79,8 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
   const cause = ownPart(exit.cause)
   if (Cause.isInterrupted(cause) && Cause.isInterruptedOnly(cause)) return INTERRUPTED
   const [error] = errorsOf(cause)
+  const chosen = markOf(error, "errorExitCode")
+  if (typeof chosen === "number") return chosen
   // POSIX keeps only the low byte, and a failure must not come out as 0.
   return (isExpected(error) && (process.platform === "win32" ? error.code : error.code & 0xff)) || 1
 }
@@ -79,7 +89,7 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
 export interface MainOptions extends LayerOptions {
   /** Print nothing about the error that the program ends with. */
   readonly disableErrorReporting?: boolean | undefined
-  /** Leave the loggers as they are. By default Effect's own is replaced with the pretty one. */
+  /** Leave the loggers as they are. By default Effect's own is replaced with the pretty one, on Effect 3. */
   readonly disablePrettyLogger?: boolean | undefined
   /** Decides the exit status in this library's place, once all output is flushed. */
   readonly teardown?: Teardown | undefined
@@ -94,19 +104,27 @@ export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: M
   const { disableErrorReporting, disablePrettyLogger, teardown, ...layerOptions } = options ?? {}
   const signals = new Signals()
   const program = accounted("program", effect)
-  const main = Effect.scopedWith((scope) =>
+  const served = Effect.scopedWith((scope) =>
     Effect.flatMap(Scope.extend(services(layerOptions), scope), (context) => Effect.provide(program, context))
-  ).pipe(
-    Effect.provideService(LendInterrupt, signals.foreground.lend),
-    Effect.onError((cause) => (disableErrorReporting ? Effect.void : report(cause))),
-    provideSecrets
-  )
+  ).pipe(Effect.provideService(LendInterrupt, signals.foreground.lend))
+  /** Set for as long as a failure is still to be reported. */
+  let mask: Censor | undefined
+  const reportOnce = (exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> => {
+    const told = mask && Exit.isFailure(exit) ? report(exit.cause, mask) : Effect.void
+    mask = undefined
+    return told
+  }
+  const main = Effect.flatMap(currentSecrets, (secrets) => {
+    if (!disableErrorReporting) mask = secrets.mask
+    return Effect.onExit(served, reportOnce)
+  }).pipe(provideSecrets)
   const platformOptions = { disableErrorReporting: true, disablePrettyLogger }
   const start = makeRunMain(({ fiber }) => {
     const keepAlive = setInterval(() => {}, 2 ** 31 - 1)
     const stopListening = signals.listen(() => fiber.unsafeInterruptAsFork(fiber.id()))
     fiber.addObserver((exit) =>
-      Effect.runFork(flushStdio).addObserver(() => {
+      // Effect 4 runs no finalizer of a fiber that was given something other than an Effect.
+      Effect.runFork(Effect.zipRight(reportOnce(exit), flushStdio)).addObserver(() => {
         clearInterval(keepAlive)
         const leave = (status: number): void => void (status === 0 || process.exit(status))
         if (teardown) teardown(exit, leave)
