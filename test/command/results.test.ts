@@ -53,7 +53,7 @@ layer(silent)("bodies", (it) => {
       const died = yield* Command.run("b", Effect.die("bug"))
       expect(died).toMatchObject({ error: undefined, cause: Cause.die("bug"), stderr: "bug\n" })
       const rejected = yield* Command.wrap(() => Promise.reject(new TypeError("no")))()
-      expect(rejected).toMatchObject({ error: { _tag: "UnknownException" }, stderr: "TypeError: no\n" })
+      expect(rejected).toMatchObject({ error: expect.any(Cause.UnknownException), stderr: "TypeError: no\n" })
       assert.include((yield* Command.wrap(async function* () {})()).stderr, "async generator")
     })
   )

@@ -206,7 +206,7 @@ layer(silent)("retry", (it) => {
       const deploy = Command.wrap("deploy", (host: string) => (host === "a" ? Effect.fail("down") : Effect.void))
       const body = Effect.all([
         Effect.retry(Command.step("flaky", flaky), { times: 1 }),
-        Effect.orElse(Command.raise(deploy("a")), () => Command.raise(deploy("b"))),
+        Effect.catchAll(Command.raise(deploy("a")), () => Command.raise(deploy("b"))),
         Command.allowFailure(Effect.replicateEffect(Command.run("probe", failingTimes(1)), 2))
       ])
       const { children } = yield* Command.run("parent", body)

@@ -5,6 +5,7 @@ import { $, Exec, NodeExec, NodeSpawner, PlatformSpawner, Redirect, Shell, Spawn
 import { snapshot } from "../shell/filesSupport.js"
 import { inShell } from "../shell/support.js"
 import { sh } from "../support/system.js"
+import { isEffect4 } from "../support/version.mjs"
 
 const same = assert.deepStrictEqual
 
@@ -104,8 +105,16 @@ for (const [engine, layer] of Object.entries({ best: NodeSpawner.layer, portable
   })
 }
 
+/** Effect 4's module in the place of the platform's `Command`. The name is apart, since Effect 3 cannot resolve it. */
+const PROCESS = "effect/process"
+const { ChildProcess, ChildProcessSpawner } = isEffect4 ? await import(PROCESS) : ({} as never)
+
 inShell("the platform's Command is held back, though its executor was built before", function* (dir) {
-  const touch = PlatformCommand.exitCode(PlatformCommand.make("touch", `${dir}/made`))
+  const touch: ReturnType<typeof PlatformCommand.exitCode> = isEffect4
+    ? Effect.flatMap(ChildProcessSpawner.ChildProcessSpawner, (spawner: typeof ChildProcessSpawner) =>
+        spawner.exitCode(ChildProcess.make("touch", [`${dir}/made`], { stdin: "ignore" }))
+      )
+    : PlatformCommand.exitCode(PlatformCommand.make("touch", `${dir}/made`))
   same(yield* Effect.provide(dry(dir, touch), PlatformSpawner.layerCommandExecutor), ["touch made </dev/null"])
 })
 
