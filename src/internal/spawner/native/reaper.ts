@@ -74,6 +74,8 @@ export class Reaper {
     if (!status) return
     this.#listeners.delete(pid)
     this.#held.delete(pid)
+    // First, since the listener may go straight on with the program that waited.
+    this.#settle()
     listener(status)
   }
 
@@ -88,6 +90,5 @@ export class Reaper {
         break
       }
     }
-    this.#settle()
   }
 }
