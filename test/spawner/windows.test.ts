@@ -4,7 +4,7 @@ import { dirname, join, win32 } from "node:path"
 import { afterAll, afterEach, assert, beforeEach, describe, it } from "@effect/vitest"
 import { flatten, inAnyCase, mergeEnvironments, splitPath } from "../../src/internal/plan/environment.js"
 import { programName, withinAnywhere, withinWindows } from "../../src/internal/plan/paths.js"
-import { parsePattern } from "../../src/internal/shell/files/pattern.js"
+import { readPattern } from "../../src/internal/shell/files/pattern.js"
 import { Failure } from "../../src/internal/spawner/failure.js"
 import type { Lookup, Program } from "../../src/internal/spawner/job.js"
 import { invocationOf } from "../../src/internal/spawner/windows/invocation.js"
@@ -34,7 +34,7 @@ describe("paths on Windows", () => {
   })
 
   it("a glob's volume is no pattern, and its backslashes separate", () =>
-    assert.deepEqual(parsePattern("\\\\?\\C:\\src\\*.{ts,js}"), [
+    assert.deepEqual(readPattern("\\\\?\\C:\\src\\*.{ts,js}").patterns, [
       { volume: "//?/C:", segments: ["", "src", "*.ts"] },
       { volume: "//?/C:", segments: ["", "src", "*.js"] }
     ]))
