@@ -1,22 +1,15 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { assert, describe, it } from "@effect/vitest"
-import { Console, Effect, Layer, Option, Redacted, Stream } from "effect"
+import { Effect, Layer, Option, Redacted, Stream } from "effect"
 import { $, Exec, NodeSpawner, Redirect, Spawner, TestSpawner } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
+import { printedBy } from "../support/printed.js"
 import { rowsOn } from "../support/rows.js"
 import { tempDir } from "../support/system.js"
 
 const same = assert.deepStrictEqual
 const using = (service: Spawner.Service) => Effect.provideService(Spawner.Spawner, service)
-
-/** The lines that an effect prints to stderr. */
-const printedBy = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
-  Console.consoleWith((console) => {
-    const lines: Array<string> = []
-    const error = (line: string) => Effect.sync(() => void lines.push(line))
-    return Effect.as(Console.withConsole(effect, { ...console, error }), lines)
-  })
 
 it.effect("Spawner.make: failures become typed errors, and what is left out is Unsupported", () =>
   Effect.gen(function* () {

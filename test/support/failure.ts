@@ -20,3 +20,15 @@ export const refusal = <A, E, R>(reason: ExecError.SpawnError["reason"], effect:
     assert.strictEqual(error.reason, reason, error.message)
     assert.strictEqual(error.code, 126)
   })
+
+interface Facts {
+  readonly _tag: string
+  readonly reason?: unknown
+}
+
+/** An error's fields. Those of Effect 4's `PlatformError` are unwrapped, and named as in Effect 3. */
+export const factsOf = (error: Facts): Facts => {
+  if (error._tag !== "PlatformError") return error
+  const inner = error.reason as Facts
+  return inner._tag === "BadArgument" ? inner : { ...inner, _tag: "SystemError", reason: inner._tag }
+}

@@ -5,6 +5,7 @@ import { assert, it } from "@effect/vitest"
 import { Effect } from "effect"
 import { SshSpawner, TestSpawner } from "effect-cmd"
 import { type Entry, headerOf } from "../../../src/internal/main/transfer/tar.js"
+import { factsOf } from "../../support/failure.js"
 import { tempDir } from "../../support/system.js"
 import { makeTree, treeOf } from "./trees.js"
 
@@ -49,7 +50,7 @@ it.scoped("a download writes nothing outside its target, whatever the host sends
     ]
     for (const parts of [...archives.map((archive) => ["d 0\n", ...archive]), [], ["welcome\n"]]) {
       const error = yield* Effect.flip(sending(...parts)(SshSpawner.download("tree", join(dir, "target"))))
-      assert.strictEqual(error._tag, "SystemError")
+      assert.strictEqual(factsOf(error)._tag, "SystemError")
       assert.deepStrictEqual(treeOf(dir), before)
     }
   })
@@ -77,6 +78,6 @@ it.scoped("mocks stand in for a host", () =>
     const host = TestSpawner.on(/effect-cmd-upload/, [{}, { code: 1, stderr: "Permission denied" }])
     const twice = Effect.all([SshSpawner.upload(file, "a"), Effect.flip(SshSpawner.upload(file, "b"))])
     const [, error] = yield* Effect.provide(twice, TestSpawner.layer([host]))
-    assert.include(error, { reason: "PermissionDenied", pathOrDescriptor: "b" })
+    assert.include(factsOf(error), { reason: "PermissionDenied", pathOrDescriptor: "b" })
   })
 )

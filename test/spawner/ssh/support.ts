@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process"
 import { afterAll, beforeAll, describe, it } from "@effect/vitest"
-import { Effect, Layer, ManagedRuntime, type Scope } from "effect"
-import { SshSpawner } from "effect-cmd"
+import { type Context, Effect, Exit, Layer, Scope } from "effect"
+import { type Spawner, SshSpawner } from "effect-cmd"
 import { hasSshd, NO_SSHD, startSshd } from "../../fixtures/sshd.mjs"
 import type { Body } from "../../support/rows.js"
 
@@ -32,13 +32,15 @@ export const row = (name: string, body: (server: Server) => ReturnType<Body>, se
 /** As `row`, for tests that share a server and a connection, since a login costs more than most of them. */
 export const sharedRows = (setup?: Setup) => {
   let server: Server
-  const runtime = ManagedRuntime.make(Layer.suspend(() => SshSpawner.layer(server.options)))
+  let context: Context.Context<Spawner.Spawner>
+  const scope = Effect.runSync(Scope.make())
   beforeAll(async () => {
     server = await startSshd(setup)
+    context = await Effect.runPromise(Layer.buildWithScope(SshSpawner.layer(server.options), scope))
   })
-  afterAll(() => runtime.dispose().then(server.stop))
+  afterAll(() => Effect.runPromise(Scope.close(scope, Exit.void)).then(server.stop))
   return (name: string, body: (server: Server) => ReturnType<Body>) =>
-    it.live(name, () => Effect.provide(Effect.scoped(Effect.gen(() => body(server))), runtime))
+    it.live(name, () => Effect.provide(Effect.scoped(Effect.gen(() => body(server))), context))
 }
 
 /** The living processes below one that the test has started. */

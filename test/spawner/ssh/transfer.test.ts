@@ -6,6 +6,8 @@ import { assert, it } from "@effect/vitest"
 import { Effect, Fiber, Layer } from "effect"
 import { $, Cassette, Command, Defaults, Exec, NodeExec, Reporter, Shell, Spawner, SshSpawner } from "effect-cmd"
 import { silent } from "../../command/support.js"
+import { factsOf } from "../../support/failure.js"
+import { printedBy } from "../../support/printed.js"
 import { fixturePath, tempDir, until } from "../../support/system.js"
 import { describeSsh, mastersOf, row, sharedRows } from "./support.js"
 import { makeTree, treeOf } from "./trees.js"
@@ -13,7 +15,7 @@ import { makeTree, treeOf } from "./trees.js"
 const { download, upload } = SshSpawner
 
 const reasonOf = <R>(transfer: Effect.Effect<void, SshSpawner.TransferError, R>) =>
-  Effect.map(Effect.flip(transfer), (error) => ("reason" in error ? error.reason : error._tag))
+  Effect.map(Effect.flip(transfer), (error) => factsOf(error).reason ?? factsOf(error)._tag)
 
 /** The second edition goes over the first, so that both a new tree and a merge are tried. */
 function* roundTrips(shapes: ReadonlyArray<number>) {
@@ -196,14 +198,7 @@ describeSsh("upload and download", () => {
     const [source, there, back] = [join(dir, "source"), join(dir, "there"), join(dir, "back")]
     makeTree(source, 4)
     const both = Effect.all([upload(source, there), download(there, back)])
-    const lines: Array<unknown> = []
-    const printing = Effect.consoleWith((real) =>
-      Effect.withConsole(Effect.all([NodeExec.dryRun(both), Effect.provide(both, Spawner.layerDryRun)]), {
-        ...real,
-        error: (line) => Effect.sync(() => void lines.push(line))
-      })
-    )
-    yield* printing
+    const lines = yield* printedBy(Effect.all([NodeExec.dryRun(both), Effect.provide(both, Spawner.layerDryRun)]))
     const remote = `127.0.0.1:${server.options.port}:${there}`
     const printed = [`+ upload ${source} ${remote}`, `+ download ${remote} ${back}`]
     assert.deepStrictEqual([lines, fs.readdirSync(dir)], [[...printed, ...printed], ["source"]])
