@@ -2,6 +2,7 @@
 
 /** Modules that have moved. `null` is one that is gone, and whose names are all found below or in an adapter. */
 export const modules = {
+  "@effect/platform-node/NodeCommandExecutor": "@effect/platform-node-shared/NodeChildProcessSpawner",
   "@effect/platform-node/NodeFileSystem": "@effect/platform-node-shared/NodeFileSystem",
   "@effect/platform-node/NodePath": "@effect/platform-node-shared/NodePath",
   "@effect/platform-node/NodeRuntime": "@effect/platform-node-shared/NodeRuntime",
@@ -95,6 +96,7 @@ export const names = {
   Scope: { CloseableScope: ".Closeable", extend: ".provide" },
   Sink: { collectAll: ".collect", SinkTypeId: '"~effect/Sink"', unwrapScoped: ".unwrap" },
   Stream: {
+    catchAll: ".catch",
     execute: ".fromEffectDrain",
     flattenChunks: ".flattenIterable",
     flattenIterables: ".flattenIterable",

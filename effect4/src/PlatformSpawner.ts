@@ -1,1 +1,1 @@
-export {}
+export { layer } from "./internal/spawner/platform/spawner.js"

@@ -1,15 +1,20 @@
-import type { StandardCommand } from "@effect/platform/Command"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
-import * as HashMap from "effect/HashMap"
-import * as Option from "effect/Option"
 import { codeOf, Failure } from "../failure.js"
 import type { Program } from "../job.js"
 import { checkInterpreter, diagnose } from "../local/diagnose.js"
 import { throughShell } from "../local/invoke.js"
 import { environmentOf, type Prepared } from "../local/prepare.js"
 import { checkDirectoryIn, filesAbout, findIn, surroundingsOf } from "./lookup.js"
-import { standardCommand } from "./standardCommand.js"
+
+/** What an executor is to start. */
+export interface Invocation {
+  readonly argv: Program["argv"]
+  readonly env: ReadonlyArray<readonly [name: string, value: string]>
+  readonly extendEnv: boolean
+  readonly cwd: string | undefined
+  readonly stdio: Readonly<Record<"stdin" | "stdout" | "stderr", "inherit" | "pipe">>
+}
 
 const preparedAs = (program: Program, file: string): Prepared => {
   const located = { ...surroundingsOf(program), file }
@@ -38,28 +43,21 @@ const wordsOf = (fs: FileSystem, program: Program): Effect.Effect<Program["argv"
     return ["/bin/sh", ...throughShell(prepared, merges ? "2>&1" : "")] as const
   })
 
-export const commandFor = (fs: FileSystem, program: Program): Effect.Effect<StandardCommand, Failure> =>
+export const invocationOf = (fs: FileSystem, program: Program): Effect.Effect<Invocation, Failure> =>
   Effect.map(wordsOf(fs, program), (words) => {
     const { cwd, env = {}, bins } = preparedAs(program, words[0])
     // The platform can add variables, but can take one away only by being given all the others.
     const extendEnv = !program.cleanEnv && !Object.values(program.env ?? {}).includes(undefined)
     const added = { ...(cwd !== undefined && { PWD: cwd }), ...program.env, ...(bins.length > 0 && { PATH: env.PATH }) }
     const stdio = (fd: number) => (inherits(program, fd) ? "inherit" : "pipe")
-    const [command, ...args] = words
     const variables = Object.entries(extendEnv ? added : env)
-    return standardCommand({
-      command,
-      args,
-      env: HashMap.fromIterable(variables.filter((entry): entry is [string, string] => entry[1] !== undefined)),
+    return {
+      argv: words,
+      env: variables.filter((entry): entry is [string, string] => entry[1] !== undefined),
       extendEnv,
-      cwd: Option.fromNullable(cwd),
-      shell: false,
-      stdin: stdio(0),
-      stdout: stdio(1),
-      stderr: stdio(2),
-      gid: Option.none(),
-      uid: Option.none()
-    })
+      cwd,
+      stdio: { stdin: stdio(0), stdout: stdio(1), stderr: stdio(2) }
+    }
   })
 
 /** Why the executor could not start a program. */

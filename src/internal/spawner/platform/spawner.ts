@@ -1,8 +1,6 @@
 import { resolve } from "node:path"
-import type { CommandExecutor, Signal as PlatformSignal, Process } from "@effect/platform/CommandExecutor"
 import type { PlatformError } from "@effect/platform/Error"
 import type { FileSystem } from "@effect/platform/FileSystem"
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
@@ -11,17 +9,16 @@ import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import type { Signal } from "../../plan/plan.js"
-import { isSignal } from "../../plan/signals.js"
 import { Failure, failureOf } from "../failure.js"
-import type { ExitStatus } from "../job.js"
 import { ownDirectory } from "../local/system.js"
 import type { ProcessRequest, StartedProcess, StartProcess } from "../pumped/process.js"
 import { fromProcess, refuseSharedInput } from "../pumped/spawner.js"
 import { withSecrets } from "../secrets.js"
 import { Spawner } from "../spawner.js"
 import { waitAtMost } from "../waiting.js"
-import { commandFor, explainStart, inherits } from "./command.js"
+import { explainStart, inherits, invocationOf } from "./command.js"
 import { systemErrorOf } from "./errors.js"
+import { EXECUTOR_NAME, exitOf, kill, type Process, withBackPressure } from "./executor.js"
 import { openIn } from "./files.js"
 import { findIn } from "./lookup.js"
 import { type Start, startOf } from "./start.js"
@@ -29,22 +26,6 @@ import * as Tags from "./tags.js"
 
 /** The executor's release waits for the exit, for ever if need be. By then the stop sequence has done what it can. */
 const RELEASE_MILLIS = 1000
-
-/** The platform tells of a signal only in the text of an error. */
-const exitOf = (process: Process): Effect.Effect<ExitStatus, Failure> =>
-  Effect.matchEffect(process.exitCode, {
-    onSuccess: (code) => Effect.succeed({ code, signal: null }),
-    onFailure: (error) => {
-      const signal = /signal: (SIG\w+)$/.exec(error.message)?.[1]
-      return isSignal(signal)
-        ? Effect.succeed({ code: null, signal })
-        : Effect.fail(failureOf("Unknown", "cannot wait for it", systemErrorOf(error)))
-    }
-  })
-
-/** The platform's sink waits for room only between two elements of one chunk. */
-const withBackPressure = (input: ProcessRequest["stdin"]): ProcessRequest["stdin"] =>
-  Stream.mapChunks(input, Chunk.append(new Uint8Array(0)))
 
 const adapt = (request: ProcessRequest, process: Process): Effect.Effect<StartedProcess, never, Scope.Scope> =>
   Effect.gen(function* () {
@@ -57,9 +38,7 @@ const adapt = (request: ProcessRequest, process: Process): Effect.Effect<Started
       if (inherits(request, fd)) return undefined
       openOutputs++
       return Stream.mapError(stream, (error) => failureOf("Redirect", "cannot read", systemErrorOf(error))).pipe(
-        Stream.catchSome((failure) =>
-          failure.detail.endsWith("(ECONNRESET)") ? Option.some(Stream.empty) : Option.none()
-        ),
+        Stream.catchAll((failure) => (failure.detail.endsWith("(ECONNRESET)") ? Stream.empty : Stream.fail(failure))),
         Stream.ensuring(Effect.sync(() => openOutputs--))
       )
     }
@@ -71,21 +50,23 @@ const adapt = (request: ProcessRequest, process: Process): Effect.Effect<Started
     const signal = (name: Signal): Effect.Effect<void> =>
       Effect.gen(function* () {
         lastSignal = name
-        kills.push(yield* Effect.forkDaemon(Effect.interruptible(Effect.ignore(process.kill(name as PlatformSignal)))))
+        kills.push(yield* Effect.forkDaemon(Effect.interruptible(Effect.ignore(kill(process, name)))))
         yield* Effect.yieldNow()
       })
     // What a started command has left in its group goes with the scope.
     if (request.job.lifetime === "started") {
-      const sweep = waitAtMost(Effect.ignore(process.kill(request.killSignal as PlatformSignal)), RELEASE_MILLIS)
+      const sweep = waitAtMost(Effect.ignore(kill(process, request.killSignal)), RELEASE_MILLIS)
       yield* Effect.addFinalizer(() =>
-        Effect.when(sweep, () => lastSignal !== request.killSignal && lastSignal !== "SIGKILL")
+        lastSignal === request.killSignal || lastSignal === "SIGKILL" ? Effect.void : sweep
       )
     }
     return {
       pid: process.pid,
       stdout: output(1, process.stdout),
       stderr: output(2, process.stderr),
-      exit: exitOf(process),
+      exit: Effect.mapError(exitOf(process), (error) =>
+        failureOf("Unknown", "cannot wait for it", systemErrorOf(error))
+      ),
       isAlive: Effect.sync(() => openOutputs > 0),
       signal
     }
@@ -96,10 +77,9 @@ const starting =
   (request) =>
     Effect.gen(function* () {
       const lacking = request.user ? "Exec.user" : request.job.lifetime === "detached" ? "Exec.detach" : undefined
-      if (lacking)
-        return yield* Effect.fail(new Failure("Unsupported", `the platform's CommandExecutor has no ${lacking}`))
+      if (lacking) return yield* Effect.fail(new Failure("Unsupported", `${EXECUTOR_NAME} has no ${lacking}`))
       yield* refuseSharedInput(request)
-      const command = yield* commandFor(fs, request)
+      const command = yield* invocationOf(fs, request)
       const scope = yield* Effect.acquireRelease(Scope.make(), (scope) =>
         Effect.flatMap(Effect.forkDaemon(Scope.close(scope, Exit.void)), (fiber) =>
           waitAtMost(Fiber.await(fiber), RELEASE_MILLIS)
@@ -111,8 +91,8 @@ const starting =
       return yield* adapt(request, process)
     })
 
-/** Runs commands through `@effect/platform`'s `CommandExecutor` and `FileSystem`, real or mock. */
-export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = Layer.effect(
+/** Runs commands through the platform's own service for processes and its `FileSystem`, real or mock. */
+export const layer: Layer.Layer<Spawner, never, Tags.CommandExecutor | FileSystem> = Layer.effect(
   Spawner,
   Effect.gen(function* () {
     const fs = yield* Tags.FileSystem
