@@ -9,8 +9,9 @@ import { stagesOf } from "../spawner/platform/standardCommand.js"
 import { CommandExecutor } from "../spawner/platform/tags.js"
 import { type Service, Spawner } from "../spawner/spawner.js"
 import { type Input, lastOf, type Stages } from "./job.js"
-import { type Bytes, launch, launchReading } from "./launch.js"
+import { launch, launchReading } from "./launch.js"
 import { exitCodeOf, startProcess } from "./process.js"
+import type { Bytes } from "./supervise.js"
 
 const TypeId: Executor.TypeId = Symbol.for("@effect/platform/CommandExecutor") as Executor.TypeId
 

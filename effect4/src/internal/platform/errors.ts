@@ -1,0 +1,34 @@
+import { badArgument, type PlatformError, systemError } from "effect/PlatformError"
+import type { StandardCommand } from "effect/process/ChildProcess"
+import { display } from "effect/process/CommandLine"
+import { isWindows } from "../plan/paths.js"
+import type { Failure } from "../spawner/failure.js"
+import { Secrets } from "../text/secrets/secrets.js"
+import { reasonOf, startErrorOf } from "./errno.js"
+import { callOf, secretsOf } from "./stage.js"
+
+const fieldsOf = (cause: NodeJS.ErrnoException) => ({ _tag: reasonOf(cause), syscall: cause.syscall, cause })
+
+const lineOf = ({ command, args }: StandardCommand): string =>
+  display([command, ...args], { format: isWindows() ? "windows" : "posix" })
+
+/** Effect reports Node's own error, and names the stage by its words. */
+export const commandError = (method: string, command: StandardCommand, cause: Error): PlatformError =>
+  systemError({ ...fieldsOf(cause), module: "ChildProcess", method, pathOrDescriptor: lineOf(command) })
+
+/** A spawner's failure that Effect has no words for. */
+export const lostError = (method: string, command: StandardCommand, failure: Failure): PlatformError => {
+  const fields = { module: "ChildProcess", method, description: new Secrets(secretsOf(command)).mask(failure.detail) }
+  return failure.reason === "InvalidArgument"
+    ? badArgument(fields)
+    : systemError({ ...fields, _tag: "Unknown", pathOrDescriptor: lineOf(command) })
+}
+
+export const spawnError = (command: StandardCommand, failure: Failure): PlatformError => {
+  // As a string, a `Redacted` shows nothing.
+  const cause = startErrorOf(callOf(command, String), failure)
+  if (!cause) return lostError("spawn", command, failure)
+  return cause.syscall === "access"
+    ? systemError({ ...fieldsOf(cause), module: "FileSystem", method: "access", pathOrDescriptor: cause.path })
+    : commandError("spawn", command, cause)
+}
