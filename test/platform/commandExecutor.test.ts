@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs"
 import { join } from "node:path"
-import { Command, type CommandExecutor } from "@effect/platform"
+import { Command, CommandExecutor } from "@effect/platform"
 import { type PlatformError, SystemError } from "@effect/platform/Error"
 import { NodeContext } from "@effect/platform-node"
 import { assert, describe, it } from "@effect/vitest"
@@ -269,4 +269,12 @@ it.live("runs on a cassette, and a call that it lacks is a defect", () =>
     same(yield* on("record", "a"), yield* on("replay", "a"))
     same((yield* Effect.cause(on("replay", "b")))._tag, "Die")
   }).pipe(Effect.scoped)
+)
+
+it.live("the library's executor and its processes carry the platform's marks", () =>
+  Effect.gen(function* () {
+    const { ProcessTypeId, TypeId } = CommandExecutor
+    assert.strictEqual((yield* CommandExecutor.CommandExecutor)[TypeId], TypeId)
+    assert.strictEqual((yield* Command.start(Command.make("true")))[ProcessTypeId], ProcessTypeId)
+  }).pipe(Effect.scoped, Effect.provide(ours))
 )

@@ -1,5 +1,5 @@
 import { Command, CommandExecutor, FileSystem, Error as PlatformError } from "@effect/platform"
-import { assert, it } from "@effect/vitest"
+import { assert, expect, it } from "@effect/vitest"
 import { Deferred, Effect, Inspectable, Layer, Option, Sink, Stream } from "effect"
 import { $, Exec, PlatformSpawner, Redirect } from "effect-cmd"
 import { vi } from "vitest"
@@ -87,3 +87,20 @@ it.live("a program runs on a hand-written executor, and touches neither a proces
     )
   }).pipe(Effect.provide(layer))
 })
+
+it.live("an executor is given a command like that of the platform's Command.make", () =>
+  Effect.gen(function* () {
+    const given: Array<Command.Command> = []
+    const executor = CommandExecutor.makeExecutor((command) => {
+      given.push(command)
+      return Effect.die("it starts nothing")
+    })
+    const below = Layer.merge(Layer.succeed(CommandExecutor.CommandExecutor, executor), FileSystem.layerNoop({}))
+    const exec = $`git status`.pipe(Exec.env({ A: "1" }), Exec.stdin(""))
+    yield* Effect.exit(Effect.provide(Exec.text(exec), Layer.provide(PlatformSpawner.layer, below)))
+    const real = Command.env(Command.make("git", "status"), { A: "1" })
+    expect(given.map(Command.isCommand)).toEqual([true])
+    expect(given).toEqual([real])
+    expect(given[0]?.pipe((command) => command.toJSON())).toEqual(real.toJSON())
+  })
+)
