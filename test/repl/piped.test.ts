@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { PassThrough, Readable } from "node:stream"
 import { text } from "node:stream/consumers"
+import { fileURLToPath } from "node:url"
 import { assert, it } from "@effect/vitest"
 import { Effect } from "effect"
 import * as Library from "effect-cmd"
@@ -37,6 +38,12 @@ row("what an entry writes arrives whole and in order, past a full pipe too, and 
 row("lines run in order, show their output once, and the end of input waits for them", function* () {
   const { stdout, stderr } = yield* piped('sh.sh("-c", "sleep 0.2; echo a; echo b >&2")', "_.stderr", "$`printf c`")
   assert.deepStrictEqual([stdout, stderr], ["a\n'b\\n'\nc\n", "b\n"])
+})
+
+row("the Effect, Schema and Stream in scope are Effect's own modules", function* () {
+  const isOwn = (name: string) => `${name} === await import("effect/${name}")`
+  const repl = pipedIn(yield* tempDir, ...["Effect", "Schema", "Stream"].map(isOwn))
+  assert.strictEqual((yield* Exec.cwd(repl, fileURLToPath(new URL(".", import.meta.url)))).stdout, "true\n".repeat(3))
 })
 
 row("every module of the library is in scope, and so is the Schema that Exec.json takes", function* () {
