@@ -110,7 +110,7 @@ export const waitAtMost = <A, E>(effect: Effect.Effect<A, E>, millis: number): E
     (fiber) => (fiber.unsafePoll() ? Effect.void : Fiber.interrupt(fiber))
   )
 
-const nextTurn = Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
+export const nextTurn: Effect.Effect<void> = Effect.async((resume) => void setImmediate(resume, Effect.void))
 
 const CALLS_PER_TURN = 64
 

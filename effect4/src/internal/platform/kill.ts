@@ -18,7 +18,7 @@ const whenGone = (child: Child): Effect.Effect<void, Failure> =>
     while (child.isGone && !(yield* child.isGone)) yield* realSleep(POLL_MILLIS)
   })
 
-/** Signals a process and its descendants, and waits for them. Unlike `Child.stop`, it can be interrupted. */
+/** Signals a process and its descendants, and waits for them. Unlike `Child.stop`, it can be interrupted, and works on one that is disowned. */
 export const killTree = (child: Child, program: Program, options: KillOptions): Effect.Effect<void, Failure> =>
   Effect.gen(function* () {
     const signal = options.killSignal ?? "SIGTERM"
@@ -27,5 +27,7 @@ export const killTree = (child: Child, program: Program, options: KillOptions): 
     yield* child.signal(signal, "tree")
     if (!grace) yield* child.exit
     const gone = yield* waitAtMost(whenGone(child), grace ? Duration.toMillis(grace) : DESCENDANTS_MILLIS)
-    if (grace && Option.isNone(gone)) yield* child.stop("SIGKILL")
+    if (!grace || Option.isSome(gone)) return
+    yield* child.signal("SIGKILL", "tree")
+    yield* waitAtMost(whenGone(child), DESCENDANTS_MILLIS)
   })

@@ -7,6 +7,7 @@ import type { ChildProcessHandle, ChildProcessSpawner } from "effect/process/Chi
 import type { Scope } from "effect/Scope"
 import type { Signal } from "../../plan/plan.js"
 import type { ExitStatus } from "../job.js"
+import { nextTurn } from "../waiting.js"
 import type { Invocation } from "./command.js"
 import * as Tags from "./tags.js"
 
@@ -37,7 +38,8 @@ export const spawn = (
   const options: ChildProcess.CommandOptions = { cwd, env: Object.fromEntries(env), extendEnv, ...stdio }
   return Effect.tap(
     executor.spawn(Object.assign(Object.create(prototype), { _tag: "StandardCommand", command, args, options })),
-    (process) => Effect.addFinalizer(() => leaveIfEnded(process))
+    // Node closes an output in the turn after its end, and a run must not return while it holds a descriptor.
+    (process) => Effect.addFinalizer(() => Effect.andThen(nextTurn, leaveIfEnded(process)))
   )
 }
 
