@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process"
 import { closeSync, openSync, readFileSync, writeFileSync } from "node:fs"
 import { join } from "node:path"
 import { inspect } from "node:util"
@@ -7,7 +8,7 @@ import { Effect, Exit, Layer, PlatformError, Redacted, type Scope, Sink, Stream 
 import { ChildProcess } from "effect/process"
 import { type ChildProcessHandle, ChildProcessSpawner } from "effect/process/ChildProcessSpawner"
 import { TestConsole } from "effect/testing"
-import { Cassette, NodeExec, NodeSpawner, PlatformSpawner, type Spawner, SshSpawner, TestSpawner } from "effect-cmd-v4"
+import { Cassette, NodeExec, NodeSpawner, PlatformSpawner, Spawner, SshSpawner, TestSpawner } from "effect-cmd-v4"
 import { hasSshd, startSshd } from "../fixtures/sshd.mjs"
 import { isAlive, killAtEnd, tempDir, until } from "../support/system.js"
 
@@ -380,3 +381,14 @@ it.effect("a dry run prints the command, and neither it nor an error shows a Red
     assert.notInclude(inspect(yield* Effect.flip(exitCode(command)), { depth: 9 }), Redacted.value(token))
   }).pipe(Effect.provide(Layer.provideMerge(PlatformSpawner.layerChildProcessSpawner, NodeExec.layer)))
 )
+
+it("the package's index loads nothing of effect/process", () => {
+  const hooks = `import { writeSync } from "node:fs"
+    export const load = (url, context, next) => (writeSync(1, url + "\\n"), next(url, context))`
+  const program = `import { register } from "node:module"
+    register("data:text/javascript," + encodeURIComponent(${JSON.stringify(hooks)}))
+    await import("effect-cmd-v4")`
+  const loaded = execFileSync(process.execPath, ["--input-type=module", "-e", program], { encoding: "utf8" })
+  assert.include(loaded, "/effect/dist/Effect.js")
+  assert.notInclude(loaded, "/effect/dist/process/")
+})
