@@ -7,6 +7,7 @@ export const modules = {
   "@effect/platform-node/NodePath": "@effect/platform-node-shared/NodePath",
   "@effect/platform-node/NodeRuntime": "@effect/platform-node-shared/NodeRuntime",
   "@effect/platform-node/NodeTerminal": "@effect/platform-node-shared/NodeTerminal",
+  "@effect/platform/CommandExecutor": "effect/process/ChildProcessSpawner",
   "@effect/platform/Error": "effect/PlatformError",
   "@effect/platform/FileSystem": "effect/FileSystem",
   "@effect/platform/Path": "effect/Path",
@@ -40,6 +41,7 @@ export const names = {
     UnknownException: ".UnknownError"
   },
   Chunk: { Chunk: "ReadonlyArray" },
+  CommandExecutor: { CommandExecutor: ".ChildProcessSpawner" },
   Config: { string: ".String" },
   ConfigProvider: { fromJson: ".fromUnknown" },
   Context: { GenericTag: ".Service" },

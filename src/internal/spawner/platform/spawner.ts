@@ -1,4 +1,5 @@
 import { resolve } from "node:path"
+import type { CommandExecutor } from "@effect/platform/CommandExecutor"
 import type { PlatformError } from "@effect/platform/Error"
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
@@ -92,7 +93,7 @@ const starting =
     })
 
 /** Runs commands through the platform's own service for processes and its `FileSystem`, real or mock. */
-export const layer: Layer.Layer<Spawner, never, Tags.CommandExecutor | FileSystem> = Layer.effect(
+export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = Layer.effect(
   Spawner,
   Effect.gen(function* () {
     const fs = yield* Tags.FileSystem

@@ -9,7 +9,6 @@ export const FileSystem: Context.Service<FileSystem, FileSystem> = Context.Servi
 export type Path = PlatformPath.Path
 export const Path: Context.Service<Path, Path> = Context.Service("effect/Path")
 
-export type CommandExecutor = ChildProcessSpawner
 export const CommandExecutor: Context.Service<ChildProcessSpawner, ChildProcessSpawner["Service"]> = Context.Service(
   "effect/process/ChildProcessSpawner"
 )
