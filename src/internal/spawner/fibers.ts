@@ -8,6 +8,9 @@ export type AnyFiber = Fiber.RuntimeFiber<unknown, unknown>
 /** Whether a fiber goes on within the call that wakes it. */
 export const resumesAtOnce: boolean = false
 
+/** For a fiber that is woken or forked: it runs `effect` only once the code that did so has returned. */
+export const afterCaller = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => effect
+
 /** Calls `onEnd` when the fiber ends. Gives the way to call that off. */
 export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => {
   fiber.addObserver(onEnd)

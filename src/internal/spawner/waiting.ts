@@ -2,7 +2,7 @@ import { clearTimeout, setImmediate, setTimeout } from "node:timers"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import type * as Option from "effect/Option"
-import { observe } from "./fibers.js"
+import { afterCaller, observe } from "./fibers.js"
 import { Operation, type Resume } from "./operation.js"
 
 type Attempt<A, E> = () => Effect.Effect<A, E> | undefined
@@ -69,7 +69,7 @@ class Until<A, E> extends Operation<A, E> {
     this.changes.once(waiter)
     return Effect.async<A, E>((resume) => {
       if (hasChanged) return resume(this)
-      wake = () => resume(this)
+      wake = () => resume(afterCaller(this))
       return Effect.sync(() => this.changes.off(waiter))
     })
   }

@@ -6,6 +6,12 @@ export type AnyFiber = Fiber.Fiber<unknown, unknown>
 
 export const resumesAtOnce: boolean = true
 
+/** Not `yieldNow`, which would wait for a timer that a test may have faked. */
+const nextJob = Effect.promise(() => Promise.resolve())
+
+export const afterCaller = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.andThen(nextJob, effect)
+
 export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => fiber.addObserver(onEnd)
 
 /** The type of a fiber leaves this method out. Effect keeps it, since other versions of Effect call it. */

@@ -6,6 +6,7 @@ import type * as Scope from "effect/Scope"
 import type { Signal } from "../../../plan/plan.js"
 import type { Descriptor } from "../../../spawner/descriptor.js"
 import { Failure } from "../../../spawner/failure.js"
+import { afterCaller } from "../../../spawner/fibers.js"
 import type { ExitStatus, Job, JobPipe, RunningJob } from "../../../spawner/job.js"
 import { searchPathOf } from "../../../spawner/local/lookup.js"
 import { memoryPipe } from "../../../spawner/memoryPipe.js"
@@ -140,7 +141,7 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
       onFailure: (cause) => Effect.sync(() => end(Exit.failCause(cause))),
       onSuccess: () => closeSides
     })
-    const fiber = yield* Effect.forkScoped(Effect.interruptible(playing))
+    const fiber = yield* Effect.forkScoped(Effect.interruptible(afterCaller(playing)))
 
     const kill = (signal: Signal): Effect.Effect<void> =>
       Effect.suspend(() => {
