@@ -55,7 +55,7 @@ inShell("entries gives lines or names", function* () {
 })
 
 inShell("resolve, stat, lstat, rmdir and unlink", function* (dir) {
-  yield* sh("mkdir d; touch -d @1000 d/f; ln -s d/f link")
+  yield* sh("mkdir d; touch -d @1000.0007 d/f; ln -s d/f link")
   assert.strictEqual(yield* Shell.resolve("d/../x"), `${dir}/x`)
   const info = yield* Shell.stat("link")
   assert.deepStrictEqual(info, yield* Shell.lstat("d/f").pipe(Effect.map((own) => ({ ...own, ctime: info.ctime }))))

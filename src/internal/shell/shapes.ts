@@ -1,3 +1,4 @@
+import type { StatOptions } from "node:fs"
 // The platform's values that the shell makes itself. Effect 4 shapes each of them differently, so this file has a twin.
 import * as path from "node:path"
 import { fileURLToPath, pathToFileURL } from "node:url"
@@ -13,6 +14,9 @@ export const systemError = (fields: SystemPart & { readonly method: string }): P
 
 export const badArgument = (method: string, description: string): PlatformError =>
   new BadArgument({ module: "FileSystem", method, description })
+
+/** How the platform asks Node for `File.Info`. With bigints a time is cut to a millisecond, and without it is rounded. */
+export const statOptions: StatOptions = { bigint: false }
 
 /** A number as `File.Info` holds it. */
 export const count = (value: number | bigint): number => Number(value)

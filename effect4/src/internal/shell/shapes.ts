@@ -1,3 +1,4 @@
+import type { StatOptions } from "node:fs"
 import * as NodePath from "@effect/platform-node-shared/NodePath"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -16,6 +17,8 @@ export const systemError = ({
 
 export const badArgument = (method: string, description: string): PlatformError.PlatformError =>
   PlatformError.badArgument({ module: "FileSystem", method, description })
+
+export const statOptions: StatOptions = { bigint: true }
 
 export const count = (value: number | bigint): bigint => BigInt(value)
 

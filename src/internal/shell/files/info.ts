@@ -8,7 +8,7 @@ import type { PathLike } from "../../exec/modifiers/values.js"
 import { isWindows } from "../../plan/paths.js"
 import { isRunnable } from "../../spawner/windows/lookup.js"
 import { here, type InShell, locate } from "../here.js"
-import { count } from "../shapes.js"
+import { count, statOptions } from "../shapes.js"
 import { fromNode, ifThere } from "./errors.js"
 
 /** What the platform tells of a file, and when its content or metadata last changed. */
@@ -91,7 +91,7 @@ const types: Readonly<Record<number, File.Type>> = {
 export const lstat = (path: PathLike): InShell<Info> =>
   Effect.gen(function* () {
     const stats = yield* fromNode("lstat", yield* locate(yield* here, "lstat", path), (file) =>
-      node.lstat(file, { bigint: true })
+      node.lstat(file, statOptions)
     )
     return {
       type: types[Number(stats.mode) & constants.S_IFMT] ?? "Unknown",
@@ -106,8 +106,8 @@ export const lstat = (path: PathLike): InShell<Info> =>
       uid: Option.some(Number(stats.uid)),
       gid: Option.some(Number(stats.gid)),
       rdev: Option.some(count(stats.rdev)),
-      size: stats.size as File.Info["size"],
-      blksize: Option.some(stats.blksize as File.Info["size"]),
+      size: BigInt(stats.size) as File.Info["size"],
+      blksize: Option.some(BigInt(stats.blksize) as File.Info["size"]),
       blocks: Option.some(count(stats.blocks))
     }
   })
