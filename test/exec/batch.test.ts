@@ -1,5 +1,5 @@
 import { assert, it } from "@effect/vitest"
-import { Chunk, Effect, FastCheck, Stream } from "effect"
+import { Effect, FastCheck, Stream } from "effect"
 import { $, Exec, NodeSpawner, TestSpawner } from "effect-cmd"
 import { rowsOn } from "../support/rows.js"
 
@@ -20,7 +20,7 @@ it.live("rows that arrive together are written together", () =>
   Effect.gen(function* () {
     const rows = Stream.fromIterable(Array.from({ length: 1000 }, (_, n) => `${n}\n`))
     const sizes = ({ stdin }: TestSpawner.Request) =>
-      Effect.map(Stream.runCollect(stdin), (writes) => ({ stdout: String(Chunk.size(writes)) }))
+      Effect.map(Stream.runCollect(stdin), (writes) => ({ stdout: String([...writes].length) }))
     const writes = $`cat`.pipe(Exec.stdin(rows), Exec.text)
     assert.strictEqual(yield* Effect.provide(writes, TestSpawner.layer([TestSpawner.on("cat", sizes)])), "1")
   })

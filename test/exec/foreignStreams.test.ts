@@ -4,7 +4,7 @@ import { Duplex, PassThrough, Readable, Writable } from "node:stream"
 import { assert } from "@effect/vitest"
 import { Effect, Fiber } from "effect"
 import { $, Exec, NodeSpawner, Redirect, Shell, TestSpawner } from "effect-cmd"
-import { refusal } from "../support/failure.js"
+import { failure, refusal } from "../support/failure.js"
 import { type Body, rowsOn } from "../support/rows.js"
 
 const test = (name: string, body: Body): void => {
@@ -63,8 +63,25 @@ test("an iterable that starts afresh feeds every run", function* () {
 
 test("a command that cannot start leaves its source for another", function* () {
   for (const source of oneShots()) {
-    assert.strictEqual(yield* Effect.orElse(Exec.stdin($`no-such-program`, source), () => cat(source)), "aéc")
+    assert.strictEqual(yield* Effect.catchAll(Exec.stdin($`no-such-program`, source), () => cat(source)), "aéc")
   }
+})
+
+test("a source that is always ready, and has nothing, does not keep a timeout waiting", function* () {
+  function* nothing() {
+    for (;;) yield ""
+  }
+  yield* failure("CommandTimeout", $`cat`.pipe(Exec.stdin(nothing()), Exec.timeout(20)))
+})
+
+test("an Effect gives the input afresh for each run, and its failure is the run's", function* () {
+  let runs = 0
+  const exec = Exec.stdin(
+    $`cat`,
+    Effect.sync(() => `run ${++runs}`)
+  )
+  assert.deepStrictEqual([yield* Exec.text(exec), yield* Exec.text(exec)], ["run 1", "run 2"])
+  assert.strictEqual(yield* Effect.flip(Exec.stdin($`cat`, Effect.fail("broke"))), "broke")
 })
 
 test("a source that is unfit is InvalidArgument", function* () {

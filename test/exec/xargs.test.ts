@@ -66,6 +66,11 @@ test("a bad item is named, and its source is closed", function* () {
   assert.include((yield* refusal("InvalidArgument", once)).message, "read already")
 })
 
+test("a bad item ends the reading of a stream that never waits", function* () {
+  const endless = Stream.repeatEffect(Effect.promise(async () => "\0"))
+  assert.include((yield* refusal("InvalidArgument", Exec.xargs($`true`, endless))).message, "item 1 holds a NUL")
+})
+
 test("mistakes are refused", function* () {
   for (const mistake of [
     Exec.xargs(Tools.git as never, ["a"]),

@@ -34,7 +34,8 @@ const joinBatches = <A>(pieces: Chunk.Chunk<A>): Chunk.Chunk<A | string | Uint8A
     if (size >= BATCH) flush()
   }
   flush()
-  return Chunk.unsafeFromArray(batches)
+  // It is the writer that lets timers fire, so it must hear of a source that only ever gives empty pieces.
+  return Chunk.unsafeFromArray(batches.length > 0 ? batches : [""])
 }
 
 /** Joins the small pieces that arrive together, since each piece costs a write. It never waits for more. */

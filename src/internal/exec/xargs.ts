@@ -113,7 +113,10 @@ const runBatches = (plan: Plan, items: unknown, options: XargsOptions): Runs<Arr
   const batches = Stream.concat(
     Stream.map(values, (item) => batcher.add(item)),
     Stream.suspend(() => Stream.make(batcher.flush()))
-  ).pipe(Stream.filter((batch) => batch !== undefined))
+  ).pipe(
+    Stream.filter((batch) => batch !== undefined),
+    Stream.takeUntil((batch) => typeof batch === "string")
+  )
   const run = runnerOf(plan)
   const { concurrency = 1 } = options
   const most = concurrency === "unbounded" ? Number.MAX_SAFE_INTEGER : concurrency
