@@ -126,6 +126,10 @@ export const phrases = [
   [/\bContext\.Reference<\w+>\(\)\(/g, "Context.Reference("],
   [/\bContext\.Tag\(("[^"]+"|\w+)\)(<.*?>\(\))(?= \{\})/gs, "Context.Service$2($1)"],
   [/\bContext\.Tag</g, "Context.Service<"],
+  // A schema needs some services to decode and others to encode. These three are used in one direction only.
+  [/\bSchema\.Schema<(Sent, SentJson), (\w+)>/g, "Schema.Codec<$1, unknown, $2>"],
+  [/\bSchema\.Schema<(Received, ReceivedJson), (\w+)>/g, "Schema.Codec<$1, $2, unknown>"],
+  [/\bSchema\.Schema<A, I, R2>/g, "Schema.Codec<A, I, R2, unknown>"],
   [/\bSchema\.Schema<(\w+(?:<\w+>)?, \w+(?:<\w+>)?), (\w+)>/g, "Schema.Codec<$1, $2, $2>"],
   [/\bSchema\.Schema\.Any\b/g, "Schema.Top"],
   [/\.annotations\(\{/g, ".annotate({"],

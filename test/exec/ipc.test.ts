@@ -1,11 +1,13 @@
 import { existsSync } from "node:fs"
 import { join } from "node:path"
 import { assert, describe, it } from "@effect/vitest"
-import { Effect, Fiber, Layer, Option, ParseResult, Redacted, Schema, Stream } from "effect"
+import { Effect, Fiber, Layer, Option, Redacted, Schema, Stream } from "effect"
 import { $, Cassette, Exec, NodeSpawner, Redirect, Spawner, SshSpawner, TestSpawner } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { fixturePath, isAlive, openDescriptors, sh, tempDir, until } from "../support/system.js"
+import { isEffect4 } from "../support/version.mjs"
+import { LaterPositive } from "./laterPositive.js"
 
 const worker = Exec.make(process.execPath, fixturePath("forked.cjs"))
 const node = (source: string) => Exec.make(process.execPath, "-e", source)
@@ -17,7 +19,9 @@ const all = <A>({ messages }: Child<A>) => Effect.map(Stream.runCollect(messages
 const next = <A>({ messages }: Child<A>) => Effect.map(Stream.runHead(messages), Option.getOrThrow)
 
 const parseError = <A, E extends { readonly _tag: string; readonly message: string }>(effect: Effect.Effect<A, E>) =>
-  Effect.tap(Effect.flip(effect), (error) => Effect.sync(() => assert.strictEqual(error._tag, "ParseError")))
+  Effect.tap(Effect.flip(effect), (error) =>
+    Effect.sync(() => assert.strictEqual(error._tag, isEffect4 ? "SchemaError" : "ParseError"))
+  )
 
 describe.each(["layerNative", "layerPortable"] as const)("Exec.ipc on %s", (layer) => {
   const row = rowsOn(NodeSpawner[layer])
@@ -86,7 +90,7 @@ describe.each(["layerNative", "layerPortable"] as const)("Exec.ipc on %s", (laye
 
   row("a bad message fails its reader, and the next reader goes on", function* () {
     const child = yield* Exec.ipc(says('"one"\n{oops\n{"cmd":"NODE_X"}\n2\n'), { receive: Schema.Number })
-    assert.match((yield* parseError(all(child))).message, /a message from `sh.*Expected number, actual "one"/s)
+    assert.match((yield* parseError(all(child))).message, /a message from `sh.*Expected number, (actual|got) "one"/s)
     assert.include((yield* parseError(all(child))).message, "not JSON")
     assert.deepStrictEqual(yield* all(child), [2])
   })
@@ -170,16 +174,14 @@ describe("Exec.ipc", () => {
 
   row("an error about a message does not quote a secret", function* () {
     const exec = sh('echo "\\"$1\\"" >&3', Redacted.make("hunter2-hunter2"))
-    const child = yield* Exec.ipc(exec, { send: Schema.UUID, receive: Schema.Number })
+    const child = yield* Exec.ipc(exec, { send: Schema.Literal("other"), receive: Schema.Number })
     for (const error of [yield* parseError(all(child)), yield* parseError(child.send("hunter2-hunter2"))]) {
       assert.notInclude(error.message + JSON.stringify(error), "hunter2")
     }
   })
 
   row("takes a schema that needs an Effect", function* () {
-    const later = (n: number) => Effect.zipRight(Effect.yieldNow(), ParseResult.decode(Schema.Positive)(n))
-    const Positive = Schema.transformOrFail(Schema.Number, Schema.Number, { decode: later, encode: later })
-    const child = yield* Exec.ipc(sh("echo 0 >&3; cat <&3 >&3"), { send: Positive, receive: Positive })
+    const child = yield* Exec.ipc(sh("echo 0 >&3; cat <&3 >&3"), { send: LaterPositive, receive: LaterPositive })
     yield* child.send(1)
     yield* parseError(child.send(0))
     yield* parseError(next(child))

@@ -6,10 +6,10 @@ import type { Text } from "./collect.js"
 import { loadSchemas } from "./schemas.js"
 
 /** Decodes JSON text. A `ParseError` holds its input and quotes pieces of it, so one about a secret is made anew. */
-export const decodeJson = <A, I, R>(
-  schema: Schema.Schema<A, I, R>,
+export const decodeJson = <A, I, R2>(
+  schema: Schema.Schema<A, I, R2>,
   { text, secrets, command }: Text
-): Effect.Effect<A, ParseError, R> =>
+): Effect.Effect<A, ParseError, R2> =>
   Effect.flatMap(loadSchemas, ({ about, fromJson, pathOf, refusal }) =>
     Effect.mapError(fromJson(schema)(text), (issue) => {
       const masked = secrets.mask(text)
