@@ -17,6 +17,7 @@ import { type Service, Spawner } from "../../spawner/spawner.js"
 import { printable } from "../../text/printable.js"
 import { quoteWords } from "../../text/quote.js"
 import type { Secrets } from "../../text/secrets/secrets.js"
+import { withPatientClock } from "./clock.js"
 import { MockProcess, missing } from "./process.js"
 import {
   type Answer,
@@ -126,5 +127,5 @@ export const layer = (rules: ReadonlyArray<Rule>): Layer.Layer<Spawner | TestSpa
       return Context.add(Context.make(Spawner, spawner), TestSpawner, {
         calls: Effect.sync(() => log.map((call) => call()))
       })
-    })
+    }).pipe(Effect.flatMap(withPatientClock))
   ).pipe(withSecrets)
