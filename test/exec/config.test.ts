@@ -125,6 +125,12 @@ row("variables come from the environment or from a map", function* () {
   assert.match(yield* refused([], { EFFECT_CMD_A__OK_CODE: "1" }), /^EFFECT_CMD_A__OK_CODE: .*mean OK_CODES\?/)
 })
 
+row("an empty variable of the environment wins over a file", function* () {
+  const files = [yield* saved("[sh]\nenv.A = 1\nenv.B = 1")]
+  vi.stubEnv("EFFECT_CMD_SH__ENV_A", "")
+  same(yield* Effect.provide(Exec.text(sh(`echo "[\${A-unset}] $B"`)), Defaults.layerConfig({ files })), "[] 1")
+})
+
 row("a mistake or an ambiguous form fails the layer, with its place and its fix", function* () {
   const mistakes: Record<string, RegExp> = {
     "timout = 1": /\[a\] timout: .*mean timeout\?/,

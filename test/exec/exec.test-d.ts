@@ -10,6 +10,7 @@ type Streamed<A> = Stream.Stream<A, Failure | "E", Service | "R">
 declare const exec: Exec.Exec<"E", "R">
 declare const other: Exec.Exec<"E2", "R2">
 declare const input: Stream.Stream<Uint8Array, "E2", "R2">
+declare const text: Effect.Effect<string, "E2", "R2">
 declare const schema: Schema.Schema<Date, string, "R2">
 declare const channels: <A, E, R>(effect: Effect.Effect<A, E, R>) => [A, E, R]
 
@@ -48,6 +49,8 @@ test("inputs and stages add their channels", () => {
   expectTypeOf(exec.pipe(Exec.stdin("text"))).toEqualTypeOf(exec)
   expectTypeOf(Exec.stdin(exec, input)).toEqualTypeOf<Both>()
   expectTypeOf(exec.pipe(Exec.stdin(input))).toEqualTypeOf<Both>()
+  expectTypeOf(Exec.stdin(exec, text)).toEqualTypeOf<Both>()
+  expectTypeOf(exec.pipe(Exec.stdin(text))).toEqualTypeOf<Both>()
   expectTypeOf(exec.pipe(Exec.pipeTo(other))).toEqualTypeOf<Both>()
   expectTypeOf(Exec.pipeline(exec, $`cat`, other)).toEqualTypeOf<Both>()
 })

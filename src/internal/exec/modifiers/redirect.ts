@@ -1,3 +1,4 @@
+import type * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import type * as Redacted from "effect/Redacted"
 import * as Sink from "effect/Sink"
@@ -35,6 +36,7 @@ export type Source<E = never, R = never> =
   | Uint8Array
   | Redacted.Redacted<string>
   | Stream.Stream<Uint8Array | string, E, R>
+  | Effect.Effect<Uint8Array | string, E, R>
   | Redirect<"read", E, R>
   | Readable
 
