@@ -50,5 +50,5 @@ export const translate = (source, adapterOf) => {
     .replace(/(?<![\w"/]|[^.]\.)([A-Z]\w+)\.(\w+)/g, rename)
     .replace(WHOLE, withAdded)
     .replace(SPECIFIER, (_, from) => `"${modules[from] ?? from}"`)
-    .replace(/(?<=(?:from |import\()")effect-cmd(?=[/"])/g, "effect-cmd-v4")
+    .replace(/(?<=(?:from |module |import\()")effect-cmd(?=[/"])/g, "effect-cmd-v4")
 }

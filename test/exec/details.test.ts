@@ -135,7 +135,8 @@ test("a refused code of 0 says which codes were wanted", function* () {
 it("commands that are built alike are equal, and no others", () => {
   const lazy = () => assert.fail("it was called")
   const keep = <A>(stream: A) => stream
-  const input = Stream.make("a")
+  const effect = Effect.succeed("a")
+  const [input, alike] = [Stream.make("a"), Stream.make("a")]
   const [one, other] = [new PassThrough(), new PassThrough()]
   const builders: Array<() => Exec.Exec> = [
     () => $`a b`,
@@ -154,6 +155,8 @@ it("commands that are built alike are equal, and no others", () => {
     () => Exec.stdin($`a b`, Uint8Array.of(1)),
     () => Exec.stdin($`a b`, Uint8Array.of(2)),
     () => Exec.stdin($`a b`, input),
+    () => Exec.stdin($`a b`, alike),
+    () => Exec.stdin($`a b`, effect),
     () => Exec.stdout($`a b`, Redirect.file("f")),
     () => Exec.stdin($`a b`, one),
     () => Exec.stdin($`a b`, other),
@@ -168,4 +171,17 @@ it("commands that are built alike are equal, and no others", () => {
   }
   same(HashSet.size(HashSet.make($`a b ${lazy}`, Exec.make("a", "b", lazy), Exec.args($`a b`, lazy))), 1)
   assert.isFalse(Equal.equals($`a`, Effect.void))
+})
+
+// Effect 4 compares any two objects by their public fields, and these keep what tells them apart in private.
+it("nor are other values of the library equal when they differ", () => {
+  const makers: Array<(word: string) => unknown> = [
+    (word) => Exec.readFrom($`${word}`),
+    (word) => Exec.words($`${word}`),
+    (word) => Exec.flags({ word }),
+    (word) => Program.make(word),
+    (word) => Redirect.file(word),
+    (word) => [$`a ${Redacted.make(word)}`]
+  ]
+  for (const make of makers) assert.isFalse(Equal.equals(make("a"), make("b")), String(make))
 })

@@ -7,6 +7,8 @@ import { $, Exec, NodeSpawner, Program, sh } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { fixturePath, tempDir } from "../support/system.js"
+import { isEffect4 } from "../support/version.mjs"
+import { folderOf, packageName } from "./packages.js"
 
 const row = rowsOn(NodeSpawner.layer)
 const same = assert.deepStrictEqual
@@ -35,6 +37,10 @@ it("no member of a function or an object takes a name", () => {
     same([String(sh.git[name]?.("x")), String(sh[name]?.())], [`git ${name} x`, name])
 })
 
+it("a key that Effect 4 asks for is no subcommand", () => {
+  same([sh["~effect/Effect/evaluate"], sh.git["~effect/Effect"]], [undefined, undefined])
+})
+
 it("baking copies its arguments, and changes no other program", () => {
   const flags = { a: true }
   const baked = Program.bake(sh.ls, flags)
@@ -53,7 +59,9 @@ it("it prints as its command line, with secrets masked", () => {
 })
 
 row("it can be returned from an Effect and from an async function", function* () {
-  const echo = yield* Effect.promise(async () => sh.echo).pipe(Effect.andThen((program) => program))
+  const made = Effect.promise(async () => sh.echo)
+  // Effect 3's `andThen` takes any value, and so has to tell this one from a promise and an Effect.
+  const echo = yield* isEffect4 ? made : Effect.andThen(made, (program) => program)
   same(yield* Exec.text(echo("a")), "a")
   assert.strictEqual(yield* Effect.promise(async () => sh), sh)
 })
@@ -80,8 +88,8 @@ row("mistakes are typed errors of the run", function* () {
 
 row("an augmentation of KnownPrograms reaches sh through the emitted declarations", function* () {
   const [root, dir] = [fixturePath("../.."), yield* tempDir]
-  const tsc = Program.make(join(root, "node_modules/.bin/tsc"))
-  const installed = join(dir, "node_modules/effect-cmd")
+  const tsc = Program.make(process.execPath, join(folderOf("typescript"), "bin/tsc"))
+  const installed = join(dir, "node_modules", packageName)
   mkdirSync(installed, { recursive: true })
   yield* sh.cp(join(root, "package.json"), installed)
   symlinkSync(join(root, "node_modules"), join(installed, "node_modules"))

@@ -8,6 +8,7 @@ import { forChild } from "../../src/internal/tools/nodeFlags.js"
 import { failure, refusal } from "../support/failure.js"
 import { rowsOn } from "../support/rows.js"
 import { fixturePath, tempDir } from "../support/system.js"
+import { folderOf, packageName } from "./packages.js"
 
 const row = rowsOn(NodeSpawner.layer)
 const same = assert.deepStrictEqual
@@ -96,7 +97,7 @@ row("a child gets the loaders, found from any directory, but not the debugger or
   const flags = ["--inspect=127.0.0.1:0", "--import", "tsx", "--no-warnings", "--input-type", "module", "-e", load]
   const NODE_OPTIONS = '--inspect-port 0 --title="a --inspect b" "--inspect=127.0.0.1:0"'
   const parent = Exec.make(process.execPath, flags).pipe(Exec.cwd(root), Exec.env({ NODE_OPTIONS }))
-  const loader = pathToFileURL(join(root, "node_modules/tsx/dist/loader.mjs")).href
+  const loader = pathToFileURL(join(folderOf("tsx"), "dist/loader.mjs")).href
   same(yield* json(parent), [["--import", loader, "--no-warnings"], '--title="a --inspect b"'])
 })
 
@@ -140,11 +141,14 @@ row("they work under plain Node, and under tsx as a module and as CommonJS", fun
   same(yield* Exec.text(Exec.make(process.execPath, fixturePath("functions.mjs"))), expected)
   const dir = yield* tempDir
   mkdirSync(join(dir, "node_modules"))
-  symlinkSync(root, join(dir, "node_modules/effect-cmd"))
-  for (const name of ["effect", "tsx"]) symlinkSync(join(root, "node_modules", name), join(dir, "node_modules", name))
+  symlinkSync(root, join(dir, "node_modules", packageName))
+  for (const name of ["effect", "tsx"]) symlinkSync(folderOf(name), join(dir, "node_modules", name))
   for (const name of ["main.mts", "main.cts"]) {
     copyFileSync(fixturePath("functions.mjs"), join(dir, name))
-    same(yield* Exec.text(Exec.cwd(Exec.make(join(root, "node_modules/.bin/tsx"), name), dir)), expected)
+    same(
+      yield* Exec.text(Exec.cwd(Exec.make(process.execPath, join(folderOf("tsx"), "dist/cli.mjs"), name), dir)),
+      expected
+    )
   }
 })
 

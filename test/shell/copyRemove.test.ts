@@ -4,7 +4,7 @@ import { Deferred, Effect, Fiber } from "effect"
 import { Exec, Shell } from "effect-cmd"
 import { sh } from "../support/system.js"
 import { snapshot } from "./filesSupport.js"
-import { inShell } from "./support.js"
+import { inShell, kindOfFailure } from "./support.js"
 
 const tree = `mkdir -p d/sub empty old/d/sub clash/d/f; echo new >f; echo inner >d/f; echo deep >d/sub/.g; chmod 751 f
   echo 'a longer secret' >secret; chmod 600 secret; ln secret hard; echo old >old/d/f; echo stays >old/d/sub/h
@@ -46,15 +46,14 @@ inShell("a refused copy or removal changes nothing", function* (dir) {
     Shell.copy("pipe", "new"),
     Shell.copy("f", "pipe")
   ]
-  for (const call of [...refused, Shell.remove("ld/")])
-    assert.strictEqual((yield* Effect.flip(call))._tag, "SystemError")
+  for (const call of [...refused, Shell.remove("ld/")]) assert.strictEqual(yield* kindOfFailure(call), "SystemError")
   for (const call of [
     Shell.remove(""),
     Shell.remove("a\0"),
     Shell.copy("", "d"),
     Shell.copy("f", undefined as never)
   ]) {
-    assert.strictEqual((yield* Effect.flip(call))._tag, "BadArgument")
+    assert.strictEqual(yield* kindOfFailure(call), "BadArgument")
   }
   assert.deepStrictEqual(yield* snapshot(dir), before)
 })

@@ -4,7 +4,7 @@ import { Effect } from "effect"
 import { Exec, Shell } from "effect-cmd"
 import { sh } from "../support/system.js"
 import { callUnprivileged, unprivileged } from "./filesSupport.js"
-import { inShell } from "./support.js"
+import { inShell, kindOfFailure } from "./support.js"
 
 const longNames = {
   "-e": "exists",
@@ -88,7 +88,8 @@ inShell("they agree for an ordinary user too", function* (dir) {
 
 inShell("a wrong operator or operand is a BadArgument", function* () {
   const messageOf = (...args: Array<string>) => Effect.map(Effect.flip(untyped(...args)), String)
-  assert.match(yield* messageOf("-z", "a"), /BadArgument.*no operator -z/)
+  assert.strictEqual(yield* kindOfFailure(untyped("-z", "a")), "BadArgument")
+  assert.include(yield* messageOf("-z", "a"), "no operator -z")
   assert.include(yield* messageOf("-nt", "a"), "takes two paths")
   assert.include(yield* messageOf("-e", "a", "b"), "takes one path")
   assert.include(yield* messageOf("-e", "a\0"), "NUL")

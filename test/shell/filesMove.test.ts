@@ -4,7 +4,7 @@ import { Deferred, Effect, Fiber } from "effect"
 import { Exec, Shell } from "effect-cmd"
 import { sh } from "../support/system.js"
 import { callUnprivileged, otherDevice, unprivileged } from "./filesSupport.js"
-import { inShell } from "./support.js"
+import { inShell, kindOfFailure } from "./support.js"
 
 /** Names, kinds, modes, owners, times, links and content. */
 const snapshot = (dir: string) =>
@@ -34,7 +34,7 @@ inShell("an install that fails names the path and changes nothing", function* (d
   ] as const) {
     assert.include((yield* Effect.flip(Shell.install(from, to, 0o644))).message, `(${dir}/${blamed})`)
   }
-  assert.strictEqual((yield* Effect.flip(Shell.install("f", "g", -1)))._tag, "BadArgument")
+  assert.strictEqual(yield* kindOfFailure(Shell.install("f", "g", -1)), "BadArgument")
   assert.strictEqual(yield* Exec.text(sh("cat f; ls -A . bin")), "x\n.:\nbin\nf\nfifo\n\nbin:\nf")
 })
 
@@ -77,7 +77,7 @@ inShell("a move across devices that fails keeps both sides", function* (dir) {
     ["full", `${far}/file`],
     ["missing", far]
   ] as const) {
-    assert.strictEqual((yield* Effect.flip(Shell.move(from, to)))._tag, "SystemError")
+    assert.strictEqual(yield* kindOfFailure(Shell.move(from, to)), "SystemError")
     assert.deepStrictEqual(yield* both, before)
   }
   yield* sh("rm -r odd")
@@ -94,7 +94,7 @@ inShell("an interrupted move keeps the source, and leaves no partial copy", func
       : real.readDirectory(path)
   const stalling = Effect.provideService(Shell.move("tree", far), FileSystem.FileSystem, { ...real, readDirectory })
   const moving = yield* Effect.fork(stalling)
-  yield* midway
+  yield* Deferred.await(midway)
   assert.lengthOf(yield* Shell.entries(far), 1)
   yield* Fiber.interrupt(moving)
   assert.deepStrictEqual([yield* snapshot(dir), yield* snapshot(far)], [before, ""])

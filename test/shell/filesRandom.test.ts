@@ -96,14 +96,16 @@ const agrees = (
       })
       assert(mine && oracle)
       const before = mine.state()
-      const result = yield* Effect.either(Shell.within(ours(...mine.paths), mine.near))
+      const error = yield* Effect.match(Shell.within(ours(...mine.paths), mine.near), {
+        onSuccess: () => undefined,
+        onFailure: (error) => error
+      })
       const { code, stderr } = yield* theirs(...oracle.paths).pipe(Exec.cwd(oracle.near), Exec.unchecked)
-      const story = JSON.stringify({ i, paths: mine.paths, stderr, result, before })
+      const story = JSON.stringify({ i, paths: mine.paths, stderr, error, before })
       // The programs trip over a path that leads through what they have just removed.
-      if (result._tag === "Right" && stderr.includes("No such file") && !isDeepStrictEqual(oracle.state(), before))
-        continue
-      const isDone = code === 0 && !(result._tag === "Left" && stricter?.test(result.left.message))
-      assert.strictEqual(result._tag === "Right", isDone, story)
+      if (!error && stderr.includes("No such file") && !isDeepStrictEqual(oracle.state(), before)) continue
+      const isDone = code === 0 && !(error && stricter?.test(error.message))
+      assert.strictEqual(!error, isDone, story)
       // The programs may fail halfway.
       assert.deepStrictEqual(mine.state(), isDone ? oracle.state() : before, story)
       outcomes[isDone ? "done" : "refused"]++

@@ -1,7 +1,7 @@
-import { NodeContext } from "@effect/platform-node"
 import { assert } from "@effect/vitest"
-import { Effect, Layer } from "effect"
-import { $, Exec, PlatformSpawner, Redirect, Shell } from "effect-cmd"
+import { Effect } from "effect"
+import { $, Exec, Redirect, Shell } from "effect-cmd"
+import { layer as platformLayer } from "../fixtures/platform-layer.mjs"
 import { failure, refusal } from "../support/failure.js"
 import { sh } from "../support/system.js"
 import { otherDevice } from "./filesSupport.js"
@@ -36,7 +36,7 @@ inShell("a file that is read is not also written, under any of its names", funct
 })
 
 inShell("nor is it on the platform's back end", function* () {
-  yield* Effect.provide(keepsItsInput, Layer.provide(PlatformSpawner.layer, NodeContext.layer))
+  yield* Effect.provide(keepsItsInput, platformLayer)
 })
 
 inShell("c:/x is a relative path", function* (dir) {

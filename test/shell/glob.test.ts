@@ -3,7 +3,7 @@ import { Effect, FastCheck as fc } from "effect"
 import { $, Exec, NodeSpawner, Shell } from "effect-cmd"
 import { sh, tempDir } from "../support/system.js"
 import { callUnprivileged, unprivileged } from "./filesSupport.js"
-import { inShell } from "./support.js"
+import { inShell, kindOfFailure } from "./support.js"
 
 const tree = sh(`mkdir -p src/deep/er .git empty 'we[i]rd\\dir'
   touch -- a b ab a.ts B.js -rf .env '!a' '(a)' 'a b' '[a]' ']' '*' 'a-b' '{a}' 1 é 😀 .git/x.ts
@@ -43,7 +43,7 @@ inShell("the directory's own name is no pattern, a cycle ends, and many stars ar
   assert.deepStrictEqual(yield* Shell.glob("**/f"), ["f"])
   assert.deepStrictEqual(yield* Shell.glob(`${"*a".repeat(30)}b`), [])
   assert.deepStrictEqual(yield* Shell.glob(""), [])
-  assert.strictEqual((yield* Effect.flip(Shell.glob("a\0")))._tag, "BadArgument")
+  assert.strictEqual(yield* kindOfFailure(Shell.glob("a\0")), "BadArgument")
 })
 
 inShell("list pipes, and follows the shell's directory and separator", function* () {
@@ -153,7 +153,7 @@ inShell("syntax that glob lacks is refused", function* () {
   const endless = ["{1..99999999999}", "{1..999}{1..999}"]
   const lists = [["!a"], ["*", "!"], ["*", "!(a)"], ["*", "!@(a)"], ["*", 1], null] as Array<Array<string>>
   for (const pattern of [...lacking.split(" "), ...endless, ...lists]) {
-    assert.strictEqual((yield* Effect.flip(Shell.glob(pattern)))._tag, "BadArgument", String(pattern))
+    assert.strictEqual(yield* kindOfFailure(Shell.glob(pattern)), "BadArgument", String(pattern))
   }
   assert.include((yield* Effect.flip(Shell.list("@(a)"))).message, "extended patterns")
   yield* sh("touch 'a (1)' '~' '~$a'")
@@ -167,5 +167,5 @@ inShell("such syntax still matches the names that it spells", function* () {
     assert.deepStrictEqual(yield* Shell.glob(pattern), paths)
     assert.deepStrictEqual(yield* Exec.lines(Shell.list(pattern)), paths)
   }
-  assert.strictEqual((yield* Effect.flip(Shell.glob(["*", "*(2).txt"])))._tag, "BadArgument")
+  assert.strictEqual(yield* kindOfFailure(Shell.glob(["*", "*(2).txt"])), "BadArgument")
 })

@@ -6,7 +6,7 @@ import { Deferred, Effect, Option, Redacted, Stream } from "effect"
 import { $, Exec, Redirect, Shell } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
 import { isAlive, sh } from "../support/system.js"
-import { inShell } from "./support.js"
+import { inShell, kindOfFailure } from "./support.js"
 
 const same = assert.deepStrictEqual
 const pwd = Exec.text($`pwd`)
@@ -20,7 +20,7 @@ inShell("two shells cd at once, each on its own, and this program stays where it
   const before = process.cwd()
   const [first, second] = [yield* Deferred.make<void>(), yield* Deferred.make<void>()]
   const visit = (to: string, own: typeof first, other: typeof first) =>
-    Effect.all([Shell.cd(to), Deferred.succeed(own, undefined), other]).pipe(
+    Effect.all([Shell.cd(to), Deferred.succeed(own, undefined), Deferred.await(other)]).pipe(
       Effect.zipRight(pwd),
       Effect.provide(Shell.layer())
     )
@@ -51,7 +51,7 @@ inShell("a directory that cannot be entered is named, and changes nothing", func
   for (const step of [Shell.cd("gone"), Shell.pushd("file"), Shell.within(pwd, "gone")]) {
     assert.include((yield* Effect.flip(step)).message, dir)
   }
-  for (const step of [Shell.popd, Shell.pushd(), Shell.cd("")]) same((yield* Effect.flip(step))._tag, "BadArgument")
+  for (const step of [Shell.popd, Shell.pushd(), Shell.cd("")]) same(yield* kindOfFailure(step), "BadArgument")
   same(yield* Shell.dirs, [dir])
   assert.include((yield* Effect.flip(Effect.provide(pwd, Shell.layer({ cwd: "/no/such" })))).message, "/no/such")
 })
@@ -87,7 +87,7 @@ inShell("variables, path and umask reach commands, and a command's own win", fun
   same([yield* Shell.umask, process.env.A], [0o077, undefined])
   yield* Shell.setPath([])
   yield* failure("CommandNotFound", $`tool`)
-  same((yield* Effect.flip(Shell.setUmask(-1)))._tag, "BadArgument")
+  same(yield* kindOfFailure(Shell.setUmask(-1)), "BadArgument")
 })
 
 inShell("a secret variable is masked", function* () {

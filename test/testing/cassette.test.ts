@@ -86,6 +86,16 @@ it.scopedLive("opens format version 1, however it was saved", () =>
   })
 )
 
+// Both packages run this, so what one of them writes is what the other opens.
+it.scopedLive("records the stored sample byte for byte, and replays it", () =>
+  Effect.gen(function* () {
+    const [path, stored] = [yield* newPath, fixturePath("formats/cassette-v1.json")]
+    yield* under(path, { mode: "record" }, sample)
+    assert.strictEqual(read(path), read(stored))
+    assert.deepStrictEqual(yield* under(stored, { mode: "replay" }, sample), sampleValue)
+  })
+)
+
 it.scopedLive("keeps any bytes exactly", () => {
   const text = fc
     .array(fc.constantFrom("<project>", "<project\\>", process.cwd(), "/", "\r", "\n", "\ufeff", "é", "$&"))

@@ -29,7 +29,8 @@ const withAnyName = <T>(
   const target = Object.assign(call, own, recipe && { [ProgramKey]: () => recipe })
   return new Proxy(target, {
     get: (_, key) => {
-      if (key === "then") return undefined
+      // Promises ask for `then`, and Effect 4 for keys that start so.
+      if (key === "then" || String(key).startsWith("~effect/")) return undefined
       return typeof key === "symbol" || Object.hasOwn(own, key) ? Reflect.get(target, key) : child(key)
     },
     // Without this, printers and `Object.keys` would list the members above as if they were subcommands.
