@@ -68,7 +68,8 @@ it("every link to a file leads to one", () => {
   assert.deepStrictEqual(dead, [])
 })
 
-it("the page on testing opens with a test that is run", () => {
+// The page has Effect 3's spelling, and effect-4.md has an example of its own.
+it.skipIf(isEffect4)("the page on testing opens with a test that is run", () => {
   const test = readFileSync(join(root, "test/testing/deploy.test.ts"), "utf8")
   assert.include(readFileSync(join(root, "docs/testing.md"), "utf8"), test)
 })

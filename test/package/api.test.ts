@@ -13,8 +13,8 @@ beforeAll(() => {
   api = describeApi(root)
 })
 
-it("api.txt lists the public API as it is", () => {
-  expect(api.listing, "run `npm run api`, and commit the change").toBe(read("api.txt"))
+it("docs/api.txt lists the public API as it is", () => {
+  expect(api.listing, "run `npm run api`, and commit the change").toBe(read("docs/api.txt"))
 })
 
 it("every public export has a doc comment", () => {

@@ -1,10 +1,8 @@
-import { readFileSync } from "node:fs"
 import { FileSystem } from "@effect/platform"
 import { assert, describe, it } from "@effect/vitest"
 import { Cause, Effect, Fiber, Option, Redacted, Stream, TestClock } from "effect"
 import { $, Exec, Redirect, TestSpawner } from "effect-cmd"
 import { failure, refusal } from "../support/failure.js"
-import { isEffect4 } from "../support/version.mjs"
 import { mocked, textOf } from "./mocked.js"
 
 const { on, hang, notFound, calls } = TestSpawner
@@ -14,12 +12,6 @@ const defectOf = <A, E, R>(effect: Effect.Effect<A, E, R>) =>
     assert.isTrue(Cause.isDie(cause) && !Cause.isFailure(cause))
     return String(Cause.squash(cause))
   })
-
-// The manual is in Effect 3's spelling.
-it.skipIf(isEffect4)("docs/testing.md opens with the deploy test", () => {
-  const read = (path: string) => readFileSync(new URL(path, import.meta.url), "utf8")
-  same(/^# .*\n\n```ts\n([\s\S]*?)^```$/m.exec(read("../../docs/testing.md"))?.[1], read("deploy.test.ts"))
-})
 
 describe("matchers", () => {
   const rules = [
