@@ -1,4 +1,4 @@
-import { createRequire } from "node:module"
+import { requirePackage } from "../../spawner/packages.js"
 import { settled } from "../../text/printable.js"
 
 type Measure = (text: string) => number
@@ -6,10 +6,10 @@ type Measure = (text: string) => number
 let measure: Measure | undefined
 let segmenter: Intl.Segmenter | undefined
 
-/** Its Unicode tables are slow to load, and most programs never need them. */
+/** Its Unicode tables are slow to load, and most scripts never need them. */
 const loadMeasure = (): Measure => {
   try {
-    return createRequire(import.meta.url)("string-width").default
+    return requirePackage<{ default: Measure }>("string-width").default
   } catch {
     // Node 22 before 22.12 cannot require an ES module, and a bundle may have no node_modules.
     return (text) => [...text].length

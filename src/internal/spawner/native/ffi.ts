@@ -1,9 +1,9 @@
-import { createRequire } from "node:module"
 import { isMainThread } from "node:worker_threads"
 import type * as Koffi from "koffi"
 import { isError } from "../../text/realms.js"
+import { requirePackage } from "../packages.js"
 
-/** The way into this process's C library. */
+/** Calls functions of this process's C library. */
 export interface Ffi {
   readonly errno: () => number
   /** Declares a function by its C prototype. It throws if the library has none of that name. */
@@ -18,7 +18,7 @@ const load = (): Ffi | string => {
   // Descriptors and signals belong to the whole process, and only its main thread is told of signals.
   if (!isMainThread) return "it does not work in a worker thread"
   try {
-    const koffi: typeof Koffi = createRequire(import.meta.url)("koffi")
+    const koffi = requirePackage<typeof Koffi>("koffi")
     const libc = koffi.load(null)
     const pointer = koffi.pointer("void")
     return {
