@@ -9,7 +9,7 @@ import { isError } from "../text/realms.js"
 import { fromGenerator } from "./generator.js"
 import type { CmdResult } from "./result/result.js"
 
-/** Effects by their type, but what a function that returns one means is a value. */
+/** These types are also Effects. When a body returns one, it is treated as a plain value. */
 type Data = Option.Option<unknown> | Either.Either<unknown, unknown>
 
 interface Channels<A, E, R> {
@@ -44,10 +44,10 @@ type Returned<T> =
 /** The value, error and context of a body that returns `T`. */
 export type Body<T> = OrThrown<T, Returned<T>>
 
-/** A result that a body returns stands for its value. */
+/** The value type of a body that gives `A`. If `A` is a `CmdResult`, it is the type of that result's value. */
 export type ValueOf<A> = A extends CmdResult<infer Value, unknown> ? Value : A
 
-/** A result that a body returns brings its error along. */
+/** The error type of `A` if it is a `CmdResult`, and otherwise `never`. */
 export type ErrorOf<A> = IsAny<A> extends true ? never : A extends CmdResult<unknown, infer E> ? E : never
 
 type AnyEffect = Effect.Effect<unknown, unknown, unknown>
@@ -66,6 +66,6 @@ const follow = (returned: unknown): AnyEffect => {
     : fromGenerator(returned)
 }
 
-/** Calls a body of any kind, anew for each run. */
+/** Turns a body of any kind into an Effect. The body is called again on each run. */
 export const fromBody = (call: () => unknown): AnyEffect =>
   Effect.flatMap(Effect.try({ try: call, catch: thrown }), follow)

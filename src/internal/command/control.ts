@@ -8,7 +8,10 @@ import { type CmdResult, flatten, isCmdResult, type Results } from "./result/res
 import { noteRaised } from "./running/superseded.js"
 import { CurrentFrame } from "./stdio/current.js"
 
-/** Puts an `Error` result back in the error channel: as its own cause, or as `CommandFailed` where it has none. */
+/**
+ * Fails if the step's result has status `Error`, and otherwise returns the result. It fails with the result's cause, or
+ * with `CommandFailed` if the result has no cause.
+ */
 export const raise = <A, E, E2, R>(
   command: Effect.Effect<CmdResult<A, E>, E2, R>
 ): Effect.Effect<CmdResult<A, E>, E | E2 | CommandFailed, R> =>
@@ -19,7 +22,9 @@ export const raise = <A, E, E2, R>(
     return result.cause ? Effect.failCause(result.cause) : Effect.fail(commandFailed([result]))
   })
 
-/** An `Error` result here is the caller's to inspect: it fails no parent, suite or program. */
+/**
+ * An `Error` result inside `effect` does not fail the parent step, the suite or the script. Check the result yourself.
+ */
 export const allowFailure = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.map(Effect.provideService(effect, FailureAllowed, true), (value) => {
     if (isCmdResult(value)) Ledger.release(value)
@@ -34,7 +39,7 @@ export const exitWith = (results: Results): Effect.Effect<void, CommandFailed> =
     return failures.length === 0 ? Effect.void : Effect.fail(commandFailed(failures))
   })
 
-/** Sets options for every command within an Effect. They beat those of `wrap`, `run` and the layer. */
+/** Sets options for every step inside an Effect. They override the options of the step itself and of the layer. */
 export const withOptions: {
   (options: Options): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   <A, E, R>(effect: Effect.Effect<A, E, R>, options: Options): Effect.Effect<A, E, R>
@@ -42,15 +47,18 @@ export const withOptions: {
   Effect.flatMap(RegionOptions, (outer) => Effect.provideService(effect, RegionOptions, mergeOptions(outer, options)))
 )
 
-/** Tells reporters how far the enclosing command is. Outside a command it does nothing. */
+/** Reports the progress of the enclosing step. Outside a step, it does nothing. */
 export const progress = (done: number, total: number): Effect.Effect<void> =>
   Effect.map(CurrentFrame, (frame) => frame?.progress(done, total))
 
-/** Puts a few words beside the enclosing command's name, in place of any earlier ones. Outside a command it does nothing. */
+/** Shows a few words beside the enclosing step's name, replacing any earlier note. Outside a step, it does nothing. */
 export const note = (text: string): Effect.Effect<void> =>
   Effect.map(CurrentFrame, (frame) => frame?.note(String(text)))
 
-/** Fails with `CommandFailed`. `NodeExec.runMain` prints the message alone, and exits with the code, 1 by default. */
+/**
+ * Fails with `CommandFailed`. `NodeExec.runMain` then prints only the message, and exits with `code`, which is 1 by
+ * default.
+ */
 export const abort = (
   message: string,
   { code }: { readonly code?: number | undefined } = {}

@@ -1,4 +1,4 @@
-// This file has a twin.
+// The Effect 4 build replaces this file with the one at the same path under effect4/.
 import * as Effect from "effect/Effect"
 import type { YieldWrap } from "effect/Utils"
 

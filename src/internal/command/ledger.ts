@@ -3,7 +3,7 @@ import type { CmdResult } from "./result/result.js"
 
 const holders = new WeakMap<CmdResult, Ledger>()
 
-/** The account that a command, a suite or a whole program keeps of the commands directly within it. */
+/** Records the results and the unhandled failures of the steps directly inside a step, a suite or the script. */
 export class Ledger {
   readonly #parent: Ledger | undefined
   readonly #kind: "command" | "suite" | "program"
@@ -16,14 +16,17 @@ export class Ledger {
     this.#parent = parent
   }
 
-  /** Lists a result, at its place in the order of starts. A program lists none, so that it does not grow. */
+  /**
+   * Records a result. `order` sorts results by their start. The script's ledger records none, to keep its memory
+   * bounded.
+   */
   record(result: CmdResult, order: number): void {
     if (this.#kind === "program") return
     if (!this.#closed) this.#results.set(result, order)
     if (this.#closed || this.#kind === "suite") this.#parent?.record(result, order)
   }
 
-  /** Holds a failure until it is raised or allowed. One that outlives this ledger is the next one's. */
+  /** Holds a failure until it is raised or allowed. If this ledger has closed, its parent holds the failure. */
   hold(result: CmdResult): void {
     if (this.#closed) {
       this.#parent?.hold(result)
@@ -33,13 +36,13 @@ export class Ledger {
     holders.set(result, this)
   }
 
-  /** Someone has taken this failure on. */
+  /** Marks a failure as handled. */
   static release(result: CmdResult): void {
     const holder = holders.get(result)
     if (holder) holder.#failures.delete(result)
   }
 
-  /** Gives the results, and the failures that nobody took on. */
+  /** Returns the results, and the failures that were not handled. */
   close(): { readonly results: ReadonlyArray<CmdResult>; readonly failures: ReadonlyArray<CmdResult> } {
     const byStart = (a: CmdResult, b: CmdResult) => (this.#results.get(a) ?? 0) - (this.#results.get(b) ?? 0)
     const account = { results: [...this.#results.keys()].sort(byStart), failures: [...this.#failures].sort(byStart) }
@@ -54,7 +57,7 @@ export class CurrentLedger extends Context.Reference<CurrentLedger>()("effect-cm
   defaultValue: (): Ledger | undefined => undefined
 }) {}
 
-/** Set by `Command.allowFailure`, for the commands directly within it. */
+/** Set by `Command.allowFailure`, for the steps directly within it. */
 export class FailureAllowed extends Context.Reference<FailureAllowed>()("effect-cmd/FailureAllowed", {
   defaultValue: (): boolean => false
 }) {}

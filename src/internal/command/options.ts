@@ -6,29 +6,35 @@ import type * as Sink from "effect/Sink"
 import type { CommandFailed } from "./result/failed.js"
 import type { Codes } from "./result/result.js"
 
-/** One of a command's two outputs. */
+/** One of a step's two outputs. */
 export type StreamName = "stdout" | "stderr"
 
-/** Where an output can be shown. A `Sink` is run once for each command; a `Writable` is never ended. */
+/** Where an output can be shown. A `Sink` is run once for each step; a `Writable` is never ended. */
 export type Destination = Writable | Sink.Sink<unknown, Uint8Array, unknown, unknown>
 
-/** What becomes of one of a command's outputs. */
+/** How one of a step's outputs is saved and shown. */
 export interface StreamOptions {
-  /** Keep it in the result. On by default. */
+  /** Save the output in the result. On by default. */
   readonly save?: boolean | undefined
-  /** How many bytes to keep, 64 MiB by default. Past that the middle goes, and `truncated` is set. */
+  /** How many bytes to save, 64 MiB by default. Past that, the middle is dropped and `truncated` is set. */
   readonly maxSaved?: number | undefined
-  /** Do not show it, nor pass it to the parent. Summaries still quote what a failure saved, unless `save` is off. */
+  /**
+   * Do not show the output or pass it to the parent step. A summary still quotes a failed step's saved output, unless
+   * `save` is off.
+   */
   readonly mute?: boolean | undefined
-  /** Show it here instead. */
+  /** Show the output here, and not through the reporters. */
   readonly to?: Destination | undefined
   /** Keep escape sequences in the saved text. The saved bytes always have them. */
   readonly keepAnsi?: boolean | undefined
-  /** Also capture the descriptor itself: `execSync`, `fs.writeSync`, C code. Such commands take turns. Needs `koffi`. */
+  /**
+   * Also capture direct writes to the file descriptor, such as those of `execSync`, `fs.writeSync` and C code. Steps
+   * with this option run one at a time. It needs the package `koffi`.
+   */
   readonly fd?: boolean | undefined
 }
 
-/** How a command is shown, saved and graded. */
+/** How a step is shown, how its output is saved, and which status its code gets. */
 export interface Options {
   /** Print the title and the status. On by default. */
   readonly verbose?: boolean | undefined
@@ -37,7 +43,7 @@ export interface Options {
   /** Maps codes to statuses, as in `{ 13: "Ok", 42: "Skip" }`. */
   readonly codes?: Codes | undefined
   readonly stdout?: StreamOptions | undefined
-  /** `"stdout"` merges the two. */
+  /** `"stdout"` merges stderr into stdout. */
   readonly stderr?: StreamOptions | "stdout" | undefined
 }
 
@@ -51,9 +57,9 @@ export type Retry<E> =
       readonly until?: ((error: E) => boolean | Effect.Effect<boolean>) | undefined
     }
 
-/** The options of one command, whose body fails with `E`. */
+/** The options of one step, whose body fails with `E`. */
 export interface RunOptions<E = never> extends Options {
-  /** Runs the body again after an `Error`. It is still one command, with one result. */
+  /** Runs the body again after an `Error`. All attempts count as one step, with one result. */
   readonly retry?: Retry<E | CommandFailed> | undefined
 }
 

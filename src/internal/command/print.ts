@@ -13,7 +13,7 @@ import { show } from "./stdio/show.js"
 
 /** How and where to print. */
 export interface PrintOptions {
-  /** That of `withOptions` or the layer by default, or else `"auto"`. */
+  /** Defaults to the setting of `withOptions` or of the layer, and otherwise to `"auto"`. */
   readonly color?: Options["color"]
   /** Print here instead of stdout. */
   readonly to?: Destination | undefined
@@ -51,6 +51,6 @@ export const printStatus = (result: CmdResult, options: PrintOptions = {}): Effe
 export const printResult = (result: CmdResult, options: PrintOptions = {}): Effect.Effect<void> =>
   print(options, (look) => formatResult(result, look))
 
-/** Prints the summary of results in arrays of any depth. */
+/** Prints a summary of the results, which may be nested in arrays of any depth. */
 export const printSummary = (results: Results, options: PrintOptions & SummaryContent = {}): Effect.Effect<void> =>
   print(options, ({ color, width }) => formatSummary(results, { ...options, color, width: options.width ?? width }))

@@ -27,7 +27,9 @@ const problemWithStream = (options: Options, stream: StreamName): string | undef
   return problemWithDestination(`${stream}.to`, to)
 }
 
-/** What is wrong with one set of options. Merging would hide some of it. */
+/**
+ * Describes what is wrong with one set of options. Each set is checked before merging, which would hide some mistakes.
+ */
 export const problemWith = (options: Options): string | undefined => {
   if (typeof options !== "object" || options === null) return must("options", "an object", options)
   for (const [code, status] of Object.entries(options.codes ?? {})) {
@@ -42,7 +44,7 @@ export const problemWithRetry = (retry: unknown, name = "retry"): string | undef
   if (retry === undefined || isSchedule(retry)) return undefined
   if (!isRecord(retry)) return must(name, RETRY, retry)
   const { times = 0, schedule, while: whilst, until, ...rest } = retry
-  // `Effect.retry` would take a misspelt `times` for none, and go on for ever.
+  // `Effect.retry` would ignore a misspelt `times`, and retry for ever.
   if (Object.keys(rest).length > 0) return must(name, RETRY, retry)
   if (typeof times !== "number" || !isSize(times)) return must(`${name}.times`, "a whole number", times)
   if (schedule !== undefined && !isSchedule(schedule)) return must(`${name}.schedule`, "a Schedule", schedule)

@@ -14,7 +14,10 @@ type AnyEffect = Effect.Effect<unknown, unknown, unknown>
 const command = (name: string, effect: AnyEffect, options: unknown = {}, args: ReadonlyArray<unknown> = []) =>
   runCommand({ name, effect, options: options as RunOptions<unknown>, args, problem: problemWithCall(name, effect) })
 
-/** Runs an Effect, such as an `Exec`, as a command. It never fails: a failure becomes an `Error` result. */
+/**
+ * Runs an Effect, such as a command, as a step, and returns the step's result. It never fails: a failure becomes a
+ * result with status `Error`.
+ */
 export const run = <A, E, R>(
   name: string,
   effect: Effect.Effect<A, E, R>,
@@ -22,7 +25,7 @@ export const run = <A, E, R>(
 ): Effect.Effect<CmdResult<ValueOf<A>, E | ErrorOf<A>>, never, Command | R> =>
   command(name, effect, options) as Effect.Effect<CmdResult<ValueOf<A>, E | ErrorOf<A>>, never, Command | R>
 
-/** What a wrapped function gives, where its body returns `T`. */
+/** The Effect that a wrapped function returns, for a body that returns `T`. */
 export type Wrapped<T> = Effect.Effect<
   CmdResult<ValueOf<Body<T>["value"]>, Body<T>["error"] | ErrorOf<Body<T>["value"]>>,
   never,
@@ -35,8 +38,9 @@ export type BodyError<T> = Body<T>["error"] | ErrorOf<Body<T>["value"]>
 type AnyBody = (this: unknown, ...args: Array<unknown>) => unknown
 
 /**
- * Turns a function into one that gives a command. The body is a plain, async or generator function, or returns an
- * Effect or a promise of one. The name defaults to the function's.
+ * Wraps a function so that each call returns an Effect that runs it as a step and gives the step's result. The body is
+ * a plain, async or generator function, and may return an Effect or a promise of one. The step's name defaults to the
+ * function's name.
  */
 export function wrap<This, Args extends Array<unknown>, T>(
   name: string,
@@ -63,7 +67,10 @@ export function wrap(first: string | AnyBody, second?: unknown, third?: unknown)
   return Object.defineProperty(wrapped, "name", { value: name })
 }
 
-/** What a step gives, where its body is an Effect of `A`, `E` and `R`. With `codes`, a failure may give no value. */
+/**
+ * The Effect that `Command.step` returns, for a body of `Effect<A, E, R>`. With `codes`, a failed body may count as a
+ * success, and the value is then `undefined`.
+ */
 export type Step<A, E, R, Otherwise = never> = Effect.Effect<
   StepValue<A> | Otherwise,
   E | ErrorOf<A> | CommandFailed,
@@ -74,8 +81,8 @@ type StepOf<T, Otherwise = never> = Step<Body<T>["value"], Body<T>["error"], Bod
 type WithoutCodes<E> = RunOptions<E> & { readonly codes?: undefined }
 
 /**
- * A command that gives its value, or fails with the body's own error, which stops a script there. Where the body has
- * no error to give, it fails with `CommandFailed`. The body is an Effect or a generator function.
+ * Runs an Effect or a generator function as a step, and returns the body's value. If the body fails, the step fails
+ * with the same error. If the step has status `Error` but the body has no error, it fails with `CommandFailed`.
  */
 export function step<A, E, R>(
   name: string,

@@ -11,19 +11,19 @@ import { passMaskRequestsOn } from "./reporters/githubLog.js"
 import { plain } from "./reporters/plain.js"
 import { ServiceKey } from "./serviceKey.js"
 
-/** The default options of commands, and who reports on them. */
+/** The default options of steps, and the reporters. */
 export interface LayerOptions extends Options {
   /** `[Reporter.plain]` by default. With none, nothing is shown. */
   readonly reporters?: ReadonlyArray<Reporter> | undefined
 }
 
-/** The service that commands need. `Command.layer` and `NodeExec.layer` provide it. */
+/** The service that steps need. `Command.layer` and `NodeExec.layer` provide it. */
 export class Command extends Context.Tag(ServiceKey)<
   Command,
   { readonly options: Options; readonly reporters: Gate }
 >() {}
 
-/** The service of `layer`. Its reporters close with the scope. */
+/** Builds the service that `layer` provides. Its reporters close with the scope. */
 export const openService = ({
   reporters = [plain],
   ...options

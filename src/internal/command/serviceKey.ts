@@ -1,2 +1,2 @@
-/** Apart from the service, because capture asks for it and the service's reporters need capture. */
+/** In its own file to avoid an import cycle: capturing needs the key, and the service's reporters need capturing. */
 export const ServiceKey = "effect-cmd/Command"

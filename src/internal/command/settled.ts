@@ -5,8 +5,8 @@ import * as FiberId from "effect/FiberId"
 import { childrenOf } from "../spawner/fibers.js"
 
 /**
- * After an interruption, waits for the fibers that `effect` has forked. `Effect.race` and `Effect.timeout` do not, so
- * the commands within them would end after their parent or the summary.
+ * After an interruption, waits for the fibers that `effect` has forked. `Effect.race` and `Effect.timeout` do not wait,
+ * so the steps inside them would end after their parent or after the summary.
  */
 export const settled = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.withFiberRuntime((fiber) => {

@@ -9,7 +9,7 @@ import { Command } from "./service.js"
 import { settled } from "./settled.js"
 import { tracked } from "./stdio/current.js"
 
-/** Runs an Effect with a ledger of its own, and fails if that is left with a failure that nobody took on. */
+/** Runs an Effect with its own ledger, and fails if the ledger ends with an unhandled failure. */
 export const accounted = <A, E, R>(
   kind: "suite" | "program",
   effect: Effect.Effect<A, E, R>,
@@ -23,15 +23,15 @@ export const accounted = <A, E, R>(
       const { results, failures } = ledger.close()
       yield* onEnd(results)
       if (Exit.isSuccess(exit)) return failures.length === 0 ? exit.value : yield* commandFailed(failures)
-      // The Effect's own error may yet be caught, and must not take these with it.
+      // The Effect's own error may still be caught, so these failures move to the outer ledger, where they still count.
       for (const failure of failures) outer?.hold(failure)
       return yield* exit
     })
   )
 
 /**
- * Runs an Effect, then prints the summary of its commands, after a failure or an interruption too. It fails with
- * `CommandFailed` if one of them gave an `Error` result that was neither raised nor allowed.
+ * Runs an Effect and then prints a summary of its steps, even after a failure or an interruption. It fails with
+ * `CommandFailed` if a step had an `Error` result that was neither raised nor allowed.
  */
 export const suite = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E | CommandFailed, Command | R> =>
   Effect.gen(function* () {

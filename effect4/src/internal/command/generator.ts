@@ -3,7 +3,9 @@ import * as Effect from "effect/Effect"
 
 const NO_EFFECT = "a body yielded what is no Effect; for an Option or a Result, use Effect.fromOption or fromResult"
 
-/** Given anything but an Effect, Effect 4 ends the whole fiber, and runs none of its finalizers. */
+/**
+ * Checks each yielded value. If it is not an Effect, Effect 4 would end the whole fiber without running its finalizers.
+ */
 export const fromGenerator = (generator: Generator): Effect.Effect<unknown, unknown, unknown> =>
   Effect.gen(function* () {
     let step = generator.next()

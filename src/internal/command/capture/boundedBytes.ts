@@ -1,4 +1,6 @@
-/** Bytes up to a limit. Past it the first `head` of them stay, and the rest of the room is a ring of the latest. */
+/**
+ * Stores bytes up to a limit. Past the limit, it keeps the first `head` bytes, and the latest bytes in a ring buffer.
+ */
 export class BoundedBytes {
   readonly #limit: number
   readonly #head: number

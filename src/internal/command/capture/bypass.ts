@@ -6,7 +6,7 @@ import type { Capturer } from "../stdio/current.js"
 import { show } from "../stdio/show.js"
 import { Frame } from "./frame.js"
 
-/** Stands in for a command's frame while a prompt has the terminal. What is printed goes straight there, unsaved. */
+/** Replaces a step's frame while a prompt has the terminal. Output goes straight to the terminal and is not saved. */
 export class Bypass implements Capturer {
   readonly command: Capturer["command"]
 

@@ -12,7 +12,7 @@ import type { Frame } from "./frame.js"
 /** How often what was written to a descriptor is shown. */
 const POLL_MILLIS = 50
 
-/** Descriptors belong to the whole process, so commands take turns. Those within one take turns among themselves. */
+/** File descriptors belong to the whole process, so steps take turns. Nested steps have a semaphore of their own. */
 class Turns extends Context.Reference<Turns>()("effect-cmd/DescriptorTurns", {
   defaultValue: (): Effect.Semaphore => Effect.unsafeMakeSemaphore(1)
 }) {}
@@ -32,7 +32,7 @@ const tap = (ffi: Ffi, frame: Frame, streams: Group): Effect.Effect<unknown, nev
     try: () => addTap(ffi, streams, (bytes) => frame.print(streams[0], bytes)),
     catch: describeError
   })
-  // What Node has yet to write was not meant for the tap.
+  // Output that Node has queued was written before the tap, so it must be flushed first.
   const isBusy = (): boolean => streams.some((stream) => process[stream].writable && process[stream].writableLength > 0)
   const attempt: Effect.Effect<unknown, never, Scope.Scope> = Effect.suspend(() =>
     isBusy()
@@ -47,7 +47,7 @@ const polling = Effect.acquireRelease(
   (timer) => Effect.sync(() => clearInterval(timer))
 )
 
-/** Gives the frame what is written to descriptors 1 and 2 during `body`, if its options ask for that. */
+/** Sends what is written to file descriptors 1 and 2 during `body` to the frame, if the step has the option `fd`. */
 export const capturingDescriptors = <A, E, R>(body: Effect.Effect<A, E, R>, frame: Frame): Effect.Effect<A, E, R> => {
   const groups = groupsOf(frame.options)
   if (groups.length === 0) return body

@@ -31,7 +31,9 @@ type Captured = Pick<CmdResult, "stdout" | "stderr" | "stdoutBytes" | "stderrByt
   readonly own: Texts
 }
 
-/** A running command's output on its way: masked, saved here and in each ancestor, and then shown. */
+/**
+ * Handles a running step's output. It masks the output, saves it here and in each enclosing step, and then shows it.
+ */
 export class Frame implements Capturer {
   readonly command: RunningCommand
   readonly options: Options
@@ -40,7 +42,7 @@ export class Frame implements Capturer {
   readonly #setup: FrameSetup
   readonly #hidesChildren: boolean
   readonly #masks: Record<StreamName, OutputMask>
-  /** Gone once the command has ended: a promise or a fiber that it left behind may hold on to the frame. */
+  /** Cleared when the step ends, because a leftover promise or fiber may keep the frame alive. */
   #saved: Record<StreamName, SavedOutput> | undefined
   #note: string | undefined
 
@@ -54,7 +56,7 @@ export class Frame implements Capturer {
     this.secrets = secrets
     this.#masks = { stdout: new OutputMask(secrets), stderr: new OutputMask(secrets) }
     this.command = {
-      // From the fibers' own counter, so that it also tells which fibers are older than this command.
+      // The id comes from the counter of fiber ids, so comparing the two tells whether a fiber is older than this step.
       id: FiberId.unsafeMake().id,
       name,
       parent: parent?.command,
@@ -70,12 +72,12 @@ export class Frame implements Capturer {
     }
   }
 
-  /** Takes output at once, and gives an Effect that waits while the place where it is shown is full. */
+  /** Accepts output immediately. The returned Effect waits until the output's destination has room for more. */
   print(stream: StreamName, bytes: Uint8Array): Effect.Effect<void> {
     collectTaps()
     const mask = this.#masks[stream]
     const masked = mask.push(bytes)
-    // After the end, nothing would come to release what the mask holds back.
+    // After the step has ended, nothing else would flush the bytes that the mask holds back.
     return this.#deliver(stream, this.#saved ? masked : Buffer.concat([masked, mask.flush()]))
   }
 

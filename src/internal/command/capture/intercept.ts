@@ -6,13 +6,13 @@ import { bytesOf, patchWrite } from "../stdio/patch.js"
 import { isTapped, writePastTaps } from "../stdio/taps.js"
 import { announceWrite } from "../stdio/watch.js"
 
-/** Sends a command's writes to its frame. Gives the way to undo that. */
+/** Sends a step's writes to its frame. Returns a function that undoes this. */
 const divert = (name: StreamName): (() => void) =>
   patchWrite(name, (args, pass) => {
     const stream = process[name]
     const frame = currentFrame()
     const bytes = frame || isTapped(name) ? bytesOf(args[0], args[1]) : undefined
-    // An empty write only waits for the others, which is the stream's own affair.
+    // An empty write only waits for earlier writes, which the stream handles itself.
     if (!bytes?.length) return pass()
     if (!frame) {
       announceWrite(name, bytes)
@@ -24,7 +24,7 @@ const divert = (name: StreamName): (() => void) =>
       const hasLeft = stream.writableLength === 0 && room === flushStdio
       void (hasLeft ? Promise.resolve() : Effect.runPromise(room)).then(() => callback())
     }
-    // Only the stream itself can follow `false` with "drain".
+    // A caller that gets `false` waits for "drain", and only the stream itself emits that event.
     return room !== flushStdio || !stream.writableNeedDrain
   })
 

@@ -7,7 +7,7 @@ interface Watch {
   readonly stop: () => void
 }
 
-/** One pair of listeners a stream, since Node warns of a leak when eleven commands share it. */
+/** Each stream gets one pair of listeners, because Node warns of a leak when eleven steps add their own. */
 const watches = new WeakMap<Writable, Watch>()
 
 const begin = (stream: Writable): Watch => {
@@ -20,7 +20,7 @@ const begin = (stream: Writable): Watch => {
   return { listeners, stop: () => stream.off("error", onError).off("close", onClose) }
 }
 
-/** Calls `listener` when the stream fails or closes. Gives the way to stop listening. */
+/** Calls `listener` when the stream fails or closes. Returns a function that stops listening. */
 export const onClose = (stream: Writable, listener: Listener): (() => void) => {
   const watch = watches.get(stream) ?? begin(stream)
   watches.set(stream, watch)

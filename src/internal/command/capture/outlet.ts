@@ -14,7 +14,7 @@ import { onClose } from "./onClose.js"
 
 /** A `Destination` that is open. */
 export interface Outlet {
-  /** Takes the bytes at once, and gives an Effect that waits until there is room for more. */
+  /** Accepts the bytes immediately. The returned Effect waits until there is room for more. */
   readonly write: (bytes: Uint8Array) => Effect.Effect<void>
 }
 
@@ -23,7 +23,7 @@ export type Outlets = ReadonlyMap<Destination, Outlet>
 const TO_FAILED = "a command's `to` failed"
 
 interface Opened extends Outlet {
-  /** Waits until all has arrived. */
+  /** Waits until all bytes have been written. */
   readonly finish: Effect.Effect<void>
   readonly abandon: Effect.Effect<void>
 }
@@ -83,7 +83,7 @@ const openSink = (sink: Exclude<Destination, Writable>, mask: Censor): Effect.Ef
 
 const isSink = (to: Destination): to is Exclude<Destination, Writable> => Sink.SinkTypeId in to
 
-/** Opens the destinations in `options` around `use`. One that an enclosing command has open is shared with it. */
+/** Keeps the destinations in `options` open during `use`. A destination that an enclosing step has opened is shared. */
 export const withOutlets = <A, E, R>(
   options: Options,
   inherited: Outlets | undefined,

@@ -14,27 +14,27 @@ export interface Kept {
   readonly text: string
   readonly bytes: Uint8Array
   readonly truncated: boolean
-  /** The text less what commands within this one have saved, where they have. */
+  /** The text without the output that nested steps have saved. It is `undefined` if they saved none. */
   readonly own?: string | undefined
 }
 
-/** One output of a running command. */
+/** One output of a running step. */
 export class SavedOutput {
   readonly #saved: BoundedBytes | undefined
-  /** Held even where nothing is saved, so that an error's message need not repeat it. */
+  /** The latest output, kept even if `save` is off, so that an error message does not repeat it. */
   readonly #recent = new BoundedBytes(RECENT, 0)
   readonly #keepAnsi: boolean
-  /** Made when the first output comes that another command has saved. */
+  /** This step's own output. It is created when the first output arrives that a nested step has saved. */
   #own: BoundedBytes | undefined
 
   constructor({ save = true, maxSaved = MAX_SAVED, keepAnsi = false }: StreamOptions, keepsStart = true) {
-    // More than this could not be given as text.
+    // A string cannot be longer than this.
     const limit = Math.min(maxSaved, constants.MAX_STRING_LENGTH)
     if (save) this.#saved = new BoundedBytes(limit, keepsStart ? undefined : 0)
     this.#keepAnsi = keepAnsi
   }
 
-  /** `isSaved` says that a command within this one has saved the bytes. Gives whether any has now. */
+  /** `isSaved` tells whether a nested step has saved the bytes. Returns whether that step or this one has. */
   push(bytes: Uint8Array, isSaved: boolean): boolean {
     if (isSaved) this.#own ??= this.#saved?.copy()
     else this.#own?.push(bytes)
@@ -47,7 +47,9 @@ export class SavedOutput {
     return decode(this.#recent.bytes())
   }
 
-  /** `given` is the text that the body's own result has in place of this output. */
+  /**
+   * If the body returned a result with its own text for this output, `given` is that text and replaces what was saved.
+   */
   keep(secrets: Secrets, given: string | undefined): Kept {
     if (given !== undefined) {
       const text = secrets.mask(given)

@@ -16,7 +16,7 @@ import { warn } from "../stdio/show.js"
 import { ReportError } from "./reportError.js"
 import type { Handlers, Reporter, RunningCommand } from "./reporter.js"
 
-/** All of a layer's reporters as one, which cannot fail. */
+/** Sends each event to all of a layer's reporters. It never fails. */
 export interface Broadcast {
   /** Whether any reporter shows output. */
   readonly showsOutput: boolean
@@ -32,7 +32,10 @@ export interface Broadcast {
 
 const FAILED = "a reporter failed"
 
-/** A command tells of its start and end uninterruptibly, and a handler's own timeout must work all the same. */
+/**
+ * Runs a handler's result in an interruptible fiber. A step reports its start and end uninterruptibly, which would
+ * otherwise disable a timeout inside the handler.
+ */
 const apart = (returned: unknown): Effect.Effect<unknown, unknown, unknown> =>
   typeof returned === "object" && returned !== null
     ? Effect.flatMap(Effect.forkDaemon(Effect.interruptible(fromBody(() => returned))), Fiber.join)
@@ -87,7 +90,7 @@ const combine = (all: ReadonlyArray<Handlers>, mask: Censor): Broadcast => {
   }
 }
 
-/** Of all that can go wrong in opening or closing a reporter, only a lost report is the program's failure. */
+/** If opening or closing a reporter fails, only a `ReportError` fails the script. Any other error becomes a warning. */
 const excuse = (cause: Cause.Cause<never>): Effect.Effect<void> => {
   const errors = errorsOf(cause)
   const isKept = errors.length === 0 || errors.some((error) => error instanceof ReportError)

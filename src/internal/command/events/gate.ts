@@ -3,12 +3,14 @@ import { flushStdio } from "../../spawner/local/stdio.js"
 import { Changes } from "../../spawner/waiting.js"
 import type { Broadcast } from "./broadcast.js"
 
-/** Past this, a child that writes has to wait for the answer too. */
+/** Once this many bytes are held, a process that writes more must wait until the prompt is answered. */
 const MOST_HELD = 1024 * 1024
 
-/** Keeps events from the reporters while a prompt has the terminal, and then hands them on in their order. */
+/** Holds events back from the reporters while a prompt has the terminal, and then delivers them in order. */
 export interface Gate extends Broadcast {
-  /** Closes the gate for the length of an Effect. The Effect gets the reporters behind it, for its own commands. */
+  /**
+   * Closes the gate while an Effect runs. The Effect gets a separate gate, so that its own steps are still reported.
+   */
   readonly closed: <A, E, R>(use: (direct: Gate) => Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
   /** Waits while too much output is held, or is still to be written. */
   readonly room: () => Effect.Effect<void>
@@ -20,12 +22,12 @@ export const gate = (reporters: Broadcast): Gate => {
   let heldBytes = 0
 
   const pass = (event: () => void): void => (held ? void held.push(Effect.sync(event)) : event())
-  // A command's end does not wait, or its failure could not interrupt the prompt.
+  // The end of a step does not wait for the gate to open. Otherwise its failure could not interrupt the prompt.
   const passEffect = (event: Effect.Effect<void>): Effect.Effect<void> =>
     Effect.suspend(() => (held?.push(event) ? Effect.void : event))
 
   const open = Effect.gen(function* () {
-    // What comes meanwhile is added to the end.
+    // Events that arrive during this loop are appended to `held`, so the loop delivers them too.
     for (const event of held ?? []) yield* event
     held = undefined
     heldBytes = 0

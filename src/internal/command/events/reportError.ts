@@ -1,6 +1,6 @@
 import * as Data from "effect/Data"
 
-/** A report could not be written. The release of the `Command` layer dies with it; no result changes. */
+/** A report could not be written. It is a defect, raised when the `Command` layer is released. No result changes. */
 export class ReportError extends Data.TaggedError("ReportError")<{
   readonly message: string
   readonly path: string

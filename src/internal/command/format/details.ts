@@ -31,7 +31,7 @@ const rowsOf = (results: ReadonlyArray<CmdResult>, above: ReadonlyArray<string>,
 const most = (rows: ReadonlyArray<Row>, of: (row: Row) => number): number =>
   rows.reduce((most, row) => Math.max(most, of(row)), -Infinity)
 
-/** A result that was made, not run, has no place in time. */
+/** A result from `CmdResult.make` never ran, so it gets no bar on the timeline. */
 const wasRun = ({ result, millis }: Row): boolean => result.startedAt !== 0 || millis > 0
 
 const timeline = (rows: ReadonlyArray<Row>, cells: number, color: boolean): ((row: Row) => string) => {
@@ -58,7 +58,7 @@ const table = (rows: ReadonlyArray<Row>, width: number, color: boolean): string 
   const longest = most(rows, (row) => widthOf(name(row)) + status(row).length)
   const labelWidth = Math.min(longest, Math.max(room - 2 - Math.max(SHORTEST_BAR, width >> 2), Math.min(room, 24), 12))
   const rest = room - labelWidth - 2
-  // Notes take their room from the timeline, and on a narrow terminal all of it.
+  // Notes shorten the timeline. On a narrow terminal, they replace it.
   const remarkWidth = Math.min(
     most(rows, ({ result }) => widthOf(remarkOf(result))),
     rest,
@@ -79,17 +79,17 @@ const table = (rows: ReadonlyArray<Row>, width: number, color: boolean): string 
   return rows.map(line).join("")
 }
 
-/** A parent's output holds its children's, so a failure that it only passed on is not shown twice. */
+/** A parent's output includes its children's, so a parent that only passed on a failure is not quoted. */
 const failedItself = ({ result }: Row): boolean =>
   result.status === "Error" && !isBlameless(result) && !onlyPassesOn(result)
 
-/** A CI runner masks its own secrets only where they are whole. */
+/** Cuts between words, because a CI runner cannot mask a part of one of its secrets. */
 const clipBetweenWords = (line: string, width: number): string => {
   const clipped = clip(line, width)
   return clipped === line ? line : `${clipped.slice(0, clipped.lastIndexOf(" ") + 1)}…`
 }
 
-/** A defect's stack has been printed with its output, and would leave no room here for its message. */
+/** A defect's stack trace has already been printed, and would push the error message out of the excerpt. */
 const withoutStack = ({ cause }: CmdResult, output: string): string =>
   cause && Cause.isDie(cause)
     ? output
@@ -104,12 +104,12 @@ const excerpt = ({ result, path }: Row, width: number, color: boolean): string =
     lastLines(withoutStack(result, output), LINES_OF_EACH_OUTPUT)
   )
   if (lines.length === 0) return ""
-  // These may wrap: the end of a long message is often its point.
+  // These lines may wrap, because the end of a long message often matters most.
   const quoted = lines.map((line) => `  ${paint("│", "red", color)} ${clipBetweenWords(line, width * 4)}\n`)
   return `\n${paint(clip(`✗ ${path.join(" › ")}`, width), "red", color)}\n${quoted.join("")}`
 }
 
-/** A row for each result, with a bar on a timeline that they share, and then the end of each failure's output. */
+/** A row for each result, with a bar on a shared timeline. The last lines of each failure's output follow. */
 export const formatDetails = (results: ReadonlyArray<CmdResult>, width: number, color: boolean): string => {
   const rows = rowsOf(results, [])
   const excerpts = rows.filter(failedItself).map((row) => excerpt(row, width, color))

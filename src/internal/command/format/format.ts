@@ -16,11 +16,14 @@ export interface FormatOptions {
 export interface SummaryContent {
   /** Start with an empty line, `Summary` and a rule. On by default. */
   readonly headline?: boolean | undefined
-  /** Give each result whole, with its title and output. */
+  /** Show each result in full, with its title and output. */
   readonly output?: boolean | undefined
   /** Add each result's code, duration and bar on a timeline, and the end of each failure's output. */
   readonly details?: boolean | undefined
-  /** The columns that `details` fills, at most 1000. When printing it is the terminal's width, and otherwise 80. */
+  /**
+   * The width for `details`, in columns, at most 1000. The default is the terminal's width when printing, and otherwise
+   * 80.
+   */
   readonly width?: number | undefined
 }
 

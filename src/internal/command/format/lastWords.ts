@@ -5,7 +5,7 @@ import type { CmdResult } from "../result/result.js"
 const MOST_LINES = 10
 const MOST_CHARACTERS = 1500
 
-/** A CI runner masks its own secrets only where they are whole, so the cut falls between lines, or else words. */
+/** The last lines of an output. It cuts between lines or words, because a CI runner cannot mask a part of a secret. */
 const ending = (output: string): string => {
   const text = stripAnsi(output.slice(-16 * MOST_CHARACTERS)).trimEnd()
   const lines = text.slice(-MOST_CHARACTERS).split(/\r?\n/)
@@ -17,11 +17,11 @@ const ending = (output: string): string => {
     .join("\n")
 }
 
-/** The end of each output. They are masked, which an error's own message need not be. */
+/** The last lines of both outputs. Secrets are masked in the outputs, but may not be in the error's own message. */
 export const lastWords = ({ stdout, stderr }: CmdResult): string =>
   [ending(stdout), ending(stderr)].filter((text) => text !== "").join("\n")
 
-/** Whether a failure is only that of one of its children, which has been reported where it happened. */
+/** Whether a step failed only because a child step did. The child's failure has already been reported. */
 export const onlyPassesOn = ({ cause, children }: CmdResult): boolean =>
   children.some((child) => {
     if (child.status !== "Error") return false
@@ -29,7 +29,7 @@ export const onlyPassesOn = ({ cause, children }: CmdResult): boolean =>
     return child.cause !== undefined && errorsOf(child.cause)[0] === errorsOf(cause)[0]
   })
 
-/** How a command ended, in a few words. */
+/** How a step ended, in a few words. */
 export const outcome = (result: CmdResult): string => {
   if (result.interrupted) return "Interrupted"
   return result.code === 0 ? result.status : `${result.status} (code ${result.code})`

@@ -1,12 +1,12 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: it reads escape sequences
 
-/** The colours and styles that are on, as the escape sequences that turn them on. With none it is empty. */
+/** The active colours and styles, as the escape sequences that turn them on. It is empty if none are active. */
 export type Pen = string
 
 export const STYLE = /\x1b\[[\d;:]*m/g
 const ATTRIBUTE = /[345]8;(?:5;\d*|2;\d*;\d*;\d*)|[\d:]+|(?<=[[;])(?=[;m])/g
 
-/** The code of ECMA-48 that turns each of the codes from 0 to 9 off. */
+/** For each of the ECMA-48 codes from 0 to 9, the code that turns it off. */
 const OFF = [0, 22, 22, 23, 24, 25, 25, 27, 28, 29]
 
 const offFor = (code: number): number | undefined => {
@@ -15,7 +15,7 @@ const offFor = (code: number): number | undefined => {
   return OFF[code] ?? { 21: 24, 53: 55, 58: 59 }[code]
 }
 
-/** The pen that a text leaves behind. It does not grow, however many sequences the text has. */
+/** The pen that is active after `text`. Its length is bounded, however many escape sequences the text has. */
 export const penAfter = (pen: Pen, text: string): Pen => {
   const styles = text.match(STYLE)
   if (!styles) return pen
@@ -32,5 +32,5 @@ export const penAfter = (pen: Pen, text: string): Pen => {
 
 export const RESET = "\x1b[0m"
 
-/** A text that starts with a pen, and leaves nothing on. */
+/** Starts `text` with `pen`, and resets all styles at its end. */
 export const enclosed = (pen: Pen, text: string): string => `${pen}${text}${penAfter(pen, text) && RESET}`

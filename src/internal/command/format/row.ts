@@ -3,7 +3,7 @@ import { sequences } from "../../text/ansi.js"
 import { enclosed, type Pen, penAfter, RESET, STYLE } from "./pen.js"
 import { widthOf } from "./text.js"
 
-/** A line of output that is safe beside other text: it has colours, leaves none on, and does not move the cursor. */
+/** A line of output that is safe to print beside other text. It resets its colours, and does not move the cursor. */
 export interface Row {
   readonly text: string
   /** How many columns before the end of the text the cursor was left. */
@@ -18,7 +18,7 @@ const MOVE = /^\x1b\[(\d*)([CDGJK])$/
 const CONTROL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/u
 const FURTHEST_MOVE = 1000
 
-/** Plays a line as a terminal would. Text that starts over in the first column replaces the whole line. */
+/** Interprets a line as a terminal would. Text that starts again in the first column replaces the whole line. */
 export const rowOf = (line: string, start: Pen = ""): Row => {
   if (!CONTROL.test(line.replace(STYLE, ""))) return { text: enclosed(start, line), back: 0 }
   let cells: Array<{ text: string; readonly pen: Pen } | undefined> = []
@@ -54,7 +54,7 @@ export const rowOf = (line: string, start: Pen = ""): Row => {
 
 let segmenter: Intl.Segmenter | undefined
 
-/** Its colour sequences and its characters. The segmenter is slow on a long text, so it gets short ones. */
+/** Splits text into colour sequences and characters. The segmenter is slow on long text, so it gets short pieces. */
 function* piecesOf(text: string): Generator<string> {
   for (const [piece] of text.matchAll(/\x1b\[[\d;:]*m|[ -~](?![^\0-~])|[ -~]?[^\0-~]{1,256}/gu)) {
     if (piece.length === 1 || piece.startsWith("\x1b")) yield piece

@@ -11,18 +11,18 @@ import { settled } from "../settled.js"
 import { CurrentFrame, uncaptured, within } from "../stdio/current.js"
 import { show } from "../stdio/show.js"
 
-/** There is one terminal for the whole process. Prompts within a prompt take turns among themselves. */
+/** The process has one terminal, so prompts take turns. Nested prompts have a semaphore of their own. */
 class Turns extends Context.Reference<Turns>()("effect-cmd/TerminalTurns", {
   defaultValue: (): Effect.Semaphore => Effect.unsafeMakeSemaphore(1)
 }) {}
 
 const CTRL_C = "\x03"
-/** Long enough for the signal to arrive, so that its handler decides how the program ends. */
+/** Long enough for the signal to arrive, so that its handler decides how the script ends. */
 const SIGNAL_MILLIS = 200
 
 /**
- * A prompt puts the terminal in raw mode, where Ctrl-C is only a byte, and each library has its own idea of that.
- * This keeps the byte from the prompt, and sends the signal that the terminal would have sent.
+ * A prompt puts the terminal in raw mode, where Ctrl-C is only a byte, and each prompt library handles that byte
+ * differently. This hides the byte from the prompt, and sends the signal that the terminal would have sent.
  */
 const untilCtrlC = Effect.async<void>((resume) => {
   const { stdin } = process
@@ -35,7 +35,8 @@ const untilCtrlC = Effect.async<void>((resume) => {
   }
   stdin.emit = (event: string | symbol, ...args: Array<unknown>): boolean => {
     const isCtrlC = event === "data" && stdin.isRaw && String(args[0]).includes(CTRL_C)
-    // The echo of a key is printed from here, and stdin belongs to whichever command touched it first.
+    // Keys are echoed from this event. Without `uncaptured`, the echo would be output of the first step that used
+    // stdin.
     if (!isCtrlC) return uncaptured(() => Reflect.apply(emit, stdin, [event, ...args]))
     restore()
     show(process.stdout.isTTY ? "stdout" : "stderr", "^C\n")
@@ -57,8 +58,8 @@ const interruptedByCtrlC = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Eff
   )
 
 /**
- * Gives an Effect the terminal, one at a time. Meanwhile the live display steps aside, and other commands' output
- * waits. What the Effect prints is shown at once, and is not saved.
+ * Gives an Effect sole use of the terminal. Other such Effects wait for their turn. While it runs, the live display is
+ * hidden and the output of other steps is held back. What the Effect prints is shown at once, and is not saved.
  */
 export const interactive = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.gen(function* () {

@@ -1,13 +1,13 @@
 import { Writable } from "node:stream"
 import * as Effect from "effect/Effect"
 
-/** Where a question would be seen, if there is also a keyboard to answer it. */
+/** The stream to show a question on, or `undefined` if there is no terminal to ask and answer on. */
 export const terminalOutput = (): NodeJS.WriteStream | undefined =>
   process.stdin.isTTY && process.stdin.readable
     ? [process.stdout, process.stderr].find(({ isTTY }) => isTTY)
     : undefined
 
-/** Reads one line, with Node's line editing. Gives `undefined` if the input ends first. */
+/** Reads one line, with Node's line editing. Returns `undefined` if the input ends first. */
 export const readLine = (
   output: NodeJS.WriteStream,
   prompt: string,
@@ -29,7 +29,8 @@ export const readLine = (
           if (isHidden || answer === undefined) output.write("\n")
           resume(Effect.succeed(answer))
         })
-        // The echo is off by now, so nothing that is typed at the sight of the prompt can show.
+        // The terminal's echo is already off here, so a secret that is typed as soon as the prompt appears stays
+        // hidden.
         if (isHidden) output.write(prompt)
         editor.question(prompt, (line) => {
           answer = line

@@ -15,14 +15,20 @@ import { readLine, terminalOutput } from "./line.js"
 export class PromptError extends Data.TaggedError("PromptError")<{
   readonly message: string
   readonly question: string
-  /** There is no terminal and no default; the input ended; or `Command.withAnswers` has the wrong kind of answer. */
+  /**
+   * `NoTerminal`: there is no terminal and no default. `Closed`: the input ended. `BadAnswer`: `Command.withAnswers`
+   * has the wrong type of answer.
+   */
   readonly reason: "NoTerminal" | "Closed" | "BadAnswer"
 }> {}
 
 /** A boolean answers `Command.confirm`, and text answers `Command.ask`. */
 export type Answer = boolean | string | Redacted.Redacted<string>
 
-/** Answers by question. A function gives `undefined`, or the other kind of answer, to leave a question open. */
+/**
+ * Answers, keyed by the question's text. A function leaves a question unanswered by returning `undefined` or the wrong
+ * type of answer.
+ */
 export type Answers = Readonly<Record<string, Answer | undefined>> | ((question: string) => Answer | undefined)
 
 /** The innermost first. */
@@ -43,7 +49,7 @@ interface Question<A> {
   readonly hint: string
   readonly fallback: A | undefined
   readonly isHidden: boolean
-  /** `undefined` where that is no answer to this kind of question. */
+  /** Returns `undefined` if the answer does not fit this kind of question. */
   readonly read: (answer: Answer) => A | undefined
 }
 
@@ -86,7 +92,9 @@ const yesOrNo = (answer: Answer): boolean | undefined => {
   return /^y(es)?$/i.test(word) ? true : /^no?$/i.test(word) ? false : undefined
 }
 
-/** Asks for yes or no. With no terminal it gives the default, or else fails. */
+/**
+ * Asks a yes-or-no question. Without a terminal, it returns the default, or fails with `PromptError` if there is none.
+ */
 export const confirm = (
   question: string,
   options: { readonly default?: boolean | undefined } = {}
@@ -101,9 +109,9 @@ export const confirm = (
 
 /** How to ask for text. */
 export interface AskOptions {
-  /** For an empty answer, and for when there is no terminal. */
+  /** Used if the answer is empty, or if there is no terminal. */
   readonly default?: string | Redacted.Redacted<string> | undefined
-  /** The answer is not echoed. It is given as a `Redacted`, and masked from then on. */
+  /** Hide the answer as it is typed. It is returned as a `Redacted`, and masked from then on. */
   readonly secret?: boolean | undefined
 }
 
@@ -114,7 +122,9 @@ const textOf = (answer: Answer | undefined): string | undefined =>
       ? answer
       : undefined
 
-/** Asks for a line of text. With no terminal it gives the default, or else fails. */
+/**
+ * Asks for a line of text. Without a terminal, it returns the default, or fails with `PromptError` if there is none.
+ */
 export function ask(
   question: string,
   options: AskOptions & { readonly secret: true }

@@ -11,12 +11,12 @@ import { appendSummary } from "./githubSummary.js"
 import { TopLevel } from "./reportFile.js"
 import { WholeLines } from "./wholeLines.js"
 
-/** Past this, a group that waits for its turn takes it. */
+/** A group that has held back this many bytes is written without waiting for its turn. */
 const MOST_HELD = 4 * 1024 * 1024
 
 const marks = { Ok: "✓", Warning: "!", Skip: "-", Error: "✗" }
 
-/** A top-level command and all within it, but for services. */
+/** A top-level step and all its nested steps, except services. */
 interface Group extends Section {
   readonly root: RunningCommand
   readonly running: Set<RunningCommand>
@@ -50,7 +50,7 @@ const handlers = (log: GithubLog, top: TopLevel | undefined): Handlers & { reado
     log.command(group.after)
   }
 
-  /** A service has no group. It would hold up the others, or wait for its turn for ever. */
+  /** A service has no group, because a group that never ends would block the others or never get its turn. */
   const write = (command: RunningCommand, lines: Uint8Array, isUrgent = false): void => {
     const group = groups.get(command)
     if (!group) {
@@ -62,7 +62,7 @@ const handlers = (log: GithubLog, top: TopLevel | undefined): Handlers & { reado
     if (isUrgent || log.isFreeFor(group) || group.heldBytes > MOST_HELD) release(group)
   }
 
-  /** Only lines that could be taken for another command's get a label, which would hide them from problem matchers. */
+  /** A label hides a line from problem matchers, so lines get one only if they could be mistaken for another step's. */
   const writeOutput = (command: RunningCommand, lines: Uint8Array, isQuiet: boolean): void => {
     const group = groups.get(command)
     const overlaps = !group || [...group.running].some((other) => !isWithin(command, other))
@@ -89,7 +89,7 @@ const handlers = (log: GithubLog, top: TopLevel | undefined): Handlers & { reado
       else join(command)
     },
     onOutput: (command, stream, bytes) => outputs.get(command)?.push(stream, bytes),
-    // Any other command may change its note often, so only its last one is shown.
+    // A step that is not a service may change its note often, so only its last note is shown.
     onNote: (command, note) => command.isService && note !== "" && remark(command, note),
     onRetry: (command, attempt) => {
       outputs.get(command)?.flush()
@@ -129,8 +129,9 @@ const handlers = (log: GithubLog, top: TopLevel | undefined): Handlers & { reado
 }
 
 /**
- * For GitHub Actions, in place of `plain`: a folded group for each top-level command, an annotation for each `Error`
- * and `Warning`, and a table in the step's summary. No name or output is taken as a workflow command or as markup.
+ * The reporter for GitHub Actions, to use in place of `plain`. It writes a folded group for each top-level step, an
+ * annotation for each `Error` and `Warning`, and a table in the job summary. GitHub never interprets a step's name or
+ * output as a workflow command or as markup.
  */
 export const github: Reporter = make(
   Effect.gen(function* () {

@@ -5,7 +5,7 @@ import { masked } from "../result/masked.js"
 import type { CmdResult } from "../result/result.js"
 import { annotation, oneLine } from "./githubLog.js"
 
-/** The command and those around it, the outermost first. */
+/** The step and its ancestors, the outermost first. */
 const lineage = (command: RunningCommand): Array<RunningCommand> =>
   command.parent ? [...lineage(command.parent), command] : [command]
 
@@ -16,18 +16,18 @@ const annotate = (command: RunningCommand, result: CmdResult): string => {
   return annotation(result.status === "Error" ? "error" : "warning", path, message)
 }
 
-/** An annotation cannot be taken back, so each waits for as long as a later attempt could make its command good. */
+/** An annotation cannot be withdrawn, so each is held back for as long as a retry of its step could still succeed. */
 export class Annotations {
   readonly #results = new WeakMap<RunningCommand, CmdResult>()
-  /** By top-level command. */
+  /** By top-level step. */
   readonly #waiting = new Map<RunningCommand, Array<RunningCommand>>()
 
-  /** Gives the annotations that this end has settled. */
+  /** Records the end of a step, and returns the annotations that are now final. */
   add(command: RunningCommand, result: CmdResult): string {
     const { status, interrupted } = result
     const [root = command] = lineage(command)
     this.#results.set(command, result)
-    // GitHub shows few annotations, so a command that only passes on its child's failure gets none.
+    // GitHub shows few annotations, so a step that only passes on its child's failure gets none.
     if (status === "Warning" || (status === "Error" && !interrupted && !onlyPassesOn(result))) {
       const waiting = this.#waiting.get(root) ?? []
       waiting.push(command)
@@ -36,7 +36,7 @@ export class Annotations {
     return (this.#results.get(root)?.status ?? "Error") === "Error" ? "" : this.#take(root)
   }
 
-  /** Gives all that still wait. */
+  /** Returns all annotations that are still held back. */
   rest(): string {
     return [...this.#waiting.keys()].map((root) => this.#take(root)).join("")
   }

@@ -4,7 +4,7 @@ import { WholeLines } from "./wholeLines.js"
 
 const QUIET_MILLIS = 500
 
-/** One command's output as whole lines, which is all that the runner shows. A line that has gone quiet is ended. */
+/** One step's output as whole lines, since the runner shows only those. An unfinished line is ended after a pause. */
 export class CommandLines {
   readonly #streams = { stdout: new WholeLines(""), stderr: new WholeLines("") }
   readonly #write: (lines: Uint8Array, isQuiet: boolean) => void

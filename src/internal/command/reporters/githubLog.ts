@@ -14,7 +14,7 @@ export const annotation = (level: "error" | "warning", title: string, message: s
 
 const addMask = (value: string): string => `::add-mask::${value.replace(/[%\r\n]/g, encodeURIComponent)}\n`
 
-/** Until the scope closes, `::add-mask::` lines are taken out of what is shown, and their values given to `tell`. */
+/** Until the scope closes, `::add-mask::` lines are removed from the output, and their values are passed to `tell`. */
 export const onMaskRequest = (tell: (value: string) => void): Effect.Effect<void, never, Scope.Scope> =>
   Effect.flatMap(currentSecrets, (secrets) => {
     const before = secrets.onMaskRequest
@@ -26,7 +26,7 @@ export const onMaskRequest = (tell: (value: string) => void): Effect.Effect<void
     )
   })
 
-/** Under any reporter, a prefix or `mute` could keep such a line from the runner. */
+/** Forwards `::add-mask::` lines under any reporter, because a prefix or `mute` could hide them from the runner. */
 export const passMaskRequestsOn: Effect.Effect<void, never, Scope.Scope> = Effect.flatMap(currentSecrets, (secrets) =>
   process.env.GITHUB_ACTIONS === "true" && !secrets.onMaskRequest
     ? onMaskRequest((value) => show("stdout", `\n${addMask(value)}`))
@@ -38,18 +38,18 @@ export interface Section {
   readonly title: string | undefined
 }
 
-/** Holds lines that come while no section is open. It gives way to any other. */
+/** The section for lines that arrive while none is open. Any other section may interrupt it. */
 const BETWEEN: Section = { title: undefined }
 
 /**
- * The log of a step, in which one section is open at a time, with workflow commands switched off inside it. All goes
- * to stdout, because the runner keeps no order between that and stderr.
+ * The log of a workflow step. One section is open at a time, with workflow commands switched off inside it. Everything
+ * goes to stdout, because the runner does not keep the order between stdout and stderr.
  */
 export class GithubLog {
   readonly #seen = new WeakSet<Section>()
   #open: { readonly section: Section; readonly token: string } | undefined
 
-  /** Whether a write to this section would leave every other in one piece. */
+  /** Whether this section can be written to without splitting another section. */
   isFreeFor(section: Section): boolean {
     return this.#open === undefined || this.#open.section === section || this.#open.section === BETWEEN
   }
@@ -65,13 +65,13 @@ export class GithubLog {
     this.write(this.#open?.section ?? BETWEEN, lines)
   }
 
-  /** Writes lines that the runner is to act on. */
+  /** Writes workflow commands, which the runner acts on. */
   command(lines: string): void {
     this.close()
     if (lines !== "") show("stdout", lines)
   }
 
-  /** Has the runner mask a value from now on. The open section stays open. */
+  /** Tells the runner to mask a value from now on. The open section stays open. */
   mask(value: string): void {
     const before = this.#open
     this.#open = before && { section: before.section, token: randomHex(16) }
@@ -83,7 +83,7 @@ export class GithubLog {
     if (!this.#open) return
     const { section, token } = this.#open
     this.#open = undefined
-    // The token counts only at the start of a line, and code outside any command may have left one unfinished.
+    // The token works only at the start of a line, and code outside any step may have left a line unfinished.
     show("stdout", `\n::${token}::\n${section.title === undefined ? "" : "::endgroup::\n"}`)
   }
 

@@ -7,7 +7,7 @@ import type { CmdResult, Status } from "../result/result.js"
 import { escapeHtml } from "./markup.js"
 import { orReportError } from "./reportFile.js"
 
-/** GitHub drops a step's summary that is over 1 MiB. This leaves room for what surrounds the rows. */
+/** GitHub drops a workflow step's summary if it is over 1 MiB. This leaves room for the markup around the rows. */
 const MOST_BYTES = 1_000_000
 
 const icons: Record<Status, string> = { Ok: "✅", Warning: "⚠️", Skip: "⏭️", Error: "❌" }
@@ -40,7 +40,7 @@ const table = (results: ReadonlyArray<CmdResult>, room: number): string => {
   return `\n\n<table>\n<tr><th>Command</th><th>Status</th><th>Time</th></tr>\n${fitting.join("")}${more}</table>\n\n`
 }
 
-/** Adds to the file, which the other programs of the step write to as well. */
+/** Appends, because other programs in the same workflow step write to this file too. */
 export const appendSummary = (path: string, results: ReadonlyArray<CmdResult>): Effect.Effect<void> =>
   orReportError(path, () =>
     Effect.promise(async () => {

@@ -3,12 +3,12 @@ import { encode } from "../result/encoded.js"
 import { censorOf } from "../result/masked.js"
 import { reportFile } from "./reportFile.js"
 
-/** Raised when a reader of the older format would misread the new one. */
+/** Increase this when a reader of the older format would misread the new one. */
 const VERSION = 1
 
 /**
- * Writes `{ version, results }` when the layer is released, with each top-level command as `CmdResult.schema` encodes
- * it, and secrets masked. The file is replaced atomically.
+ * Writes a JSON file of `{ version, results }` when the layer is released. Each top-level step is encoded as by
+ * `CmdResult.schema`, with secrets masked. The file is replaced atomically.
  */
 export const json = (path: string): Reporter =>
   reportFile(path, ({ results }) => {

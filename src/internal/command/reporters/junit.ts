@@ -9,13 +9,13 @@ import { type Case, casesOf } from "./junitCases.js"
 import { reportFile } from "./reportFile.js"
 import { document, type Element, element } from "./xml.js"
 
-/** GitLab takes no file of 30 MB, and no more than 100 MB from one job. */
+/** GitLab rejects a file of 30 MB or more, and accepts at most 100 MB from one job. */
 const MOST_BYTES = 20_000_000
 /** A service may have been restarted any number of times. */
 const MOST_ATTEMPTS = 100
 const LONGEST_NOTE = 1000
 
-/** JUnit calls a failure that was foreseen a `failure`, and any other an `error`. */
+/** In JUnit, an expected failure is a `failure`, and an unexpected one is an `error`. */
 const markOf = ({ status, cause, interrupted, superseded }: CmdResult): "skipped" | "failure" | "error" | undefined => {
   if (status === "Skip" || interrupted || superseded) return "skipped"
   if (status !== "Error") return undefined
@@ -45,7 +45,7 @@ const properties = (result: CmdResult): Array<Element> => {
   return all.length === 0 ? [] : [element("properties", {}, all)]
 }
 
-/** A command that has printed nothing itself names what failed within it. */
+/** If a step printed nothing itself, the reason lists the child steps that failed. */
 const reasonOf = (result: CmdResult, texts: Texts): string =>
   lastWords({ ...result, ...texts }) ||
   result.children
@@ -79,7 +79,7 @@ const failedAttempts = ({ result, earlier }: Case): Array<Element> => {
 
 const testCase = (test: Case, classname: string): Element => {
   const { name, result } = test
-  // What ran within a superseded command has no cases of its own.
+  // The steps inside a superseded step get no test cases, so their output stays with it.
   const texts = result.superseded ? result : ownOutput(result)
   const content = [...properties(result), ...verdict(result, texts), ...failedAttempts(test), ...output(texts)]
   return element("testcase", { name, classname, time: seconds([test]) }, content)
@@ -91,7 +91,7 @@ const testSuite = (top: Case): Element => {
   const cases = withDescendants(top)
   const times = { time: seconds([top]), timestamp: new Date(top.result.startedAt).toISOString().slice(0, 19) }
   const attributes = { name: top.name, ...totals(cases), skipped: count(cases, "skipped"), ...times }
-  // Jenkins would take what is before a dot for a package.
+  // Jenkins would read the text before a dot as a package name.
   const tests = cases.map((test) => testCase(test, top.name.replace(/\./g, "_")))
   return element("testsuite", attributes, tests)
 }
@@ -103,7 +103,7 @@ const render = (results: ReadonlyArray<CmdResult>): string => {
 }
 
 /**
- * Writes JUnit XML when the layer is released: a `testsuite` for each top-level command, with a `testcase` for it and
- * for each command within it. The file is replaced atomically.
+ * Writes a JUnit XML file when the layer is released. Each top-level step becomes a `testsuite`, with a `testcase` for
+ * itself and for each nested step. The file is replaced atomically.
  */
 export const junit = (path: string): Reporter => reportFile(path, ({ results }) => render(results))

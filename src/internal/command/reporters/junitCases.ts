@@ -1,12 +1,12 @@
 import type { CmdResult } from "../result/result.js"
 import { representable } from "./markup.js"
 
-/** A command as a test. */
+/** A step as a test. */
 export interface Case {
-  /** Its path, which no other case of the file has. */
+  /** The step's path, which is unique in the file. */
   readonly name: string
   readonly result: CmdResult
-  /** The failures that it has superseded. */
+  /** The step's earlier, failed results. */
   readonly earlier: ReadonlyArray<CmdResult>
   readonly children: ReadonlyArray<Case>
 }
@@ -25,7 +25,9 @@ const namer = (): ((wanted: string) => string) => {
   }
 }
 
-/** Gives each superseded result to the next sibling of its name that is not, if there is one. */
+/**
+ * Attaches each superseded result to the next sibling that has the same name and is not superseded, if there is one.
+ */
 const withEarlier = (siblings: ReadonlyArray<CmdResult>): Array<Pick<Case, "result" | "earlier">> => {
   const later = new Map<string, Array<CmdResult>>()
   const tries: Array<Pick<Case, "result" | "earlier">> = []

@@ -19,15 +19,18 @@ import { isChildAsking } from "./terminal/asking.js"
 import { Outputs } from "./terminal/outputs.js"
 import { isScreen, Printer } from "./terminal/printer.js"
 
-/** How much of each command's output the live reporter shows. */
+/** How much of each step's output the live reporter shows. */
 export interface LiveOptions {
-  /** The last lines shown while a command runs, 3 by default. */
+  /** How many of its last lines a step shows while it runs, 3 by default. */
   readonly tail?: number | undefined
-  /** The last lines that stay after a command went well, 5 by default. `Infinity` keeps all that is held. */
+  /**
+   * How many of its last lines stay on the screen after a step succeeds, 5 by default. `Infinity` keeps all the lines
+   * that the reporter still holds.
+   */
   readonly keep?: number | undefined
 }
 
-/** A command that is not `verbose`, and is within none that is, has no row, and is left to `fallback`. */
+/** A step gets no row if neither it nor any of its ancestors is `verbose`. `fallback` handles such a step. */
 const drawing = (tail: number, keep: number): Effect.Effect<Handlers, never, Scope.Scope> => {
   const printer = new Printer()
   const screen = new Screen(printer)
@@ -44,7 +47,7 @@ const drawing = (tail: number, keep: number): Effect.Effect<Handlers, never, Sco
     else screen.draw(drawTree(state, terminalSize(), performance.now(), tail))
   }
 
-  /** Brings the tree back without a flicker, and once for many events that come together. */
+  /** Redraws the tree soon enough to avoid a flicker, and only once for a burst of events. */
   const soon = (): void => {
     if (queued) return
     queued = true
@@ -79,7 +82,7 @@ const drawing = (tail: number, keep: number): Effect.Effect<Handlers, never, Sco
       printer.leave()
       process.off("exit", abandon)
     }
-    // The body may block the thread before the timer's first turn.
+    // The body may block the thread before the timer first fires.
     redraw()
   }
 
@@ -150,7 +153,7 @@ const drawing = (tail: number, keep: number): Effect.Effect<Handlers, never, Sco
 
 const isCount = (value: number): boolean => value === Infinity || (Number.isInteger(value) && value >= 0)
 
-/** `live`, with more or fewer lines of output. `keep: 0` leaves one line for each command that went well. */
+/** `Reporter.live` with more or fewer lines of output. `keep: 0` leaves one line for each step that succeeded. */
 export const makeLive = (options: LiveOptions = {}): Reporter =>
   make(
     Effect.suspend(() => {
@@ -162,7 +165,7 @@ export const makeLive = (options: LiveOptions = {}): Reporter =>
   )
 
 /**
- * A redrawn tree of the running commands, each with a spinner, its time, its progress and its last lines. One that
- * has ended stays above the tree, with its output. Where stdout is no terminal, this is `plain`.
+ * Draws a tree of the running steps, each with a spinner, its time, its progress and its last lines. A finished step
+ * stays above the tree, with its output. If stdout is not a terminal, this is the same as `plain`.
  */
 export const live: Reporter = makeLive()

@@ -10,7 +10,7 @@ const LONGEST_QUESTION = 1024
 
 export const plainHandlers = (printer: Printer): Required<Omit<Handlers, "onProgress" | "onNote">> => {
   const alone = new Set<RunningCommand>()
-  // A command stays here to its end: the title above its last lines may be another's.
+  // Once a step has a prefix, it keeps it to its end, because the title above its last lines may be another step's.
   const overlapping = new Outputs(printer)
   let latest: { readonly command: RunningCommand; readonly stream: StreamName; readonly bytes: Uint8Array } | undefined
 
@@ -20,7 +20,9 @@ export const plainHandlers = (printer: Printer): Required<Omit<Handlers, "onProg
     latest = undefined
   }
 
-  /** A question that it asked while it was alone is asked again, as other output is about to bury it. */
+  /**
+   * Gives a step a prefix from now on. Its unanswered question is shown again, since other output is about to bury it.
+   */
   const overlap = (command: RunningCommand): void => {
     alone.delete(command)
     overlapping.add(command)
@@ -65,7 +67,7 @@ export const plainHandlers = (printer: Printer): Required<Omit<Handlers, "onProg
 }
 
 /**
- * The default reporter: a title, the output as it comes, and a status. While commands overlap, their lines stay
- * whole and start with `[name] `.
+ * The default reporter. It prints a step's title, its output as it arrives, and its status. While steps overlap, their
+ * lines stay whole and start with `[name] `.
  */
 export const plain: Reporter = make(Effect.sync(() => plainHandlers(new Printer())))

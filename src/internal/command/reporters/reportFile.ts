@@ -7,7 +7,7 @@ import { type Handlers, make, type Reporter, type RunningCommand } from "../even
 import { masked } from "../result/masked.js"
 import type { CmdResult } from "../result/result.js"
 
-/** Makes any trouble in rendering or writing a report a `ReportError`. */
+/** Turns any failure to render or write a report into a `ReportError`. */
 export const orReportError = (path: string, write: () => Effect.Effect<void, unknown>): Effect.Effect<void> =>
   Effect.suspend(write).pipe(
     Effect.catchAllDefect(Effect.fail),
@@ -17,7 +17,7 @@ export const orReportError = (path: string, write: () => Effect.Effect<void, unk
     })
   )
 
-/** Keeps each result that is no other's child. That includes a command that outlives its parent. */
+/** Collects the results that are not children of another result. That includes a step that outlives its parent. */
 export class TopLevel {
   readonly #commands = new Map<CmdResult, RunningCommand>()
   readonly #children = new WeakSet<CmdResult>()
@@ -41,7 +41,7 @@ export const reportFile = (path: string, render: (top: TopLevel) => string): Rep
   make(
     Effect.gen(function* () {
       if (typeof path !== "string") yield* orReportError(String(path), () => Effect.fail("its path must be text"))
-      // The program may change its directory before the end.
+      // The script may change its directory before the end.
       const file = resolve(path)
       const top = new TopLevel()
       yield* Effect.addFinalizer(() => orReportError(file, () => replaceFile(file, render(top))))

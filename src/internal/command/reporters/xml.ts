@@ -1,6 +1,6 @@
 import { escapeInline, escapeText } from "./markup.js"
 
-/** It holds either text or other elements. */
+/** An element holds either text or other elements. */
 export interface Element {
   readonly tag: string
   readonly attributes: Readonly<Record<string, string | number>>

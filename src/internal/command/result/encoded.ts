@@ -25,18 +25,18 @@ export interface Encoded<out I = unknown> {
   readonly cause?: ReadonlyArray<EncodedReason> | undefined
   readonly stdout: string
   readonly stderr: string
-  /** In base64, and only where the bytes are not the UTF-8 of the text. */
+  /** In base64. Present only if the bytes differ from the text encoded as UTF-8. */
   readonly stdoutBytes?: string | undefined
   readonly stderrBytes?: string | undefined
   readonly truncated: boolean
   readonly startedAt: number
   /** In milliseconds. */
   readonly duration: number
-  /** These three are absent where they would be `undefined`, 1 and `false`. */
+  /** `note`, `attempts` and `superseded` are left out when they are `undefined`, 1 and `false`. */
   readonly note?: string | undefined
   readonly attempts?: number | undefined
   readonly superseded?: boolean | undefined
-  /** Absent unless it is `true`. It follows from `cause`. */
+  /** Present only if it is `true`. It can be derived from `cause`. */
   readonly interrupted?: boolean | undefined
   readonly children: ReadonlyArray<Encoded>
 }
@@ -75,7 +75,10 @@ const encodeBytes = (bytes: Uint8Array, text: string): string | undefined =>
 const decodeBytes = (base64: string | undefined, text: string): Uint8Array =>
   new Uint8Array(base64 === undefined ? Buffer.from(text) : Buffer.from(base64, "base64"))
 
-/** Encodes all but the result's own value, for which the caller may have a schema. `censor` is for children's values. */
+/**
+ * Encodes a result around its already encoded `value`, for which the caller may have a schema. `censor` masks the
+ * children's values.
+ */
 export const encodeAround = <I>(result: CmdResult, value: I | undefined, censor: Censor): Encoded<I> => {
   const { status, code, color, cause, stdout, stderr, truncated, startedAt } = result
   const stdoutBytes = encodeBytes(result.stdoutBytes, stdout)

@@ -19,7 +19,10 @@ const unwrap = (proxy: unknown): Array<unknown> => {
 export const errorsOf = (cause: Cause.Cause<unknown>): Array<unknown> =>
   [...Cause.failures(cause), ...Cause.defects(cause)].flatMap(unwrap)
 
-/** `execSync` and its kin give `status`, `exec` and its kin `code`. Both give `signal`, which an HTTP error lacks. */
+/**
+ * The exit code in an error from `node:child_process`. The synchronous functions put it in `status`, and the others in
+ * `code`. Both set `signal`, which tells such an error from an HTTP error.
+ */
 const childProcessCode = (error: unknown): number | undefined => {
   if (!isError(error) || !hasProperty(error, "signal")) return undefined
   const { status, code, signal } = error as { status?: unknown; code?: unknown; signal: unknown }
@@ -34,7 +37,7 @@ export const exitCodeOf = (error: unknown): number =>
 /** As deep as `inspect` goes. */
 const DEPTH = 3
 
-/** A copy with its text masked, since `inspect` escapes and shortens that. */
+/** A copy with its strings masked. Masking must come first, because `inspect` escapes and shortens strings. */
 const censored = (value: unknown, mask: Censor, depth = DEPTH): unknown => {
   if (typeof value === "string") return mask(value)
   if (typeof value !== "object" || value === null || depth === 0 || inspect.custom in value) return value
@@ -53,7 +56,7 @@ const censored = (value: unknown, mask: Censor, depth = DEPTH): unknown => {
 const inWords = (error: unknown, mask: Censor): string => {
   if (typeof error === "string") return error
   if (!isError(error)) return inspect(censored(error, mask))
-  // `Command.abort` has said all that there is to say.
+  // The message of `Command.abort` is shown without the error's name.
   if (error instanceof CommandFailed && error.results.length === 0) return error.message
   if (error.message !== "") return `${error.name}: ${error.message}`
   // A tagged error often has fields and no message.
@@ -78,7 +81,7 @@ const withCauses = (error: unknown, mask: Censor): string => {
   return text
 }
 
-/** The end of what a command has printed. */
+/** The end of what a step has printed. */
 export interface Printed {
   readonly stdout: string
   readonly stderr: string
@@ -94,7 +97,9 @@ const withoutKnownQuote = (error: unknown, printed: Printed, mask: Censor): stri
   return isKnown ? `${error.name}: ${error.headline}` : describe(error, mask)
 }
 
-/** The defects of a cause that have a stack worth reading. A refused option's would only show this library. */
+/**
+ * The defects of a cause whose stack trace is worth showing. That of an invalid option would only show this library.
+ */
 export const bugsIn = (cause: Cause.Cause<unknown>): Array<Error> =>
   Array.from(Cause.defects(cause))
     .flatMap(unwrap)
@@ -104,13 +109,16 @@ export const bugsIn = (cause: Cause.Cause<unknown>): Array<Error> =>
 
 export const STACK_LINE = /^ {4}at /
 
-/** Effect leaves its own frames out. */
+/** A defect's stack frames, without those of Effect and Node. */
 const framesOf = (bug: Error, mask: Censor): Array<string> =>
   printableLines(mask(Cause.prettyErrors(Cause.die(bug))[0]?.stack ?? ""))
     .split("\n")
     .filter((line) => STACK_LINE.test(line) && !/node_modules[\\/]effect[\\/]|\(?node:/.test(line))
 
-/** The lines to add to a failed command's stderr: its errors' messages, less what it has printed already. */
+/**
+ * The lines to add to a failed step's stderr: the messages of its errors, without the lines that it has already
+ * printed.
+ */
 export const explain = (cause: Cause.Cause<unknown>, printed: Printed, mask: Censor): string => {
   const known = new Set(printed.stderr.split(/\r?\n/))
   const bugs = bugsIn(cause)
@@ -124,5 +132,5 @@ export const explain = (cause: Cause.Cause<unknown>, printed: Printed, mask: Cen
   return lines.map((line) => `${line}\n`).join("")
 }
 
-/** The defects whose stack a command has put on the screen. */
+/** The defects whose stack trace a step has already shown. */
 export const shownBugs: WeakSet<object> = new WeakSet()

@@ -5,22 +5,22 @@ import { censorOf, masked } from "./masked.js"
 import type { CmdResult } from "./result.js"
 import { toJson } from "./toJson.js"
 
-/** A result's value and errors are the body's own, and so may hold secrets. */
+/** A result's value and errors come from the body, so they may hold secrets. */
 const forDisplay = (result: CmdResult): unknown => {
   const { value, error, cause, children } = result
   const own = toJson({ value, error, cause }, censorOf(result)) as object
   return { ...result, ...own, children: children.map(forDisplay) }
 }
 
-/** One or more commands ended with status `Error`, or `Command.abort` was called. */
+/** One or more steps ended with status `Error`, or `Command.abort` was called. */
 export class CommandFailed extends Data.TaggedError("CommandFailed")<{
   readonly message: string
-  /** The first result's code, or 1 where that is 0. */
+  /** The first result's code, or 1 if that is 0. After `Command.abort`, it is the code that was passed. */
   readonly code: number
   /** The results with status `Error`. There are none after `Command.abort`. */
   readonly results: ReadonlyArray<CmdResult>
 }> {
-  /** What a logger prints of it, with secrets masked. */
+  /** The form that a logger prints, with secrets masked. */
   override toJSON(): unknown {
     return { ...this, message: this.message, results: this.results.map(masked).map(forDisplay) }
   }

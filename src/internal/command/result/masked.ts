@@ -5,7 +5,7 @@ import type { Censor } from "./toJson.js"
 
 interface Masking {
   readonly secrets: Secrets
-  /** How many there were when the result's own text was masked. */
+  /** How many secrets were known when the result's text was masked. */
   readonly size: number
 }
 
@@ -15,12 +15,12 @@ const maskings = new WeakMap<CmdResult, Masking>()
 export const keepMasked = (result: CmdResult, secrets: Secrets): void =>
   void maskings.set(result, { secrets, size: secrets.size })
 
-/** Masks with the secrets of the program that a result came from. */
+/** Returns a function that masks the secrets of the script that a result came from. */
 export const censorOf = (result: CmdResult): Censor => maskings.get(result)?.secrets.mask ?? ((text) => text)
 
 /**
- * A result as it may be shown or stored: also without the secrets that have become known since it ended. Gives the
- * same object if that changes nothing.
+ * A result that is safe to show or store. It also masks secrets that became known after the step ended. Returns the
+ * same object if nothing changes.
  */
 export const masked = <A, E>(result: CmdResult<A, E>): CmdResult<A, E> => {
   const masking = maskings.get(result)

@@ -7,5 +7,5 @@ const owns = new WeakMap<CmdResult, Texts>()
 
 export const keepOwnOutput = (result: CmdResult, own: Texts): void => void owns.set(result, own)
 
-/** A result's output, less what the commands within it have saved. */
+/** A result's output, without what its nested steps have saved. */
 export const ownOutput = (result: CmdResult): Texts => owns.get(result) ?? result

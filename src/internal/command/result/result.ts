@@ -2,7 +2,7 @@ import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import { hasProperty } from "effect/Predicate"
 
-/** How a command ended. Only `Error` is a failure. */
+/** How a step ended. Only `Error` is a failure. */
 export type Status = "Ok" | "Warning" | "Skip" | "Error"
 
 /** The colour of a status line. */
@@ -10,12 +10,12 @@ export type Color = "black" | "red" | "green" | "yellow" | "blue" | "magenta" | 
 
 export const TypeId: unique symbol = Symbol.for("effect-cmd/CmdResult")
 
-/** All that is known of a command that has ended. */
+/** The record of a finished step. */
 export interface CmdResult<out A = unknown, out E = unknown> {
   readonly [TypeId]: typeof TypeId
   readonly name: string
   readonly status: Status
-  /** What a shell would call its exit status. */
+  /** The step's exit code. By default, 0 gives the status `Ok` and any other code gives `Error`. */
   readonly code: number
   readonly color: Color
   /** What the body returned, if it did. */
@@ -27,24 +27,26 @@ export interface CmdResult<out A = unknown, out E = unknown> {
   readonly stderr: string
   readonly stdoutBytes: Uint8Array
   readonly stderrBytes: Uint8Array
-  /** Whether the middle of an output was dropped. */
+  /** Whether a part of an output was dropped because of `maxSaved`. */
   readonly truncated: boolean
   /** In milliseconds since the epoch, by Effect's `Clock`. */
   readonly startedAt: number
   readonly duration: Duration.Duration
   /** A few words from `Command.note` or `CmdResult.skip`. */
   readonly note: string | undefined
-  /** How many times its body ran. Only the option `retry` makes that more than 1. */
+  /** How many times the body ran. It is more than 1 only with the option `retry`, or `restart` for a service. */
   readonly attempts: number
-  /** Whether it was stopped before its end. Its status is then `Error`, and its code 130. */
+  /** Whether the step was interrupted. Its status is then `Error`, and its code is 130. */
   readonly interrupted: boolean
-  /** Whether it is a failure that a later attempt has replaced. This turns `true` when that attempt comes. */
+  /**
+   * Whether this is a failure that a later attempt has replaced. It changes to `true` after the result was returned.
+   */
   readonly superseded: boolean
-  /** The commands that ran within this one, in the order of their start. */
+  /** The results of the steps that ran inside this one, in the order of their start. */
   readonly children: ReadonlyArray<CmdResult>
 }
 
-/** What a body may decide about its own result. */
+/** The fields of its own result that a body can set. */
 export interface Fields<out A = unknown> {
   readonly value?: A
   readonly code?: number | undefined
@@ -79,10 +81,12 @@ export const fromData = <A, E>(data: Omit<CmdResult<A, E>, typeof TypeId>): CmdR
 
 const givenFields = new WeakMap<CmdResult, Fields>()
 
-/** Whether it comes from `CmdResult.make` or its kin, and not from a command. */
+/** Whether a result comes from `CmdResult.make`, `ok`, `warning` or `skip`, and not from running a step. */
 export const wasMade = (result: CmdResult): boolean => givenFields.has(result)
 
-/** What a result that a body returned decides. Another command's name and output stay that command's. */
+/**
+ * The fields that a step takes from the result that its body returned. Another step's name and output are not taken.
+ */
 export const decidedBy = (result: CmdResult): Fields =>
   givenFields.get(result) ?? {
     value: result.value,
@@ -94,14 +98,19 @@ export const decidedBy = (result: CmdResult): Fields =>
 
 declare const HasValue: unique symbol
 
-/** A result that a body has made. One with a value is marked in its type alone, so that `Command.step` can tell. */
+/**
+ * A result that a body has made. Its type records whether it has a value, which `Command.step` uses for its own type.
+ */
 export type Made<A> = CmdResult<A, never> & { readonly [Key in [A] extends [never] ? never : typeof HasValue]?: true }
 
-/** What `Command.step` gives, where its body gives `A`. */
+/** The value type of `Command.step`, for a body that gives `A`. */
 export type StepValue<A> =
   A extends CmdResult<infer Value> ? (typeof HasValue extends keyof A ? Value : Value | undefined) : A
 
-/** A result for a body to return. The command fills in what is left out. It throws on an invalid status or code. */
+/**
+ * Makes a result for a body to return. The step fills in the fields that are left out. It throws if the status or the
+ * code is invalid.
+ */
 export const make = <A = never>(fields: Fields<A> = {}): Made<A> => {
   const { name = "", stdout = "", stderr = "", status = "Ok", code = 0 } = fields
   if (!isStatus(status)) throw new Cause.IllegalArgumentException(`status must be ${STATUSES}, not ${String(status)}`)
@@ -132,7 +141,7 @@ export const make = <A = never>(fields: Fields<A> = {}): Made<A> => {
 /** A result with status `Ok`. */
 export const ok = <A = never>(value?: A): Made<A> => make({ status: "Ok", value: value as A })
 
-/** A result with status `Warning`: worth a look, but no failure. */
+/** A result with status `Warning`. It stands out in reports, but is not a failure. */
 export const warning = <A = never>(value?: A): Made<A> => make({ status: "Warning", value: value as A })
 
 /** A result with status `Skip`: there was nothing to do. The reason becomes its note. */

@@ -4,7 +4,7 @@ import { decode, type Encoded, encodeAround } from "./encoded.js"
 import { masked } from "./masked.js"
 import { type CmdResult, isCmdResult } from "./result.js"
 
-/** Made on demand, since a schema takes time to build and most programs want none. */
+/** Built on demand, because a schema takes time to build and most scripts do not need it. */
 const encoded = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<Encoded<A>, Encoded<I>, R> => {
   const Base64 = Schema.String.pipe(Schema.pattern(/^[A-Za-z0-9+/]*={0,2}$/, { identifier: "Base64" }))
 
@@ -42,8 +42,8 @@ const encoded = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<Encoded<
 }
 
 /**
- * Encodes results as data that JSON can hold, and decodes them again. `value` is the schema of the result's own value.
- * Children's values come back as plain data, and errors as plain `Error`s with their name, message and fields.
+ * A schema that encodes results as JSON data, and decodes them again. `value` is the schema of the result's own value.
+ * Children's values are decoded as plain data, and errors as plain `Error`s with their name, message and fields.
  */
 export const schema = <A, I, R>(value: Schema.Schema<A, I, R>): Schema.Schema<CmdResult<A>, Encoded<I>, R> => {
   const isValue = Schema.is(value)

@@ -17,17 +17,19 @@ const DEEPEST = 32
 /** Shared references can make a small value an enormous tree. */
 const MOST_OBJECTS = 1_000_000
 
-/** An `Output` holds its text unmasked, and a result in an error would repeat whole trees of output. */
+/**
+ * The fields to omit. An `Output` holds its text unmasked, and a result inside an error would repeat all its output.
+ */
 const without = (value: object): ReadonlyArray<string> => {
   if (hasProperty(value, OutputKey)) return ["stdout", "stderr", "captures"]
   return isCmdResult(value) ? ["stdout", "stderr", "stdoutBytes", "stderrBytes", "children", "value", "cause"] : []
 }
 
-/** An object's own fields. Effect 4 marks its types with keys that are text. */
+/** An object's own fields, without the string keys that Effect 4 uses to mark its types. */
 export const fieldsOf = (value: object): Array<[string, unknown]> =>
   Object.entries(value).filter(([key]) => !key.startsWith("~effect/"))
 
-/** The nearest thing to any value that JSON can hold. It never throws. */
+/** Converts any value to the closest data that JSON can hold. It never throws. */
 export const toJson = (root: unknown, censor: Censor): Json => {
   const path = new Set<object>()
   let objects = 0
@@ -42,7 +44,7 @@ export const toJson = (root: unknown, censor: Censor): Json => {
   const ofObject = (value: object): Json => {
     if (ArrayBuffer.isView(value) || types.isArrayBuffer(value)) return `[${value.byteLength} bytes]`
     if (Array.isArray(value) || types.isSet(value) || types.isMap(value)) return Array.from(value, convert)
-    // These two are spelt out, so that a report has one shape on Effect 3 and 4.
+    // `Duration` and `UnknownException` are converted here, so that a report has the same shape on Effect 3 and 4.
     if (Duration.isDuration(value) && value.value._tag === "Nanos")
       return { _id: "Duration", _tag: "Nanos", hrtime: Duration.toHrTime(value) }
     const wrapped = Cause.isUnknownException(value) && { error: value.cause }

@@ -46,9 +46,10 @@ export const judge = (
 ): Verdict => {
   const verdict = ofExit(exit, codes)
   const returned = Exit.isSuccess(exit) && isCmdResult(exit.value) ? exit.value : undefined
-  // A changed copy, such as `{ ...result, status: "Warning" }`, answers for its original. They share one array.
+  // If the body returns a changed copy of a failure, such as `{ ...result, status: "Warning" }`, the original counts as
+  // handled. The two are matched by their shared `children` array.
   const failure = failures.find(({ children }) => children !== returned?.children)
-  // Only a result that the body made itself shows that it has looked at its children's.
+  // A body that makes its own result is assumed to have handled its children's failures.
   const isExcused = returned !== undefined && wasMade(returned)
   if (!failure || isExcused || verdict.status === "Error") return verdict
   return { ...grade({ status: "Error", code: failure.code }), value: verdict.value, error: undefined, cause: undefined }

@@ -7,19 +7,19 @@ import { code } from "../../run/errors/messages.js"
 import type { Frame } from "../capture/frame.js"
 import { type Capturer, currentFrame } from "../stdio/current.js"
 
-/** What the promises of a running body need from it, and what they have done. */
+/** The state that a running body shares with its promises. */
 export interface AsyncBody {
   readonly runtime: Runtime.Runtime<never>
-  /** Those of `NodeExec.runPromise` that still run. */
+  /** The fibers of `NodeExec.runPromise` calls that are still running. */
   readonly fibers: Set<Fiber.RuntimeFiber<unknown, unknown>>
   readonly awaited: Set<Exec<unknown, unknown>>
-  /** An async function cannot be stopped, but once this is set it can start nothing more. */
+  /** An async function cannot be stopped, but once this is set, `NodeExec.runPromise` starts nothing more for it. */
   isCancelled: boolean
 }
 
 const bodies = new WeakMap<Capturer, AsyncBody>()
 
-/** The body of the command, or of the prompt, that the code now running belongs to. */
+/** The body of the step, or of the prompt, that the code now running belongs to. */
 export const currentBody = (): AsyncBody | undefined => {
   const frame = currentFrame()
   return frame && bodies.get(frame)
@@ -27,7 +27,10 @@ export const currentBody = (): AsyncBody | undefined => {
 
 const noteAwait = (exec: Exec<unknown, unknown>): void => void currentBody()?.awaited.add(exec)
 
-/** Runs a body. What it has started through `NodeExec.runPromise` is waited for, or interrupted if the body fails. */
+/**
+ * Runs a body, and waits for the Effects that it started with `NodeExec.runPromise`. If the body fails, they are
+ * interrupted.
+ */
 export const withAsyncBody = <A, E, R>(frame: Capturer, effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.flatMap(Effect.runtime<never>(), (runtime) => {
     const body: AsyncBody = { runtime, fibers: new Set(), awaited: new Set(), isCancelled: false }

@@ -18,11 +18,11 @@ import { supersede } from "./superseded.js"
 interface Attempt {
   readonly exit: Exit.Exit<unknown, unknown>
   readonly verdict: Verdict
-  /** Its children's failures that nobody took on. */
+  /** The child steps' failures that were not handled. */
   readonly failures: ReadonlyArray<CmdResult>
 }
 
-/** The last attempt, with the children of them all. */
+/** The last attempt, with the child steps of all attempts. */
 export interface Attempts extends Attempt {
   readonly count: number
   readonly children: ReadonlyArray<CmdResult>
@@ -31,13 +31,13 @@ export interface Attempts extends Attempt {
 export interface Body<R> {
   readonly effect: Effect.Effect<unknown, unknown, R>
   readonly retry: Retry<unknown> | undefined
-  /** Makes its argument interruptible, if the command is. */
+  /** Makes its argument interruptible, if the step is. */
   readonly restore: <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
 }
 
-/** Judges an attempt, and adds to the command's stderr what went wrong. */
+/** Decides an attempt's verdict, and adds its error messages to the step's stderr. */
 const conclude = (frame: Frame, ended: Exit.Exit<unknown, unknown>, failures: ReadonlyArray<CmdResult>): Attempt => {
-  // To be stopped is how a service is meant to end.
+  // Interruption is the normal way for a service to end.
   const exit = frame.command.isService && wasInterrupted(ended) ? Exit.void : ended
   const verdict = judge(exit, failures, frame.options.codes)
   frame.flush(wasInterrupted(ended))
@@ -54,7 +54,10 @@ const conclude = (frame: Frame, ended: Exit.Exit<unknown, unknown>, failures: Re
   }
 }
 
-/** What a schedule sees of a failed attempt. As in `Effect.retry`, a defect or an interruption is not tried again. */
+/**
+ * The error that the retry schedule gets for a failed attempt. As in `Effect.retry`, a defect or an interruption is not
+ * retried.
+ */
 const errorOf = (frame: Frame, { verdict: { status, cause, code } }: Attempt): Option.Option<unknown> => {
   if (status !== "Error") return Option.none()
   return cause
@@ -62,7 +65,7 @@ const errorOf = (frame: Frame, { verdict: { status, cause, code } }: Attempt): O
     : Option.some(commandFailed([make({ name: frame.command.name, code, status })]))
 }
 
-/** Runs a body in its frame, and again for as long as it fails and `retry` allows. It must not be interrupted itself. */
+/** Runs a body in its frame, and retries it as `retry` allows. The caller must make this Effect uninterruptible. */
 export const runAttempts = <R>(
   frame: Frame,
   outer: Ledger | undefined,

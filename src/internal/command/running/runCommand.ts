@@ -31,7 +31,7 @@ export interface Call<R> {
   readonly args?: ReadonlyArray<unknown>
   /** What is wrong with the call. The body then does not run. */
   readonly problem?: string | undefined
-  /** Makes it a service, and gets its result. */
+  /** If set, the step is a service, and this is called with its result. */
   readonly onServiceEnd?: (result: CmdResult) => void
 }
 
@@ -59,7 +59,7 @@ const resultOf = (frame: Frame, { exit, verdict, count, children }: Attempts, na
   return result
 }
 
-/** Runs a command, tells the reporters, and accounts for its result. Only its body can be interrupted. */
+/** Runs a step, notifies the reporters, and records the result in the ledger. Only the body can be interrupted. */
 export const runCommand = <R>(call: Call<R>): Effect.Effect<CmdResult, never, Command | R> =>
   Effect.gen(function* () {
     const service = yield* Command
@@ -99,7 +99,8 @@ export const runCommand = <R>(call: Call<R>): Effect.Effect<CmdResult, never, Co
 
           onResult(result)
           outer?.record(result, frame.command.id)
-          // An interrupted command gives no result to raise, but what had failed within it still counts.
+          // An interrupted step returns no result that could be raised, but the failures of its child steps still
+          // count.
           const unanswered = result.interrupted ? attempts.failures : result.status === "Error" ? [result] : []
           if (!allowed) for (const failure of unanswered) outer?.hold(failure)
           yield* reporters.end(frame.command, result)

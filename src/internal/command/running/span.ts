@@ -12,8 +12,8 @@ export const openSpan = (name: string): Effect.Effect<Tracer.Span> =>
 let defaultTracer: Tracer.Tracer | undefined
 
 /**
- * Makes the span the parent of those within `effect`. Under a span of its own, Effect puts each error behind a proxy,
- * which breaks `===` and private fields. A program that does not trace is spared that: it gets only the span's ids.
+ * Makes `span` the parent of the spans inside `effect`. Under a real span, Effect wraps each error in a proxy, which
+ * breaks `===` and private fields. So a script that does not use tracing gets an external span, which has only the ids.
  */
 export const underSpan = <A, E, R>(effect: Effect.Effect<A, E, R>, span: Tracer.Span): Effect.Effect<A, E, R> =>
   Effect.flatMap(programsTracer, (tracer) => {
@@ -22,7 +22,7 @@ export const underSpan = <A, E, R>(effect: Effect.Effect<A, E, R>, span: Tracer.
     return Effect.withParentSpan(effect, traces ? span : Tracer.externalSpan(span))
   })
 
-/** The span's error is made anew, since the command's own may quote output or hold a secret. */
+/** The span gets a new error, because the step's own error may quote output or hold a secret. */
 export const endSpan = (span: Tracer.Span, result: CmdResult, nanos: bigint): void => {
   const { status, code, attempts, interrupted, cause } = result
   span.attribute("command.status", status)

@@ -2,11 +2,12 @@ import { isDeepStrictEqual } from "node:util"
 import { isExec } from "../../exec/exec.js"
 import type { CmdResult } from "../result/result.js"
 
-// `Effect.retry` around `Command.raise` gives a result for each try. Those that were made good are no failures.
+// `Effect.retry` around `Command.raise` gives a result for each attempt. When a later attempt succeeds, the earlier
+// failures are marked as superseded.
 
-/** What makes two results those of the same command. */
+/** What makes two results those of the same step. */
 export interface Identity {
-  /** The enclosing command's frame, or else the service. */
+  /** The enclosing step's frame, or else the `Command` service. */
   readonly parent: object
   readonly name: string
   /** A wrapped function's arguments, or the `Exec` that is the body. */
@@ -14,7 +15,7 @@ export interface Identity {
 }
 
 interface Failure {
-  /** It is not kept alive, as a command that never comes right would pile them up. */
+  /** A weak reference, because the results of a step that keeps failing would pile up. */
   readonly result: WeakRef<CmdResult>
   readonly args: Identity["args"]
 }
@@ -38,13 +39,16 @@ export const noteRaised = (result: CmdResult): void => {
   )
 }
 
-/** An `Exec` has no fields to compare, so it goes by its command line. */
+/** An `Exec` has no fields to compare, so its command line is compared. */
 const areSame = (...both: [Identity["args"], Identity["args"]]): boolean => {
   const [a, b] = both.map((args) => args.map((arg) => (isExec(arg) ? String(arg) : arg)))
   return isDeepStrictEqual(a, b)
 }
 
-/** To be called as a command starts, since only a failure that came before that can be an earlier try. */
+/**
+ * Call this when a step starts, because only a failure from before then can be an earlier attempt. Call the returned
+ * function with the step's result.
+ */
 export const asLaterTry = (identity: Identity): ((result: CmdResult) => void) => {
   const byName = raised.get(identity.parent)
   const earlier = byName?.get(identity.name)?.filter(({ args }) => areSame(args, identity.args)) ?? []

@@ -9,7 +9,10 @@ import { RegionOptions } from "../options.js"
 import { isCmdResult } from "../result/result.js"
 import { within } from "../stdio/current.js"
 
-/** A pattern in a service's output, colours aside, or an Effect that is tried until it succeeds with other than `false`. */
+/**
+ * How to tell that a service is ready. A string or a `RegExp` is searched for in the service's output, ignoring
+ * colours. An Effect is retried until it succeeds with a value other than `false`.
+ */
 export type Ready<R = never> = string | RegExp | Effect.Effect<unknown, unknown, R>
 
 const WINDOW = 64 * 1024
@@ -30,24 +33,27 @@ const seen = (process: Process<unknown>, pattern: RegExp): Effect.Effect<boolean
     return Effect.map(Effect.ignore(search), () => isFound)
   })
 
-/** Its failures are expected, so they are neither shown nor counted. */
+/** A probe is expected to fail at first, so its failures are neither shown nor counted. */
 const quietly = <R>(probe: Effect.Effect<unknown, unknown, R>): Effect.Effect<unknown, unknown, R> =>
   within(probe, undefined).pipe(
     Effect.provideService(CurrentLedger, undefined),
     Effect.provideService(RegionOptions, { verbose: false, stdout: { mute: true }, stderr: { mute: true } })
   )
 
-/** A test such as `Exec.succeeds` says no without failing, and so does a command. */
+/**
+ * A probe can report "not ready" without failing: `Exec.succeeds` returns `false`, and a step returns an `Error`
+ * result.
+ */
 const isYes = (answer: unknown): boolean => answer !== false && !(isCmdResult(answer) && answer.status === "Error")
 
-/** Waits until a service is ready. Gives `false` if it ends first. */
+/** Waits until a service is ready. Returns `false` if it ends first. */
 export const whenReady = <R>(
   process: Process<unknown>,
   ready: Ready<R> | undefined
 ): Effect.Effect<boolean, never, R> => {
   if (ready === undefined) return Effect.succeed(true)
   const ends = Effect.as(Effect.exit(process.wait), false)
-  // A process may close its output and run on.
+  // A process may close its output and keep running.
   if (!Effect.isEffect(ready))
     return Effect.flatMap(seen(process, toRegExp(ready)), (isSeen) => (isSeen ? Effect.succeed(true) : ends))
   const probe = Effect.filterOrFail(quietly(ready), isYes)

@@ -25,25 +25,25 @@ import { type Ready, whenReady } from "./readiness.js"
 
 /** How to tell that a service is ready, and what to do when it fails. */
 export interface ServiceOptions<E = never, R = never> extends Options {
-  /** Without it, a service is ready once it has started. */
+  /** Without this option, a service is ready as soon as it has started. */
   readonly ready?: Ready<R> | undefined
-  /** A minute by default. */
+  /** How long to wait for the service to be ready. One minute by default. */
   readonly readyTimeout?: Duration.DurationInput | undefined
-  /** Starts it again after a failure, once it has been ready. */
+  /** Restarts the service after a failure. It applies only once the service has been ready. */
   readonly restart?: Retry<ExecError | E | CommandFailed> | undefined
 }
 
 /** A service that is ready. */
 export interface Service<out E = never> {
-  /** That of its latest process. */
+  /** The process id. It changes when the service restarts. */
   readonly pid: number
-  /** Waits for its end, and fails if that was a failure which is not restarted. */
+  /** Waits for the service to end. It fails if the service fails and is not restarted. */
   readonly wait: Effect.Effect<void, ExecError | E | CommandFailed>
-  /** Stops it before its scope does. */
+  /** Stops the service now, without waiting for its scope to close. */
   readonly stop: Effect.Effect<void>
 }
 
-/** The output is shown as it comes. Only its end is held, to explain a failure. */
+/** The output is shown as it arrives. It is stored only up to a limit, to explain a failure. */
 const defaults: Settings = { echo: true, color: true, maxOutput: { bytes: 1024 * 1024, overflow: "truncate" } }
 
 const TIMED_OUT = 124
@@ -69,8 +69,8 @@ const onlyIf = (retry: Retry<unknown> | undefined, condition: () => boolean): Re
 }
 
 /**
- * Starts a long-running command in the scope, and returns once it is ready. It fails if the command ends, or takes too
- * long, before that. Stopped by its scope, its result is `Ok`.
+ * Starts a long-running command as a step, and returns once the command is ready. It fails if the command ends first,
+ * or if `readyTimeout` passes. Closing the scope stops the command, and the step's status is then `Ok`.
  */
 export const service = <E, R, R2 = never>(
   name: string,
@@ -110,14 +110,14 @@ export const service = <E, R, R2 = never>(
     })
     const fiber = yield* Effect.acquireRelease(Effect.forkDaemon(Effect.interruptible(command)), Fiber.interrupt)
     fiber.addObserver((exit) => {
-      // There is no result where it was stopped before its start.
+      // A service that was stopped before it started has no result.
       Deferred.unsafeDone(ended, exit)
       Deferred.unsafeDone(isUp, Effect.succeed(false))
     })
     const stop = Effect.asVoid(Fiber.interrupt(fiber))
     const wait = Effect.asVoid(raise(Deferred.await(ended))) as Service<E>["wait"]
     if (!(yield* Effect.onInterrupt(Deferred.await(isUp), () => stop))) {
-      // `codes` or a closed scope can make an early end no failure of the command.
+      // With `codes` or a closed scope, the step may end early without failing.
       return yield* Effect.zipRight(wait, tooEarly)
     }
     return {

@@ -3,7 +3,7 @@ import { isNode } from "../../spawner/runtime.js"
 
 type Methods = Record<string, unknown>
 
-/** Those that print, and those that keep state for them. */
+/** The methods of `console` that print, and those that keep state for them. */
 const METHODS = [
   ...["log", "info", "debug", "warn", "error", "trace", "assert", "dir", "dirxml", "table"],
   ...["group", "groupCollapsed", "groupEnd", "count", "countReset", "time", "timeLog", "timeEnd"]
@@ -26,8 +26,8 @@ const throughStreams = (): Methods => {
 }
 
 /**
- * Has `console` print through `process.stdout` and `process.stderr`, as Node's does. Bun's and Deno's write straight to
- * the descriptors. Gives the way to undo that.
+ * Makes `console` print through `process.stdout` and `process.stderr`, as it does on Node. On Bun and Deno, it writes
+ * straight to the file descriptors. Returns a function that undoes this.
  */
 export const routeConsole = (): (() => void) => {
   if (isNode) return () => {}

@@ -9,7 +9,7 @@ import { type AnyFiber, aroundSteps, resumesAtOnce } from "../../spawner/fibers.
 import type { StreamName } from "../options.js"
 import { ServiceKey } from "../serviceKey.js"
 
-/** A running command's frame, as far as the code that runs within it is concerned. */
+/** The part of a step's frame that the code inside the step uses. */
 export interface Capturer extends Enclosing {
   readonly command: { readonly id: number }
   readonly print: (stream: StreamName, bytes: Uint8Array) => Effect.Effect<void>
@@ -31,20 +31,21 @@ const currentFiber = (): AnyFiber | undefined => Option.getOrUndefined(Fiber.get
 
 const frameOf = (fiber: AnyFiber): Capturer | undefined => Context.get(fiber.currentContext, CurrentFrame)
 
-/** The command that the code now running belongs to. */
+/** The step that the code now running belongs to. */
 export const currentFrame = (): Capturer | undefined => {
   const fiber = currentFiber()
-  // A fiber that a key or a reporter has woken still prints for its own command.
+  // A fiber that resumes inside `uncaptured`, woken by a key or a reporter, still prints for its own step.
   if (suspended && (fiber === suspended.caller || !resumesAtOnce)) return undefined
   if (fiber?.currentContext.unsafeMap.has(ServiceKey)) return frameOf(fiber)
   const frame = storage.getStore()
-  // A fiber without the service is the body's own `Effect.runPromise`, or else a bystander that the body woke.
+  // A fiber without the service either comes from the body's own `Effect.runPromise`, or is an older, unrelated fiber
+  // that the body woke.
   return fiber && frame && fiber.id().id < frame.command.id ? undefined : frame
 }
 
 /**
- * A fiber resumes in the async context of whoever woke it, so storage that was entered once goes astray. A tracer's
- * `context` is called around each step of a fiber, and can enter the right one every time.
+ * A fiber resumes in the async context of whatever woke it, so entering the storage once is not enough. A tracer's
+ * `context` is called around each operation of a fiber, and can enter the right storage every time.
  */
 const tracking = (tracer: Tracer.Tracer): Tracer.Tracer => {
   const tracker = aroundSteps(tracer, (step, fiber) => {
@@ -55,20 +56,22 @@ const tracking = (tracer: Tracer.Tracer): Tracer.Tracer => {
   return tracker
 }
 
-/** The tracer that the program itself has chosen. */
+/** The tracer that the script itself has chosen. */
 export const programsTracer: Effect.Effect<Tracer.Tracer> = Effect.tracerWith((tracer) =>
   Effect.succeed(trackers.get(tracer) ?? tracer)
 )
 
-/** Makes the promises and callbacks that an Effect starts belong to its command, or to none if it has none. */
+/**
+ * Assigns the promises and callbacks that an Effect starts to the Effect's step, or to no step if it is outside one.
+ */
 export const tracked = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.tracerWith((tracer) => (trackers.has(tracer) ? effect : Effect.withTracer(effect, tracking(tracer))))
 
-/** What the Effect prints is this frame's output; with no frame, it is nobody's. */
+/** Captures what the Effect prints as this frame's output. With no frame, the output is not captured. */
 export const within = <A, E, R>(effect: Effect.Effect<A, E, R>, frame: Capturer | undefined): Effect.Effect<A, E, R> =>
   effect.pipe(Effect.provideService(CurrentFrame, frame), Effect.provideService(EnclosingCommand, frame), tracked)
 
-/** What `f` prints, at once or from a callback, is no command's output. */
+/** Calls `f` so that no step captures what it prints, whether at once or from a callback. */
 export const uncaptured = <A>(f: () => A): A => {
   const before = suspended
   suspended = { caller: currentFiber() }

@@ -2,7 +2,9 @@ import { isBytes } from "../../text/realms.js"
 import type { StreamName } from "../options.js"
 import { routeConsole } from "./console.js"
 
-/** A copy of what `write` was given. Nothing for bad arguments, which the stream itself reports. */
+/**
+ * A copy of the bytes passed to `write`. Returns `undefined` for invalid arguments, which the stream itself reports.
+ */
 export const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefined => {
   if (isBytes(chunk)) return Buffer.from(chunk)
   if (typeof chunk !== "string") return undefined
@@ -10,7 +12,10 @@ export const bytesOf = (chunk: unknown, encoding: unknown): Uint8Array | undefin
   return Buffer.isEncoding(encoding) ? Buffer.from(chunk, encoding) : undefined
 }
 
-/** Puts `write` in front of one of this program's outputs; `pass` hands the call on. Gives the way to undo that. */
+/**
+ * Intercepts writes to the script's stdout or stderr. `pass` calls the original method. Returns a function that undoes
+ * this.
+ */
 export const patchWrite = (
   name: StreamName,
   write: (args: ReadonlyArray<unknown>, pass: () => boolean) => boolean
@@ -23,7 +28,7 @@ export const patchWrite = (
   const restoreConsole = routeConsole()
   return () => {
     restoreConsole()
-    // Someone who has wrapped it since still calls it, and it then passes all on.
+    // If other code has wrapped `write` since, it still calls this patch, which then passes every write on.
     if (stream.write !== patched) return
     if (wasOwn) stream.write = original
     else Reflect.deleteProperty(stream, "write")

@@ -6,7 +6,7 @@ import { uncaptured } from "./current.js"
 
 const ignore = (): void => {}
 
-/** Writes past any capture. A failure goes to `done`, and is no uncaught `error` event. */
+/** Writes without being captured. An error goes to `done`, and does not become an uncaught `error` event. */
 export const send = (stream: Writable, data: Uint8Array | string, done: (error?: unknown) => void): void => {
   if (!stream.writable) {
     done(stream.errored ?? "it is closed")
@@ -21,9 +21,9 @@ export const send = (stream: Writable, data: Uint8Array | string, done: (error?:
   )
 }
 
-/** Writes to this program's own output, past any capture. If that is closed, nothing happens. */
+/** Writes to the script's own output without being captured. If the output is closed, nothing happens. */
 export const show = (stream: StreamName, data: Uint8Array | string): void => send(process[stream], data, ignore)
 
-/** For trouble in showing a command, which must not change its result. */
+/** Prints a warning about a failure to show a step. Such a failure must not change the step's result. */
 export const warn = (what: string, error: unknown, mask: Censor): void =>
   show("stderr", `effect-cmd: ${what}: ${describe(error, mask)}\n`)

@@ -23,7 +23,7 @@ const inMemory = ({ declare }: Ffi): number | undefined => {
   return fd
 }
 
-/** The disk comes first, since output may be larger than memory. A container may have no disk that can be written. */
+/** Prefers a file on disk, because output may be larger than memory. A container may have no writable disk. */
 const openNameless = (ffi: Ffi): number => {
   try {
     return onDisk()
@@ -34,7 +34,10 @@ const openNameless = (ffi: Ffi): number => {
   }
 }
 
-/** A file with no name that takes what is written to a descriptor. A pipe would fill up while a body blocks the thread. */
+/**
+ * An unnamed file that receives what is written to a file descriptor. A pipe would fill up while a body blocks the
+ * thread.
+ */
 export class Spool {
   readonly fd: number
   #offset = 0
@@ -43,7 +46,9 @@ export class Spool {
     this.fd = openNameless(ffi)
   }
 
-  /** Hands over what has been added since the last time, but not what a child goes on to add meanwhile. */
+  /**
+   * Passes on the bytes added since the last call. Bytes that a process adds during this call wait for the next one.
+   */
   drain(take: (bytes: Uint8Array) => void): void {
     const { size } = fstatSync(this.fd)
     // `>/dev/stdout` opens the file anew, and empties it.

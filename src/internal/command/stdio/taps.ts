@@ -8,7 +8,10 @@ const F_SETFD = 2
 const FD_CLOEXEC = 1
 const { EAGAIN, EINTR } = constants.errno
 
-/** Deno's `fs` refuses a descriptor that it did not open, so copies are also written to and closed by these. */
+/**
+ * Deno's `fs` rejects a file descriptor that it did not open, so duplicates are also written and closed with these
+ * calls.
+ */
 const declareCalls = ({ declare, errno }: Ffi) => ({
   errno,
   write: declare<[number, Uint8Array, number]>("long write(int, const void *, size_t)"),
@@ -19,7 +22,7 @@ const declareCalls = ({ declare, errno }: Ffi) => ({
   fflush: declare<[null]>("int fflush(void *)")
 })
 
-/** Descriptors that lead to one spool, and who gets what is written to them. */
+/** Redirects file descriptors to one spool. `take` receives what is written to them. */
 interface Tap {
   readonly streams: ReadonlyArray<StreamName>
   readonly spool: Spool
@@ -29,7 +32,7 @@ interface Tap {
 let calls: ReturnType<typeof declareCalls> | undefined
 /** The innermost is the last. */
 const taps: Array<Tap> = []
-/** Where each tapped descriptor led before. */
+/** A duplicate of each tapped file descriptor, from before it was redirected. */
 const originals = new Map<StreamName, number>()
 let isCollecting = false
 
@@ -45,7 +48,7 @@ export const collectTaps = (): void => {
   }
 }
 
-/** Points each descriptor at its innermost tap, or back to where it led. */
+/** Points each file descriptor at its innermost tap, or back at its original target. */
 const rewire = (): void => {
   for (const [stream, original] of originals) {
     const tap = taps.findLast(({ streams }) => streams.includes(stream))
@@ -65,15 +68,15 @@ const remove = (tap: Tap): void => {
   if (taps.length === 0) process.off("exit", removeAll)
 }
 
-/** Node prints an uncaught error after this, which must reach the real stderr. */
+/** Runs on exit. Node prints an uncaught error afterwards, and that must reach the real stderr. */
 const removeAll = (): void => {
   for (const tap of taps.toReversed()) remove(tap)
 }
 
-/** Sends all that is written to these descriptors to `take`, and gives the way to undo that. It may throw. */
+/** Sends everything written to these file descriptors to `take`. Returns a function that undoes this. It may throw. */
 export const addTap = (ffi: Ffi, streams: ReadonlyArray<StreamName>, take: Tap["take"]): (() => void) => {
   calls ??= declareCalls(ffi)
-  // What C's stdio still holds was written before.
+  // Output still in C's stdio buffers was written before the tap.
   calls.fflush(null)
   const tap = { streams, spool: new Spool(ffi), take }
   if (taps.push(tap) === 1) process.on("exit", removeAll)
@@ -92,7 +95,9 @@ export const addTap = (ffi: Ffi, streams: ReadonlyArray<StreamName>, take: Tap["
 
 export const isTapped = (stream: StreamName): boolean => originals.has(stream)
 
-/** Writes to where a tapped descriptor led before. It blocks, since Node's own stream would write into the tap. */
+/**
+ * Writes to a tapped file descriptor's original target. It blocks, because Node's own stream would write into the tap.
+ */
 export const writePastTaps = (stream: StreamName, bytes: Uint8Array): void => {
   for (let done = 0; done < bytes.length; ) {
     const size = calls?.write(originals.get(stream) ?? FDS[stream], bytes.subarray(done), bytes.length - done) ?? -1

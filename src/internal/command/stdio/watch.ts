@@ -7,12 +7,12 @@ type Watcher = (chunk: string | Uint8Array) => void
 
 const watchers = { stdout: new Set<Watcher>(), stderr: new Set<Watcher>() }
 
-/** For a write that goes round the stream, as it must while the descriptor is captured. */
+/** Tells the watchers of a write that bypasses the stream, as writes must while the file descriptor is captured. */
 export const announceWrite = (name: StreamName, bytes: Uint8Array): void => {
   for (const before of watchers[name]) before(bytes)
 }
 
-/** Calls `before` ahead of each write that is no command's. Gives the way to undo that. */
+/** Calls `before` ahead of each write from outside a step. Returns a function that undoes this. */
 export const watch = (name: StreamName, before: Watcher): (() => void) => {
   const undo = patchWrite(name, ([chunk], pass) => {
     const isText = (typeof chunk === "string" || isBytes(chunk)) && chunk.length > 0

@@ -32,7 +32,7 @@ interface Row {
   readonly indent: string
 }
 
-/** Depth first. A command that has outlived its parent becomes a root. */
+/** Depth first. A step that has outlived its parent becomes a root. */
 const rowsOf = (tasks: ReadonlyArray<Task>): Array<Row> => {
   const roots: Array<Task> = []
   const children = new Map(tasks.map((task) => [task, [] as Array<Task>]))
@@ -57,12 +57,14 @@ const progressBar = ({ progress }: Task, room: number): Array<Piece> => {
   return [["  "], ["━".repeat(filled), "cyan"], ["·".repeat(cells - filled), "gray"], [`  ${count}`]]
 }
 
-/** The running commands, in fewer lines than the terminal has. Output gives way first, and then the latest rows. */
+/**
+ * Draws the running steps in fewer lines than the terminal has. To fit, it drops output first, and then the last rows.
+ */
 export const drawTree = (state: State, { columns, rows: height }: Size, now: number, tail: number): Array<string> => {
   const width = columns - 1
   const all = rowsOf(state.tasks)
   const hasFooter = height > 3 && all.length + state.ended > 1
-  // One line is the cursor's, and one keeps the last finished command in view.
+  // One line is for the cursor, and one keeps the last finished step in view.
   const room = Math.max(1, height - 2 - Number(hasFooter))
   const rows = all.slice(0, room)
   const outputs = rows.map(({ task }) => (rows.length < room ? task.tail.recent(Math.min(tail, room), task.color) : []))

@@ -47,18 +47,21 @@ export const drawEnded = (task: Task, result: CmdResult, keep: number): string =
   return head + (status === "Ok" || status === "Skip" ? quote(task, keep, "gray") : quote(task, Infinity, color))
 }
 
-/** An attempt that has failed, ahead of the next. */
+/** Shown after a failed attempt, before the next one starts. */
 export const drawRetried = (task: Task, next: number, keep: number): string =>
   heading(task, ["↻", "yellow"], task.name, [
     task.isService ? `restarting (attempt ${next})` : `attempt ${next - 1} failed, retrying`,
     "yellow"
   ]) + quote(task, keep, "yellow")
 
-/** A command that the program's exit has cut short. */
+/** A step that was still running when the script exited. */
 export const drawAbandoned = (task: Task): string =>
   heading(task, [marks.Error, "red"], task.name, ["unfinished", "red"]) + quote(task, Infinity, "red")
 
-/** A command's last lines may be what the user needs to answer a prompt. They are shown once for several prompts. */
+/**
+ * Shows a step's last lines before a prompt, because the user may need them to answer. Each line is shown only for the
+ * first of several prompts.
+ */
 export const drawPaused = (task: Task, count: number): string => {
   const lines = task.tail.takeNews() ? quote(task, count, "gray") : ""
   return lines && heading(task, ["›", "cyan"], task.name) + lines

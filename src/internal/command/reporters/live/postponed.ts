@@ -1,7 +1,7 @@
-/** Nothing slows a service down while a foreground program runs, which may be for hours. */
+/** A limit is needed, because a service keeps writing while a foreground command runs, which may be for hours. */
 const MOST_HELD = 4 * 1024 * 1024
 
-/** What is to be shown once a foreground program or a prompt has given the terminal back. */
+/** Output to show once a foreground command or a prompt has finished with the terminal. */
 export class Postponed {
   #held: Array<() => void> | undefined
   #bytes = 0
@@ -10,7 +10,9 @@ export class Postponed {
     return this.#held !== undefined
   }
 
-  /** Shows something now, or else later. Too much output is shown at once, as it must not be lost. */
+  /**
+   * Calls `show` now, or later if output is being held. Past the limit, all held output is shown, so that none is lost.
+   */
   run(show: () => void, bytes = 0): void {
     if (!this.#held) {
       show()

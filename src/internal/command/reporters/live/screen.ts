@@ -3,8 +3,8 @@ import type { Printer } from "../terminal/printer.js"
 import type { Size } from "./draw.js"
 
 /**
- * The cursor is hidden only within one write, so no way of ending the program can leave it so, and no signal needs
- * a handler. Mode 2026 asks the terminal to show the whole change at once.
+ * The cursor is hidden and shown again in one write, so it stays visible however the script ends, with no signal
+ * handler. Mode 2026 asks the terminal to show the whole change at once.
  */
 const atOnce = (text: string): string => `\x1b[?2026h\x1b[?25l${text}\x1b[?25h\x1b[?2026l`
 
@@ -15,8 +15,8 @@ const below = (lines: ReadonlyArray<string>): string =>
 export const terminalSize = (): Size => ({ columns: process.stdout.columns || 80, rows: process.stdout.rows || 24 })
 
 /**
- * Lines that are redrawn in place, and make way for all other text. They are below the cursor, and nothing before the
- * cursor is ever erased. So what a child writes straight to the terminal is safe, though it comes unannounced.
+ * Lines that are redrawn in place, and cleared before any other text is written. They are below the cursor, and nothing
+ * before the cursor is ever erased. So text that a process writes straight to the terminal is never lost.
  */
 export class Screen {
   #isDrawn = false
@@ -24,7 +24,7 @@ export class Screen {
   constructor(private readonly printer: Printer) {
     printer.isWary = true
     printer.beforeWrite = () => this.clear()
-    // The first measuring of text takes a tenth of a second, which would otherwise be the first command's.
+    // Measuring text takes a tenth of a second the first time, which would otherwise count towards the first step.
     widthOf("⠋ ✓ │ ━")
   }
 

@@ -4,7 +4,7 @@ import { onlyPassesOn } from "../../format/lastWords.js"
 import type { CmdResult } from "../../result/result.js"
 import { Tail } from "./tail.js"
 
-/** A running command that has a row. */
+/** A running step that has a row. */
 export interface Task {
   readonly name: string
   readonly color: boolean
@@ -12,14 +12,14 @@ export interface Task {
   /** By `performance.now()`: the screen moves in real time, whatever Effect's `Clock` says. */
   readonly since: number
   readonly isService: boolean
-  /** That of its latest attempt. */
+  /** The output of the latest attempt. */
   tail: Tail
   attempt: number
   note: string
   progress?: { readonly done: number; readonly total: number }
 }
 
-/** So many of the latest failures are held, since a later attempt may yet make them good. */
+/** How many of the latest failures are kept. A retry may still supersede them, which lowers the count. */
 const MOST_FAILURES = 100
 
 /** A failure counts once, where it happened. */
@@ -51,7 +51,7 @@ export class State {
     return this.#tasks.size === 0
   }
 
-  /** A command's own task, or that of the nearest command around it that has one. */
+  /** A step's own task, or else the task of its nearest ancestor that has one. */
   taskOf(command: RunningCommand | undefined): Task | undefined {
     return command && (this.#tasks.get(command) ?? this.taskOf(command.parent))
   }

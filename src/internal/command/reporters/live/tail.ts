@@ -22,13 +22,13 @@ const rowsOf = (lines: ReadonlyArray<string>, start: Pen, colored: boolean): Arr
   })
 }
 
-/** Without the lines at its end that show nothing. */
+/** Splits text into lines, and drops the blank lines at its end. */
 const linesOf = (text: string): Array<string> => {
   const lines = text.split("\n")
   return lines.slice(0, lines.findLastIndex((line) => stripAnsi(line).trim() !== "") + 1)
 }
 
-/** The end of a command's two outputs, as whole lines in the order of their arrival. */
+/** The end of a step's two outputs, as whole lines in the order of their arrival. */
 export class Tail {
   readonly #decoders = { stdout: new StringDecoder(), stderr: new StringDecoder() }
   readonly #unfinished = { stdout: "", stderr: "" }

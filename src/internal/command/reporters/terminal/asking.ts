@@ -2,9 +2,9 @@ import { readdirSync, readFileSync, readlinkSync } from "node:fs"
 import { performance } from "node:perf_hooks"
 import { parseStat } from "../../../spawner/local/table/proc.js"
 
-// A child that asks on /dev/tty goes round every pipe, so only the system can tell. The files are in proc(5).
+// A process that prompts on /dev/tty bypasses every pipe, so only the system can tell. See proc(5) for the files.
 
-/** These hide their descriptors, as they are setuid. They ask before they start their own child. */
+/** These programs are setuid, so their file descriptors are hidden. They prompt before they start a child process. */
 const ASKS_FIRST = /^\d+ \((?:sudo|sudo-rs|su|doas|pkexec|passwd)\) /
 /** A `read` of descriptor 0. The number of the call depends on the processor. */
 const READS_STDIN = process.arch === "x64" ? "0 0x0 " : "63 0x0 "
@@ -42,14 +42,16 @@ let terminal: string | null | undefined
 let answer = false
 let validUntil = 0
 
-/** Whether a descendant of this program has `/dev/tty` open, or reads the terminal. Only Linux tells. */
+/**
+ * Whether a descendant process of the script has `/dev/tty` open, or is reading the terminal. It works only on Linux.
+ */
 export const isChildAsking = (): boolean => {
   const start = performance.now()
   if (process.platform !== "linux" || start < validUntil) return answer
   const self = String(process.pid)
   terminal ??= parseStat(read(self, "stat")).tty
   answer = childrenOf(self, [self]).some((child) => terminal && asks(child, terminal))
-  // A flood of output asks for each chunk, and must not spend its time here.
+  // Caches the answer briefly, because heavy output calls this for every chunk.
   const end = performance.now()
   validUntil = end + Math.min(4 * (end - start), LONGEST_REST)
   return answer

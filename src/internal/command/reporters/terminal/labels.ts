@@ -4,25 +4,25 @@ import { paint } from "../../format/color.js"
 import { widthOf } from "../../format/text.js"
 import type { StreamName } from "../../options.js"
 
-/** Red is left to failures. */
+/** Red is reserved for failures. */
 const COLORS = ["cyan", "magenta", "yellow", "blue", "green"] as const
 const PALETTE = [...COLORS, ...COLORS.map((color) => `${color}Bright` as const)]
-/** One very long name must not push every line aside. */
+/** A name longer than this does not widen the other prefixes. */
 const WIDEST_PADDED = 32
 const MOST_REMEMBERED = 1000
 
-/** The prefixes of commands that overlap: all of one width, and each name in its own colour. */
+/** The prefixes of overlapping steps. They all have the same width, and each name has its own colour. */
 export class Labels {
   readonly #colors = new Map<string, number>()
   #width = 0
 
-  /** Makes room for a command's name. */
+  /** Makes room for a step's name. */
   add({ name }: RunningCommand): void {
     const width = widthOf(printableName(name))
     if (width <= WIDEST_PADDED) this.#width = Math.max(this.#width, width)
   }
 
-  /** For when no command with a prefix is left. */
+  /** For when no step with a prefix is left. */
   reset(): void {
     this.#width = 0
   }

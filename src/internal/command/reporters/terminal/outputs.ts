@@ -4,7 +4,7 @@ import { Labels } from "./labels.js"
 import { PrefixedOutput } from "./prefixed.js"
 import { type Printer, streams } from "./printer.js"
 
-/** The commands whose output has a prefix. */
+/** The steps whose output has a prefix. */
 export class Outputs {
   readonly #labels = new Labels()
   readonly #all = new Map<RunningCommand, Record<StreamName, PrefixedOutput>>()
@@ -36,7 +36,7 @@ export class Outputs {
     if (this.isEmpty) this.#labels.reset()
   }
 
-  /** Keeps their unfinished lines from the cursor's line, which another is to have. */
+  /** Takes all unfinished lines off the screen, because something else needs the cursor's line. */
   pause(): void {
     for (const outputs of this.#all.values()) for (const stream of streams) outputs[stream].pause()
   }

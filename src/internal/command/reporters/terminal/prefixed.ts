@@ -15,7 +15,7 @@ const QUIET_MILLIS = 150
 /** In a log, a line that was shown early cannot be taken back. */
 const QUIET_MILLIS_IN_LOG = 1000
 
-/** What could reach the prefix or another line. Colours and hyperlinks cannot. */
+/** The control sequences that could overwrite the prefix or another line. Colours and hyperlinks cannot. */
 const MOVES = /\r(?!$)|[\x08\v\f]|\x1b(?!\[[\d;:]*m|\]8;|\\)/
 
 /** `node:readline` ends any prompt by placing the cursor. */
@@ -26,8 +26,8 @@ const decode = (latin1: string): string => Buffer.from(latin1, "latin1").toStrin
 const encode = (text: string): string => Buffer.from(text).toString("latin1")
 
 /**
- * One output of a command, shown as whole lines with a prefix. A line that has gone quiet is shown unfinished. It
- * holds bytes as Latin-1, so a line that does not move the cursor passes unchanged.
+ * One output of a step, shown as whole lines with a prefix. An unfinished line is shown after a pause. Bytes are held
+ * as Latin-1, so a line that does not move the cursor passes unchanged.
  */
 export class PrefixedOutput implements OpenLine {
   isQuestion = false
@@ -40,7 +40,7 @@ export class PrefixedOutput implements OpenLine {
     private readonly printer: Printer,
     readonly stream: StreamName,
     private readonly prefix: () => string,
-    /** Its lines are shown elsewhere, unless they wait for an answer. */
+    /** Show only lines that wait for an answer, because the rest are shown elsewhere. */
     private readonly onlyQuestions = false
   ) {}
 
@@ -85,7 +85,7 @@ export class PrefixedOutput implements OpenLine {
 
   #row(): Row {
     const { text, back } = rowOf(decode(this.#held), this.#pen)
-    // To draw the line anew would erase what the terminal has echoed.
+    // An open line keeps its prefix, because redrawing the line would erase what the terminal has echoed.
     if (this.printer.open !== this) this.#openPrefix = this.prefix()
     return { text: this.#openPrefix + text, back }
   }
@@ -111,7 +111,10 @@ export class PrefixedOutput implements OpenLine {
     this.#timer = uncaptured(() => setTimeout(() => this.#offer(), millis).unref())
   }
 
-  /** The cursor's line goes to the first that goes quiet, or else to the latest question. */
+  /**
+   * Shows the unfinished line if the cursor's line is free. A new question takes the cursor's line even if it is in
+   * use.
+   */
   #offer(): void {
     const { open } = this.printer
     const line = decode(this.#held)

@@ -14,25 +14,25 @@ export const isScreen = (stream: StreamName): boolean => process[stream].isTTY =
 
 const columnsOf = (stream: StreamName): number => process[stream].columns || 80
 
-/** Goes to an empty line, wherever the cursor is. A full line of spaces wraps unless it starts in the first column. */
+/** Moves to an empty line, wherever the cursor is. A full line of spaces wraps unless it starts in the first column. */
 const freshLine = (stream: StreamName): string => `${" ".repeat(columnsOf(stream))}\r\x1b[K`
 
-/** Moves the cursor's line down by one, with the cursor, and writes where it was. */
+/** Inserts a row above the cursor's line. That line and the cursor move down by one. */
 const above = (row: string): string => `\x1bD\x1b[A\x1b7\x1b[L\r${row}\x1b8\x1b[B`
 
-/** A command's unfinished line, which is shown on the cursor's line. */
+/** A step's unfinished line, which is shown on the cursor's line. */
 export interface OpenLine {
   readonly stream: StreamName
   readonly isQuestion: boolean
-  /** It has lost its place. If `isEnded`, other code has written the end of it. */
+  /** Called when the line is no longer on the cursor's line. `isEnded` means that other code has finished the line. */
   readonly onClosed: (isEnded: boolean) => void
 }
 
 /** Writes a reporter's text. The cursor's line may hold a question, which then stays last on the screen. */
 export class Printer {
-  /** Runs ahead of each write to the terminal, by this or by the program itself. */
+  /** Runs before each write to the terminal, whether by this printer or by the script. */
   beforeWrite: (() => void) | undefined
-  /** Whether to allow, at each write, for text that has reached the terminal unseen. */
+  /** Whether each write must assume that other text has reached the terminal without this printer seeing it. */
   isWary = false
   readonly #midLine = { stdout: false, stderr: false }
   readonly #pens: Record<StreamName, Pen> = { stdout: "", stderr: "" }
@@ -47,7 +47,7 @@ export class Printer {
     return this.#open?.line
   }
 
-  /** From now until `leave`, it notices what the program prints outside any command. */
+  /** Watches what the script prints outside any step, until `leave` is called. */
   enter(): void {
     if (this.#users++ > 0) return
     this.#undo = streams.filter(isScreen).map((stream) => watch(stream, (chunk) => this.#notice(chunk)))
@@ -115,7 +115,7 @@ export class Printer {
     this.#open = { line, row }
   }
 
-  /** Leaves the open line on the screen for good. */
+  /** Ends the open line, and leaves it on the screen. */
   finishOpen(): void {
     const open = this.#open
     if (!open) return
@@ -126,7 +126,7 @@ export class Printer {
     this.#programAsks = false
   }
 
-  /** Takes the open line away. */
+  /** Erases the open line. */
   close(): void {
     const open = this.#open
     if (!open) return
@@ -136,13 +136,13 @@ export class Printer {
     open.line.onClosed(false)
   }
 
-  /** Goes to an empty line after others have had the terminal. */
+  /** Moves to an empty line after a prompt or a foreground command has used the terminal. */
   resume(): void {
     this.#programAsks = false
     this.#write("stdout", freshLine("stdout"))
   }
 
-  /** Writes to the terminal what leaves the cursor's line as it is. */
+  /** Writes text that does not change the cursor's line. */
   aside(text: string): void {
     this.#show("stdout", text)
   }
@@ -166,7 +166,7 @@ export class Printer {
     const open = this.#open
     if (!open || !text.includes("\n")) return
     this.#open = undefined
-    // The echo of `node:readline` belongs to no command if stdin was first used outside it.
+    // The echo of `node:readline` belongs to no step if stdin was first used outside a step.
     open.line.onClosed(/^\r?\n$/.test(text))
   }
 
