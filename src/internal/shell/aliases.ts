@@ -5,7 +5,10 @@ import type { Alias } from "../plan/resolve/alias.js"
 import { checked, type InShell } from "./here.js"
 import { type Shell, update } from "./service.js"
 
-/** What a name may stand for: a command to append its arguments to, or a function of their words. */
+/**
+ * What an alias stands for: a command that the arguments are appended to, or a function from the arguments to a
+ * command.
+ */
 export type Meaning = Exec | ((...args: Array<string>) => Exec)
 
 const toAlias = (name: string, meaning: Meaning): Alias => {
@@ -15,7 +18,9 @@ const toAlias = (name: string, meaning: Meaning): Alias => {
   return (args) => planOf(meaning(...args))
 }
 
-/** Makes `name` stand for another command wherever it is the program. An alias does not apply within itself. */
+/**
+ * Defines an alias. A command whose program is `name` runs `meaning` instead. An alias is not expanded inside itself.
+ */
 export const alias = (name: string, meaning: Meaning): InShell<void> =>
   Effect.flatMap(
     checked("alias", () => toAlias(name, meaning)),

@@ -26,7 +26,9 @@ const explainMissing = (error: PlatformError, method: string, dir: PathLike, tar
       })
     : error
 
-/** The absolute path of a directory that can be entered. As in `sh`, `..` undoes a step through a link. */
+/**
+ * Returns the absolute path of `dir`, and fails if it cannot be entered. As in `sh`, `link/..` is the link's parent.
+ */
 const enterable = (method: string, dir: PathLike): InShell<string> =>
   Effect.gen(function* () {
     const { fs, path, directory } = yield* here
@@ -37,7 +39,8 @@ const enterable = (method: string, dir: PathLike): InShell<string> =>
       const about = { method, pathOrDescriptor: target, description: "it is not a directory" }
       return yield* systemError({ reason: "BadResource", ...about })
     }
-    // Looking into it takes the same permission as entering it. A mock may not know this spelling.
+    // Reading `dir/.` needs the same permission as entering `dir`. Other errors are ignored, since a mock may not know
+    // `/.`.
     yield* Effect.catchIf(
       fs.stat(`${target}/.`),
       (error) => systemPart(error)?.reason !== "PermissionDenied",
@@ -46,7 +49,7 @@ const enterable = (method: string, dir: PathLike): InShell<string> =>
     return target
   })
 
-/** Enters `dir`, and only then changes the stack, given the directory that was left. */
+/** Enters `dir`, and changes the directory stack only if that succeeds. `restack` gets the previous directory. */
 const go = (
   method: string,
   dir: PathLike,
@@ -72,32 +75,40 @@ const top = (method: string): InShell<string> =>
 /** The shell's directory. */
 export const pwd: Effect.Effect<string, never, Shell> = Effect.map(here, ({ directory }) => directory)
 
-/** Changes the shell's directory; bare, to the home directory. One that cannot be entered changes nothing. */
+/**
+ * Changes the shell's directory. Without an argument, it changes to the home directory. If the directory cannot be
+ * entered, it fails and changes nothing.
+ */
 export const cd = (dir?: PathLike): InShell<void> =>
   Effect.flatMap(here, ({ settings }) =>
     go("cd", dir ?? variableIn(settings.env, "HOME") ?? homedir(), (stack) => stack)
   )
 
-/** As `Shell.cd`, and remembers the directory that it leaves. Bare, it swaps with the one remembered last. */
+/**
+ * Like `Shell.cd`, but pushes the previous directory on a stack. Without an argument, it swaps the current directory
+ * with the top of the stack.
+ */
 export const pushd = (dir?: PathLike): InShell<void> =>
   dir === undefined
     ? Effect.flatMap(top("pushd"), (other) => go("pushd", other, (stack, left) => [left, ...stack.slice(1)]))
     : go("pushd", dir, (stack, left) => [left, ...stack])
 
-/** Goes back to the directory that `Shell.pushd` left last. */
+/** Pops the directory that `Shell.pushd` pushed last, and changes to it. */
 export const popd: InShell<void> = Effect.flatMap(top("popd"), (dir) => go("popd", dir, (stack) => stack.slice(1)))
 
-/** The shell's directory, then those that `Shell.popd` would go back to. */
+/** The shell's directory, followed by the directory stack from the top down. */
 export const dirs: Effect.Effect<Array<string>, never, Shell> = Effect.zipWith(pwd, Shell, (dir, { state }) => [
   dir,
   ...state.stack
 ])
 
-/** Runs `effect` on a copy of the shell's state. Its jobs are the shell's. */
+/** Runs `effect` with a copy of the shell's state, so its changes do not affect the outer shell. Jobs are shared. */
 export const subshell = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R | Shell> =>
   Effect.flatMap(Shell, (shell) => Effect.provide(effect, contextOf({ ...shell })))
 
-/** Runs `effect` in a subshell that starts in `dir`. Many can run at once. */
+/**
+ * Runs `effect` in a subshell that starts in `dir`. Several subshells can run concurrently, each in its own directory.
+ */
 export const within: {
   (dir: PathLike): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E | PlatformError, R | Shell>
   <A, E, R>(effect: Effect.Effect<A, E, R>, dir: PathLike): Effect.Effect<A, E | PlatformError, R | Shell>

@@ -20,7 +20,9 @@ export const filter = (name: string, make: () => readonly [words: ReadonlyArray<
 export const writeLines = (io: TaskIo, lines: ReadonlyArray<string>): Effect.Effect<number, unknown> =>
   Effect.as(io.write(1, lines.map((line) => line + (io.settings.lineSeparator ?? "\n")).join("")), 0)
 
-/** Gives the exit code. As the programs do, a filter says what is wrong with a file and goes on without it. */
+/**
+ * Returns the exit code. Like the real `cat` and `tee`, a filter prints an error about a file and continues without it.
+ */
 const complaining = <R>(
   io: TaskIo,
   name: string,
@@ -31,7 +33,7 @@ const complaining = <R>(
     onFailure: (why) => (typeof why === "string" ? Effect.as(io.write(2, `${name}: ${why}\n`), 1) : Effect.fail(why))
   })
 
-/** Writes each argument as a line; with none, an empty line. It starts no process. */
+/** A command that writes each argument as a line, or an empty line if there are no arguments. It starts no process. */
 export const echo = (...lines: ReadonlyArray<string | number>): Exec =>
   filter("echo", () => {
     expect(
@@ -50,7 +52,10 @@ const copyOut = (io: TaskIo, path: string): Effect.Effect<unknown, unknown> =>
     yield* Stream.runForEach(read, (bytes) => io.write(1, bytes))
   }).pipe(Effect.scoped)
 
-/** Copies files to stdout, or stdin for `-` and with no file. It exits with 1 if one could not be read. */
+/**
+ * A command that copies files to stdout. It reads stdin for `-`, or if no file is given. It exits with 1 if a file
+ * could not be read.
+ */
 export const cat = (...files: ReadonlyArray<PathLike>): Exec =>
   filter("cat", () => {
     const paths = files.map(toPath)
@@ -64,11 +69,11 @@ export const cat = (...files: ReadonlyArray<PathLike>): Exec =>
 
 /** How `Shell.tee` opens its file. */
 export interface TeeOptions {
-  /** Add to the end, and do not empty it first. */
+  /** Append to the file instead of overwriting it. */
   readonly append?: boolean | undefined
 }
 
-/** Copies stdin to stdout and to a file. It exits with 1 if the file could not be written. */
+/** A command that copies stdin to stdout and to a file. It exits with 1 if the file could not be written. */
 export const tee = (file: PathLike, options: TeeOptions = {}): Exec =>
   filter("tee", () => {
     const path = toPath(file)

@@ -10,10 +10,10 @@ import { isError } from "../text/realms.js"
 import { type Platform, Shell, type State } from "./service.js"
 import { badArgument } from "./shapes.js"
 
-/** What a function of the shell gives. */
+/** The Effect that most `Shell` functions return. */
 export type InShell<A> = Effect.Effect<A, PlatformError, Shell>
 
-/** The shell as it is at one call, with the platform's services that are in context there. */
+/** The shell's state at the time of one call, with the platform's services from that call's context. */
 export interface Here extends Platform {
   readonly directory: string
   readonly settings: State["settings"]

@@ -35,13 +35,13 @@ export const jobs: Effect.Effect<Array<Process<unknown>>, never, Shell> = Effect
   Effect.filter([...jobs.started.keys()], (job) => job.isRunning)
 )
 
-/** Signals a job and its descendants; with `SIGTERM` by default. */
+/** Sends a signal to a job and its descendants. The default is `SIGTERM`. */
 export const kill = (job: Process<unknown>, signal: Signal = "SIGTERM"): Effect.Effect<void, ExecError> =>
   job.signalGroup(signal)
 
 /**
- * Waits for every job that has not been waited for, and gives their outputs. Then it fails as the first of them did,
- * unless that one died of a signal after you sent it one.
+ * Waits for every job that has not been waited for, and returns their outputs. If any failed, it fails with the first
+ * job's error once all have ended. A job that died of a signal after you sent it one does not count as failed.
  */
 export const wait: Effect.Effect<Array<Output>, ExecError, Shell> = Effect.gen(function* () {
   const { started } = (yield* Shell).jobs

@@ -13,10 +13,10 @@ import { contextOf, type Shell } from "./service.js"
 import { setEnv, setLineSeparator, setPath, setUmask } from "./settings.js"
 import { nodePath } from "./shapes.js"
 
-/** How a shell starts. What is left out is as in this program. */
+/** A shell's initial state. An option that is left out is inherited from the script. */
 export interface Options {
   readonly cwd?: PathLike | undefined
-  /** Added to this program's variables. */
+  /** Added to the script's environment variables. */
   readonly env?: Variables | undefined
   readonly path?: ReadonlyArray<PathLike> | undefined
   readonly umask?: number | undefined
@@ -34,7 +34,10 @@ export const fresh: Effect.Effect<Context.Context<Shell>, never, Scope.Scope> = 
   })
 })
 
-/** A new shell, whose state every command under it uses. Its jobs are stopped when the layer is released. */
+/**
+ * Provides a new shell, whose state applies to every command under the layer. Its jobs are stopped when the layer is
+ * released.
+ */
 export const layer = ({ cwd, env, path, umask, lineSeparator }: Options = {}): Layer.Layer<Shell, PlatformError> => {
   const setUp = Effect.gen(function* () {
     if (cwd !== undefined) yield* cd(cwd)

@@ -6,7 +6,7 @@ import * as Stream from "effect/Stream"
 import { FileSystem } from "../spawner/platform/tags.js"
 import { newerMethods } from "./shapes.js"
 
-/** Passes each call on to a file system that is not there yet. */
+/** Passes each call on to a file system that is loaded on first use. */
 const deferred = (real: Effect.Effect<FileSystem>): FileSystem => {
   const later =
     <Args extends Array<unknown>, A, E, R>(method: (fs: FileSystem) => (...args: Args) => Effect.Effect<A, E, R>) =>
@@ -51,7 +51,8 @@ export const nodeFileSystem: Effect.Effect<FileSystem> = Effect.contextWith((con
   let loaded: FileSystem | undefined
   const load = Effect.promise(() => import("@effect/platform-node/NodeFileSystem")).pipe(
     Effect.flatMap(({ layer }) => Effect.scoped(Layer.build(layer))),
-    // The layer takes its `WatchBackend` from where it was asked for.
+    // The layer must get its `WatchBackend` from the context where the file system was created, not that of the first
+    // call.
     Effect.mapInputContext((_: Context.Context<never>) => context),
     Effect.map((built) => {
       loaded = Context.get(built, FileSystem)

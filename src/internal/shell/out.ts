@@ -22,7 +22,10 @@ import { memoryPipe } from "../spawner/memoryPipe.js"
 import { secretsIn } from "../spawner/secrets.js"
 import type { Spawner } from "../spawner/spawner.js"
 
-/** One run of a sink for a whole region. Each command gets a sink that writes to it, and fails if it has. */
+/**
+ * Runs a sink once for a whole region. Each command gets a sink that writes to the shared one, and fails if that has
+ * failed.
+ */
 const shareSink = (sink: ByteSink) =>
   Effect.gen(function* () {
     const pipe = memoryPipe()
@@ -86,7 +89,7 @@ export const out: {
   <E2 = never, R2 = never>(target: Target<E2, R2>): <A, E, R>(effect: Effect.Effect<A, E, R>) => Runs<A, E | E2, R | R2>
   <A, E, R, E2 = never, R2 = never>(effect: Effect.Effect<A, E, R>, target: Target<E2, R2>): Runs<A, E | E2, R | R2>
 } = dual(2, <A, E, R>(effect: Effect.Effect<A, E, R>, target: Target<unknown, unknown>) =>
-  // The scope is not `effect`'s, whose own resources must not end here.
+  // `effect` does not get this scope, because its own resources must not be released here.
   Effect.scopedWith((scope) =>
     Effect.flatMap(Scope.extend(redirected(effect, target), scope), ({ inside, ends }) =>
       Effect.zipLeft(inside, Effect.all(ends))

@@ -10,9 +10,9 @@ import { EnclosingShell } from "../run/region.js"
 import type { Process } from "../run/runners/process.js"
 
 export interface State {
-  /** The options of every command. With no `baseDir`, the shell is in this program's own directory. */
+  /** The options of every command. With no `baseDir`, the shell is in the script's own directory. */
   readonly settings: Pick<Settings, "baseDir" | "env" | "secrets" | "umask" | "lineSeparator">
-  /** Below the current directory; the latest first. */
+  /** The directories that `pushd` has saved, the latest first. */
   readonly stack: ReadonlyArray<string>
   readonly aliases: Aliases
 }
@@ -20,7 +20,7 @@ export interface State {
 export interface JobTable {
   /** It closes with the shell. */
   readonly scope: Scope.Scope
-  /** Those that have not been waited for, and whether each was told to end. */
+  /** The jobs that have not been waited for, and whether each was sent a signal. */
   readonly started: Map<Process<unknown>, { wasSignalled: boolean }>
 }
 

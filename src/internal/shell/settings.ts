@@ -17,7 +17,9 @@ const set = (method: string, check: () => State["settings"]): InShell<void> =>
     yield* update((state) => ({ ...state, settings: mergeSettings(state.settings, added) }))
   })
 
-/** Sets variables for the shell's commands, or unsets them with `undefined`. `process.env` stays as it is. */
+/**
+ * Sets environment variables for the shell's commands. `undefined` unsets a variable. `process.env` does not change.
+ */
 export const setEnv: {
   (variables: Variables): InShell<void>
   (name: string, value: Variables[string]): InShell<void>
@@ -36,7 +38,7 @@ export const setPath = (dirs: ReadonlyArray<PathLike>): InShell<void> =>
 /** Sets the umask of the shell's commands and new files. */
 export const setUmask = (mask: number): InShell<void> => set("setUmask", () => ({ umask: toUmask(mask) }))
 
-/** Sets what ends a line, for the shell's filters and for runners that give lines. `"\n"` also takes CRLF. */
+/** Sets the line separator for the shell's filters and for runners that return lines. `"\n"` also matches CRLF. */
 export const setLineSeparator = (separator: string): InShell<void> =>
   Effect.zipRight(
     checked("setLineSeparator", () => expect(typeof separator === "string" && separator !== "", "needs some text")),
@@ -46,7 +48,7 @@ export const setLineSeparator = (separator: string): InShell<void> =>
     }))
   )
 
-/** The variables that a command would get. Nothing in them is masked. */
+/** The environment variables that a command would get. Secrets in them are not masked. */
 export const env: Effect.Effect<Record<string, string>, never, Shell> = Effect.map(here, ({ settings }) =>
   inAnyCase(flatten(process.env, settings.baseDir === undefined ? {} : { PWD: settings.baseDir }, settings.env))
 )
@@ -56,7 +58,10 @@ export const path: Effect.Effect<Array<string>, never, Shell> = Effect.map(env, 
   PATH === undefined || PATH === "/dev/null" ? [] : splitPath(PATH)
 )
 
-/** `process.umask()` sets it twice to read it, and another thread may create a file between the two. */
+/**
+ * Prefers /proc, because `process.umask()` reads the mask by setting it twice, and another thread may create a file in
+ * between.
+ */
 export const ownUmask = (): number => {
   try {
     const digits = /^Umask:\s*(\d+)/m.exec(readFileSync("/proc/self/status", "utf8"))?.[1]

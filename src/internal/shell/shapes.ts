@@ -1,5 +1,6 @@
 import type { StatOptions } from "node:fs"
-// The platform's values that the shell makes itself. Effect 4 shapes each of them differently, so this file has a twin.
+// The platform's values that the shell makes itself. Each has another shape on Effect 4, whose build replaces this
+// file.
 import * as path from "node:path"
 import { fileURLToPath, pathToFileURL } from "node:url"
 import { BadArgument, type PlatformError, SystemError } from "@effect/platform/Error"

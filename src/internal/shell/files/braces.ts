@@ -1,6 +1,6 @@
 import { expect } from "../../exec/modifiers/modifier.js"
 
-/** Each spelling costs a call to the system, and a slip such as `{1..99999999999}` would never end. */
+/** Each expansion costs a system call, and a mistake such as `{1..99999999999}` would never finish. */
 const MOST = 100_000
 const TOO_MANY = `cannot expand braces to more than ${MOST} patterns`
 
@@ -25,7 +25,7 @@ const rangeOf = (text: string): Array<string> => {
   )
 }
 
-/** The spellings of the first braces to close that offer a choice, if any do. */
+/** Expands the first pair of braces to close that holds a list or a range. Returns `undefined` if there is none. */
 const expandOnce = (pattern: string, readsRanges: boolean): Array<string> | undefined => {
   const open: Array<Array<number>> = []
   for (const { 0: mark, index } of pattern.matchAll(/\\.|[{,}]/gs)) {
@@ -41,10 +41,12 @@ const expandOnce = (pattern: string, readsRanges: boolean): Array<string> | unde
   return undefined
 }
 
-/** `a{b,c}` is `ab` and `ac`, and with `readsRanges`, `{1..2}` is `1` and `2`. Other braces are themselves. */
+/**
+ * Expands `a{b,c}` to `ab` and `ac`. With `readsRanges`, it expands `{1..2}` to `1` and `2`. Other braces are literal.
+ */
 export const expandBraces = (pattern: string, readsRanges: boolean): Array<string> => {
   const done: Array<string> = []
-  // A set is iterated to its end as it grows, and takes no spelling twice.
+  // Iterating a `Set` also visits what is added meanwhile, and the set drops duplicates.
   const pending = new Set([pattern])
   for (const each of pending) {
     const spellings = expandOnce(each, readsRanges)

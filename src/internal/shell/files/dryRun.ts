@@ -34,13 +34,13 @@ export const octal = (mode: number): string => Number(mode).toString(8)
 
 export type TempOptions = Parameters<FileSystem["makeTempFile"]>[0]
 
-/** A file that takes writes and keeps none. It reads as `old`, or as empty. */
+/** A file that discards writes. Reads come from `old`, or find the file empty. */
 const unwritten = (path: string, old: File | undefined): File =>
   old
     ? { ...emptyFile(old.stat), seek: old.seek.bind(old), read: old.read.bind(old), readAlloc: old.readAlloc.bind(old) }
     : emptyFile(Effect.fail(refusal("stat", path, "a dry run has not made it")))
 
-/** `fs`, but a call that would write during a dry run is printed instead. What it would write is never shown. */
+/** Wraps `fs` so that, in a dry run, each call that would write is printed instead. The data is never printed. */
 export const holdingBack = (fs: FileSystem, locate: Locate): FileSystem => {
   const print = (method: string, words: ReadonlyArray<string>, ...paths: Array<string>): Call<void> =>
     Effect.flatMap(

@@ -23,7 +23,7 @@ const reasons: Readonly<Record<string, Reason>> = {
   EBUSY: "Busy"
 }
 
-/** A call that the platform's `FileSystem` lacks, failing as its calls do. */
+/** Makes a Node call that the platform's `FileSystem` lacks, and converts its error as the platform does. */
 export const fromNode = <A>(
   method: string,
   path: string,
@@ -41,7 +41,7 @@ export const fromNode = <A>(
       })
   })
 
-/** Blames the caller's path, where an error would name a descriptor or a temporary file. */
+/** Makes an error name the caller's path, instead of a file descriptor or a temporary file. */
 export const naming =
   (method: string, path: string) =>
   <A, R>(effect: Effect.Effect<A, PlatformError, R>): Effect.Effect<A, PlatformError, R> =>
@@ -59,17 +59,20 @@ const isOutOfReach = (error: PlatformError): boolean =>
   hasReason(error, "NotFound", "PermissionDenied", "BadResource") ||
   ["EPERM", "ENAMETOOLONG"].some((code) => hasErrno(error, code))
 
-/** `undefined` for a path that is missing or closed. A failing disk or a shortage is still an error. */
+/**
+ * Returns `undefined` for a path that is missing or inaccessible. A disk error or a lack of resources is still an
+ * error.
+ */
 export const ifThere = <A>(effect: Effect.Effect<A, PlatformError>): Effect.Effect<A | undefined, PlatformError> =>
   Effect.catchIf(effect, isOutOfReach, () => Effect.succeed(undefined))
 
-/** A name too long for any directory names nothing. A path that is only too long as a whole may well. */
+/** A single name that is too long cannot exist. A path that is too long only as a whole may still exist. */
 const isAbsent = (error: PlatformError): boolean =>
   hasReason(error, "NotFound", "BadResource") ||
   (hasErrno(error, "ENAMETOOLONG") &&
     /[^/]{256}/.test(Buffer.from(`${systemPart(error)?.pathOrDescriptor}`).toString("latin1")))
 
-/** `undefined` only for a path that is known to lead nowhere. One that is closed is an error. */
+/** Returns `undefined` only for a path that is known not to exist. An inaccessible path is an error. */
 export const unlessAbsent = <A, R>(
   effect: Effect.Effect<A, PlatformError, R>
 ): Effect.Effect<A | undefined, PlatformError, R> => Effect.catchIf(effect, isAbsent, () => Effect.succeed(undefined))

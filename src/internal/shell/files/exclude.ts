@@ -6,7 +6,7 @@ export type Verdict = "kept" | "out" | "outIfDirectory"
 
 type Test = "**" | ((name: string) => boolean)
 
-/** Stands first among the names of an absolute path, since no file has this name. */
+/** The first name of an absolute path. No file can have this name. */
 const ROOT = "/"
 
 const namesOf = (path: string): Array<string> => {
@@ -44,7 +44,7 @@ const ruleOf = ({ segments }: Pattern) => {
   return { isAbsolute, tests, needsDirectory: endsInSlash || endsInStars }
 }
 
-/** Judges paths by the patterns that had a `!`. What lies in a directory that is left out is left out too. */
+/** Tests paths against the patterns that had a `!`. Everything inside an excluded directory is excluded too. */
 export const excluding = (
   directory: string | undefined,
   patterns: ReadonlyArray<Pattern>

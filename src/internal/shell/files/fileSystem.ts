@@ -95,7 +95,10 @@ const resolvingIn = (base: FileSystem, now: Effect.Effect<Here>): FileSystem => 
   }
 }
 
-/** The platform's `FileSystem`, under the directory and umask that the shell, or its subshell, has at each call. */
+/**
+ * A `FileSystem` that resolves paths against the shell's directory and applies its umask. Each call uses the current
+ * state of the shell, or of the subshell that it runs in.
+ */
 export const fs: Effect.Effect<FileSystem, never, Shell> = Effect.zipWith(Shell, here, (own, { fs: base }) => {
   const now = Effect.flatMap(Effect.serviceOption(Shell), (caller) => {
     // Subshells share their shell's jobs.

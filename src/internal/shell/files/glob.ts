@@ -38,7 +38,7 @@ const toQuery = (given: string | ReadonlyArray<string>): Query => {
   const patterns: ReadonlyArray<string> = Array.isArray(given) ? given : [given]
   const isText = (pattern: unknown): boolean => typeof pattern === "string" && !pattern.includes("\0")
   expect([...patterns].every(isText), "needs a pattern: text with no NUL")
-  // A single string has nothing to leave paths out of, so its `!` is a character, as in `sh`.
+  // A single pattern has nothing to exclude paths from, so its `!` is a literal character, as in `sh`.
   const isLone = typeof given === "string"
   // `!(a)` is an extended pattern, which is refused.
   const leavesOut = (pattern: string): boolean => !isLone && /^!(?!\(.*\))/s.test(pattern)
@@ -66,7 +66,7 @@ const search = (fs: FileSystem, directory: string | undefined, query: Query): Pa
           usableNames(fs, "glob", at(prefix), names, (bad) => matters(bad) && verdictOn(prefix + bad.name) !== "out")
         )
 
-  /** Of the path itself. What a link leads to may be closed or missing. */
+  /** The type of the path itself, without following a link. A link's target may be inaccessible or missing. */
   const typeOf = (path: string): Effect.Effect<File.Type | undefined, PlatformError> =>
     Effect.gen(function* () {
       const info = yield* Effect.exit(fs.stat(at(path)))
@@ -133,7 +133,10 @@ const search = (fs: FileSystem, directory: string | undefined, query: Query): Pa
   })
 }
 
-/** The sorted paths that a shell's patterns match, less those of a pattern with `!`. A leading dash gets `./`. No match gives `[]`. */
+/**
+ * Returns the sorted paths that match the glob patterns, or `[]` if none do. In an array, a pattern that starts with
+ * `!` excludes paths. A path that starts with a dash gets the prefix `./`, so that no program reads it as a flag.
+ */
 export const glob = (pattern: string | ReadonlyArray<string>): InShell<Array<string>> =>
   Effect.flatMap(
     checked("glob", () => toQuery(pattern)),
@@ -147,7 +150,7 @@ const anyFileSystem: Effect.Effect<FileSystem> = Effect.contextWithEffect((conte
   )
 )
 
-/** A path that holds the separator would be read as two, and those may be other files. */
+/** A path that contains the line separator would be read as two paths, which may name other files. */
 const writePaths = (io: TaskIo, paths: ReadonlyArray<string>): Effect.Effect<number, unknown> => {
   const split = paths.find((path) => path.includes(io.settings.lineSeparator ?? "\n"))
   if (split === undefined) return writeLines(io, paths)
@@ -157,7 +160,7 @@ const writePaths = (io: TaskIo, paths: ReadonlyArray<string>): Effect.Effect<num
   )
 }
 
-/** Writes each path that `Shell.glob` would find as a line. It starts no process. */
+/** A command that writes each path that `Shell.glob` would find as a line. It starts no process. */
 export const list = (pattern: string | ReadonlyArray<string>): Exec =>
   filter("list", () => {
     const query = toQuery(pattern)

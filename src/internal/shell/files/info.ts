@@ -11,7 +11,7 @@ import { here, type InShell, locate } from "../here.js"
 import { count, statOptions } from "../shapes.js"
 import { fromNode, ifThere } from "./errors.js"
 
-/** What the platform tells of a file, and when its content or metadata last changed. */
+/** The platform's `File.Info`, plus the time when the file's content or metadata last changed. */
 export interface Info extends File.Info {
   /** None for a file that only a mock `FileSystem` has. */
   readonly ctime: Option.Option<Date>
@@ -34,7 +34,7 @@ export interface Found {
   readonly info: File.Info
 }
 
-/** Follows links. `undefined` for a path that is missing or closed. */
+/** Follows links. Returns `undefined` for a path that is missing or inaccessible. */
 export const find = (fs: FileSystem, path: string): Effect.Effect<Found | undefined, PlatformError> =>
   Effect.map(ifThere(fs.stat(path)), (info) => info && { path, info })
 
@@ -42,14 +42,14 @@ export const find = (fs: FileSystem, path: string): Effect.Effect<Found | undefi
 export const findOwn = (fs: FileSystem, path: string): Effect.Effect<Found | undefined, PlatformError> =>
   Effect.flatMap(isLink(fs, path), (isOne) => (isOne ? Effect.succeed(undefined) : find(fs, path)))
 
-/** Whether `path` leads to a file of the system, and not to a mock's or to none. */
+/** Whether `path` is a real file, as opposed to a mock's file or a missing one. */
 export const isOnDisk = (fs: FileSystem, path: string): Effect.Effect<boolean> =>
   Effect.matchEffect(fs.stat(path), {
     onFailure: () => Effect.succeed(false),
     onSuccess: (info) => Effect.map(exactly(path, info), (stats) => stats !== undefined)
   })
 
-/** Windows has no such permission, and goes by a file's name. */
+/** Windows has no execute permission, and decides by the file's extension. */
 const mayExecute = (path: string, stats: BigIntStats): Effect.Effect<boolean> =>
   isWindows()
     ? Effect.sync(() => stats.isDirectory() || isRunnable(path))

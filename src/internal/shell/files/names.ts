@@ -7,7 +7,7 @@ import { within } from "../../plan/paths.js"
 import { fromNode, refusal } from "./errors.js"
 import { isOnDisk } from "./info.js"
 
-/** A name that is not UTF-8, with U+FFFD for its bad bytes. No string leads to its file. */
+/** A name that is not UTF-8, with U+FFFD for its invalid bytes. Its file cannot be opened with a string path. */
 export interface BadName {
   readonly name: string
   readonly isDirectory: boolean

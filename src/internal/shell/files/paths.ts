@@ -11,7 +11,10 @@ import { findOwn, isExecutable } from "./info.js"
 import { endsInDots, removableEntryOf } from "./real.js"
 import { remove as removeEntry } from "./remove.js"
 
-/** The absolute, normalised form of a path, which need not exist. As in `Shell.cd`, `..` undoes the step before it. */
+/**
+ * The absolute, normalised form of a path, which need not exist. As in `Shell.cd`, `..` removes the name before it,
+ * without following links.
+ */
 export const resolve = (path: PathLike): InShell<string> =>
   Effect.flatMap(here, (shell) => checked("resolve", () => shell.path.resolve(shell.directory, toPath(path))))
 

@@ -25,7 +25,7 @@ const classes = new Map(
   })
 )
 
-/** A `]` that comes first is a member, and a `[` that is never closed is itself. */
+/** A `]` that comes first is a member of the set, and a `[` that is never closed is literal. */
 const tokenSyntax = /\[(?:[!^]|(?![!^]))(?:\]|(?!\]))(?:\[:\w+:\]|\\.|(?!\[:\w+:\])[^\]\\])*\]|\\.|./gsu
 const memberSyntax = /\[:(\w+):\]|\\?(.)(?:-\\?(.))?/gsu
 
@@ -64,7 +64,9 @@ const matches = (tokens: ReadonlyArray<Token>, chars: ReadonlyArray<string>): bo
   return tokens.slice(next).every((token) => token === star)
 }
 
-/** What a pattern has between two slashes: the one name that it spells, or a test of names. */
+/**
+ * Parses the part of a pattern between two slashes. Returns the name if it is literal, and otherwise a test for names.
+ */
 export const parseSegment = (segment: string, matchesDots = false): string | ((name: string) => boolean) => {
   const tokens = tokensOf(segment)
   if (tokens.every((token) => typeof token === "string")) return tokens.join("")
@@ -74,13 +76,13 @@ export const parseSegment = (segment: string, matchesDots = false): string | ((n
     (matches(tokens, [...name]) || (folded !== undefined && matches(folded, [...name.toLowerCase()])))
 }
 
-/** A pattern with no braces: its volume, which is no pattern, and what it has between slashes. */
+/** A pattern whose braces are expanded: its volume, which is literal, and the parts between its slashes. */
 export interface Pattern {
   readonly volume: string
   readonly segments: ReadonlyArray<string>
 }
 
-/** Refuses what other globs give a meaning to, and what would here match nothing in silence. */
+/** Rejects syntax that other globs support, and that would silently match nothing here. */
 const checkSegment = (segment: string, isFirst: boolean): void => {
   const tokens = segment.match(tokenSyntax) ?? []
   const bare = tokens.map((token) => (token.length > 1 ? "_" : token)).join("")
@@ -108,9 +110,9 @@ const spell = (pattern: string, readsRanges: boolean): Array<Pattern> =>
 
 /** What a pattern may stand for. */
 export interface Reading {
-  /** Each path that its braces spell. A file may be named `{1..3}`, so a range is also itself. */
+  /** Each expansion of the braces. A file may be named `{1..3}`, so a range is also tried literally. */
   readonly patterns: ReadonlyArray<Pattern>
-  /** What is wrong with it, unless it is meant literally, as `*(1).txt` is for `a (1).txt`. */
+  /** The error to report if nothing matches. The pattern may be meant literally, as `*(1).txt` is for `a (1).txt`. */
   readonly doubt: string | undefined
 }
 

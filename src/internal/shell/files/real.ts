@@ -9,12 +9,12 @@ import type { Here } from "../here.js"
 import { fromNode, ifThere, refusal } from "./errors.js"
 import { type Found, find, isLink, isOnDisk, isSameFile } from "./info.js"
 
-// A path's spelling tells neither which file it is nor where that lies. It may also lead through the very directory
-// that is being moved or removed, and so change its meaning halfway.
+// A path's text does not tell which file it names or where that file is. A path may also pass through the directory
+// that is being moved or removed, and so change its meaning during the operation.
 
 type Resolving = Effect.Effect<string, PlatformError>
 
-/** Asks the system. The platform's own `realPath` takes `link/..` for `.`. */
+/** Asks the system, because the platform's own `realPath` treats `link/..` as `.`. */
 export const realPath = (fs: FileSystem, path: string): Resolving =>
   Effect.gen(function* () {
     if (!(yield* isOnDisk(fs, path))) return yield* fs.realPath(path)
@@ -39,7 +39,7 @@ export const entryOf = (shell: Here, file: string): Resolving =>
     return within(yield* realIfPossible(fs, path.dirname(file)), path.basename(file))
   })
 
-/** As `entryOf`, for what is to be taken out of its directory. It refuses what `mv` and `rm` do. */
+/** Like `entryOf`, for a file that is to be moved or removed. It rejects the same paths as `mv` and `rm`. */
 export const removableEntryOf = (shell: Here, method: string, file: string): Resolving =>
   Effect.gen(function* () {
     const { fs, path } = shell
@@ -62,7 +62,10 @@ const isInside = (fs: FileSystem, dir: Found, outer: Found): Effect.Effect<boole
     return parent !== undefined && !(yield* isSameFile(parent, dir)) && (yield* isInside(fs, parent, outer))
   })
 
-/** Fails unless `target`, which need not exist, is a place for `source`: only a directory has a slash, and none is in itself. */
+/**
+ * Fails unless `source` can be put at `target`, which need not exist. Only a directory's target may end in a slash, and
+ * a directory cannot go inside itself.
+ */
 export const checkTarget = (
   shell: Here,
   method: string,
@@ -99,7 +102,7 @@ export const checkDistinct = (
     }
     const [own, old] = [yield* find(fs, source), yield* find(fs, target)]
     if (!own || !old || !(yield* isSameFile(own, old))) return
-    // As with `mv`, a link may replace another name of the file that it leads to.
+    // As with `mv`, a symbolic link may replace another hard link of the file that it points to.
     const hasOtherName =
       method === "move" && (yield* isLink(fs, source)) && Option.exists(old.info.nlink, (count) => count > 1)
     if (!hasOtherName || (yield* realPath(fs, source)) === (yield* realPath(fs, target))) return yield* same

@@ -10,11 +10,11 @@ import { removableEntryOf } from "./real.js"
 
 type Done = Effect.Effect<void, PlatformError>
 
-/** A call goes on when its fiber is interrupted, so it is waited for. */
+/** Uninterruptible, because the system call would continue after an interruption. */
 const removeAtOnce = (fs: FileSystem, path: string): Done =>
   Effect.uninterruptible(fs.remove(path, { recursive: true, force: true }))
 
-/** The last call takes what the others could not name, and reports a directory that cannot be read. */
+/** The last call removes the files whose names are not UTF-8, and reports a directory that cannot be read. */
 const removeInSteps = (fs: FileSystem, dir: string): Done =>
   Effect.gen(function* () {
     const listing = fromNode("remove", dir, (path) => node.readdir(path, { withFileTypes: true }))
@@ -25,7 +25,7 @@ const removeInSteps = (fs: FileSystem, dir: string): Done =>
     yield* removeAtOnce(fs, dir)
   })
 
-/** The platform's `remove`. A tree is removed by its real path, and that can be interrupted between two files. */
+/** Implements `FileSystem.remove`. A tree is removed by its real path, and can be interrupted between two files. */
 export const remove = (shell: Here, path: string, options?: Parameters<FileSystem["remove"]>[1]): Done =>
   Effect.gen(function* () {
     const { fs } = shell

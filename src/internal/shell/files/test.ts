@@ -66,7 +66,7 @@ export type BinaryTest = (typeof binary)[number][0 | 1]
 const operand = (shell: Here, path: PathLike): InShell<Found | undefined> =>
   path === "" ? Effect.succeed(undefined) : Effect.flatMap(locate(shell, "test", path), (file) => find(shell.fs, file))
 
-/** Answers as test(1) does. A file that is missing or out of reach is an answer, and not an error. */
+/** Tests a file, as test(1) does. A file that is missing or inaccessible is not an error. */
 export const test: {
   (operator: UnaryTest, path: PathLike): InShell<boolean>
   (operator: BinaryTest, path: PathLike, other: PathLike): InShell<boolean>

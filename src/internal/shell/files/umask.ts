@@ -7,7 +7,9 @@ import { ifThere } from "./errors.js"
 
 type Done = Effect.Effect<void, PlatformError>
 
-/** Creates with the mode that the shell's umask leaves, and then restores what the process's umask took besides. */
+/**
+ * Creates a file with the shell's umask applied. Then it restores any further bits that the process's umask removed.
+ */
 const creating = <A, R>(
   { fs, settings: { umask } }: Here,
   path: string,

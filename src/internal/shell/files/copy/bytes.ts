@@ -8,7 +8,7 @@ import { type Found, isOnDisk } from "../info.js"
 
 type Done = Effect.Effect<void, PlatformError>
 
-/** The most that an interruption waits for. */
+/** An interruption waits for at most one block to be copied. */
 const BLOCK = 4 * 1024 * 1024
 
 /** A block of zeros becomes a hole, so that a sparse file does not fill the disk. */
@@ -34,7 +34,7 @@ const copyInBlocks = (fs: FileSystem, from: string, to: string, blockSize: numbe
 export const isLarge = (fs: FileSystem, { path, info }: Found): Effect.Effect<boolean> =>
   info.type === "File" && info.size > BLOCK ? isOnDisk(fs, path) : Effect.succeed(false)
 
-/** Copies content to a new file, whose mode the caller then sets. No call is under way once it has been interrupted. */
+/** Copies content to a new file, whose mode the caller then sets. An interruption waits for the current system call. */
 export const copyBytes = (fs: FileSystem, source: Found, to: string): Done =>
   Effect.gen(function* () {
     const { path, info } = source

@@ -23,11 +23,11 @@ const isDirectory = (found: Found | undefined): boolean => found?.info.type === 
 type CopyOptions = NonNullable<Parameters<FileSystem["copy"]>[2]>
 
 interface Options extends CopyOptions {
-  /** Whether an old file keeps its mode and owner, and a link is written through, as by `cp`. */
+  /** Behave like `cp`: an existing file keeps its mode and owner, and a link at the target is followed. */
   readonly likeCp?: boolean
 }
 
-/** Checks that a file can be written over what `target` leads to, and gives the effect that does it. */
+/** Checks that the file at `target`, following links, can be overwritten. Returns the Effect that overwrites it. */
 const planOverwrite = (shell: Here, source: Found, target: string): Effect.Effect<Done, PlatformError> =>
   Effect.gen(function* () {
     const old = yield* find(shell.fs, target)
@@ -38,13 +38,18 @@ const planOverwrite = (shell: Here, source: Found, target: string): Effect.Effec
     return overwrite(shell, source, old)
   })
 
-/** Whether a copy of `from` is left to the `FileSystem`: a mock's file is, and so is a missing one, for its error. */
+/**
+ * Whether to let the `FileSystem` copy `from` itself. That is so for a mock's file, and for a missing file, so that the
+ * `FileSystem` reports the error.
+ */
 export const isLeftToPlatform = ({ fs, path }: Here, from: string): Effect.Effect<boolean> =>
   Effect.gen(function* () {
     return !(yield* isOnDisk(fs, (yield* isLink(fs, from)) ? path.dirname(from) : from))
   })
 
-/** Copies to exactly `to`, as `cp -RPT` does. Directories are merged, and all else appears whole or not at all. */
+/**
+ * Copies to exactly `to`, as `cp -RPT` does. Directories are merged, and everything else appears whole or not at all.
+ */
 export const copyTo = (shell: Here, from: string, to: string, options: Options = {}): Done =>
   Effect.gen(function* () {
     const { fs } = shell
@@ -83,7 +88,10 @@ export const copyTo = (shell: Here, from: string, to: string, options: Options =
     yield* Effect.all(steps, { discard: true })
   })
 
-/** The platform's `copy`, which makes the target's parents. Node's own points relative links back into the original. */
+/**
+ * Implements `FileSystem.copy`, which creates the target's parents. Node's own copy would make relative links point
+ * back into the source.
+ */
 export const copy = (shell: Here, from: string, to: string, options?: CopyOptions): Done =>
   Effect.gen(function* () {
     const { fs, path } = shell
@@ -96,7 +104,10 @@ export const copy = (shell: Here, from: string, to: string, options?: CopyOption
     yield* copyTo(shell, from, to, options)
   })
 
-/** The platform's `copyFile`, which follows links and writes an old target in place. A new one loses the umask's bits. */
+/**
+ * Implements `FileSystem.copyFile`, which follows links and overwrites an existing target in place. The umask applies
+ * to a new target.
+ */
 export const copyFile = (shell: Here, from: string, to: string): Done =>
   Effect.gen(function* () {
     const { fs } = shell
@@ -109,7 +120,7 @@ export const copyFile = (shell: Here, from: string, to: string): Done =>
     yield* Effect.uninterruptible(Effect.zipRight(fs.copyFile(from, to), setMode))
   })
 
-/** Puts a copy of a regular file at `target` in one step. */
+/** Atomically puts a copy of a regular file at `target`. */
 export const putFile = (shell: Here, method: string, source: Found, target: string, mode: number): Done =>
   putWhole(shell, method, target, false, (staged) =>
     Effect.zipRight(

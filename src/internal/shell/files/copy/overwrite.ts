@@ -22,14 +22,14 @@ const writeInPlace = (fs: FileSystem, source: string, target: string): Done =>
     for (; size > 0n; size = yield* read) yield* naming("copy", target)(to.writeAll(buffer.subarray(0, Number(size))))
   }).pipe(Effect.scoped, Effect.uninterruptible)
 
-/** Whether a new file can stand for the old. A file that is closed to writing must not be replaced either. */
+/** Whether the file can be replaced by renaming a new one over it. A file that is not writable must not be. */
 const isReplaceable = (fs: FileSystem, { path, info }: Found): Effect.Effect<boolean> =>
   Effect.gen(function* () {
     if (info.type !== "File" || !Option.contains(info.nlink, count(1)) || (yield* isLink(fs, path))) return false
     return yield* Effect.isSuccess(fs.access(path, { writable: true }))
   })
 
-/** Gives `false`, with nothing changed, where the directory, the owner or a mount forbids it. */
+/** Returns `false` and changes nothing if the directory, the file's owner or a mount prevents the replacement. */
 const replace = (shell: Here, source: Found, { path, info }: Found): Effect.Effect<boolean, PlatformError> =>
   Effect.gen(function* () {
     const { fs } = shell
@@ -45,7 +45,9 @@ const replace = (shell: Here, source: Found, { path, info }: Found): Effect.Effe
     return yield* Effect.uninterruptible(Effect.isSuccess(Effect.all(commit)))
   }).pipe(Effect.scoped)
 
-/** Gives an old file new content, in one step if it can. It keeps its mode, its owner and its other names. */
+/**
+ * Gives an existing file new content, atomically if possible. The file keeps its mode, its owner and its hard links.
+ */
 export const overwrite = (shell: Here, source: Found, old: Found): Done =>
   Effect.gen(function* () {
     if ((yield* isReplaceable(shell.fs, old)) && (yield* replace(shell, source, old))) return

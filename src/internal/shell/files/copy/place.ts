@@ -16,17 +16,17 @@ import { copyTree } from "./tree.js"
 
 type Done = Effect.Effect<void, PlatformError>
 
-/** The absolute source and target. A target that is a directory takes the source under its own name. */
+/** The absolute source and target. If the target is a directory, the source goes inside it under its own name. */
 const endsOf = (shell: Here, method: string, from: PathLike, to: PathLike) =>
   Effect.gen(function* () {
     const [source, given] = [yield* locate(shell, method, from), yield* locate(shell, method, to)]
     const isInto = (yield* find(shell.fs, given))?.info.type === "Directory"
     const name = shell.path.basename(source)
-    // The target must not come to be the directory's parent.
+    // A source named `..` must not make the target the directory's parent.
     return [source, isInto ? within(given, name === ".." ? "." : name) : given] as const
   })
 
-/** A dry run does not look for the source, which an earlier step may have been meant to make. */
+/** A dry run does not check that the source exists, because an earlier, skipped command may be what creates it. */
 const placing = (
   method: string,
   words: ReadonlyArray<string>,
@@ -42,7 +42,10 @@ const placing = (
     real
   )
 
-/** As `cp -RP`: `to` may be a directory, links stay as written, and an old file is written over. */
+/**
+ * Copies a file or a directory tree, like `cp -RP`. If `to` is a directory, the copy goes inside it. Links are copied
+ * as links, and an existing file is overwritten.
+ */
 export const copy = (from: PathLike, to: PathLike): InShell<void> =>
   placing("copy", ["cp", "-RP"], from, to, () =>
     Effect.gen(function* () {
@@ -64,7 +67,7 @@ const installFile = (from: PathLike, to: PathLike, mode: number): InShell<void> 
     yield* putFile(shell, "install", source, yield* entryOf(shell, target), mode)
   })
 
-/** Copies a file and sets its mode. An old target is replaced in one step, even a running program. */
+/** Copies a file and sets its mode. An existing target is replaced atomically, even if it is a running program. */
 export const install = (from: PathLike, to: PathLike, mode: number): InShell<void> =>
   Effect.flatMap(
     checked("install", () => expect(isWhole(mode, 0o7777), "needs a mode from 0 to 0o7777, such as 0o755")),
@@ -73,7 +76,10 @@ export const install = (from: PathLike, to: PathLike, mode: number): InShell<voi
 
 const crossesDevices = (error: PlatformError): boolean => hasErrno(error, "EXDEV")
 
-/** The source is set aside first. That can be undone, and shows that it can be removed before the old target is lost. */
+/**
+ * The source is renamed first. That can be undone, and proves that the source can be removed before the old target is
+ * lost.
+ */
 const commit = (shell: Here, source: string, staged: string, target: string): Done =>
   Effect.gen(function* () {
     const { fs } = shell
@@ -91,7 +97,7 @@ const commit = (shell: Here, source: string, staged: string, target: string): Do
     )
   })
 
-/** The system says that it cannot rename across devices before it checks anything else, so that is done here. */
+/** The system reports a rename across devices before it checks anything else, so the other checks are made here. */
 const moveAcross = (shell: Here, from: string, to: string): Done =>
   Effect.gen(function* () {
     const { fs } = shell
@@ -103,7 +109,7 @@ const moveAcross = (shell: Here, from: string, to: string): Done =>
     yield* Effect.uninterruptible(commit(shell, source, staged, target))
   }).pipe(Effect.scoped)
 
-/** Where case is ignored, `README` seems to be there already while the file is `readme`. */
+/** On a case-insensitive file system, `README` seems to exist already when the file is `readme`. */
 const changesOnlyCase = ({ fs, path }: Here, from: string, to: string): Effect.Effect<boolean> =>
   from !== to && from.toLowerCase() === to.toLowerCase() && path.dirname(from) === path.dirname(to)
     ? Effect.match(fs.readDirectory(path.dirname(to)), {
@@ -123,6 +129,9 @@ const moveEntry = (from: PathLike, to: PathLike): InShell<void> =>
     yield* Effect.catchIf(rename, crossesDevices, () => moveAcross(shell, source, target))
   })
 
-/** As `mv`, across devices too. A failure or an interruption keeps the source and any old target. */
+/**
+ * Moves a file or a directory tree, like `mv`, including across devices. After a failure or an interruption, the source
+ * and any existing target are still there.
+ */
 export const move = (from: PathLike, to: PathLike): InShell<void> =>
   placing("move", ["mv"], from, to, () => moveEntry(from, to))

@@ -14,8 +14,9 @@ export const beside = ({ path }: Here, file: string): string =>
   within(path.dirname(file), `.effect-cmd-${randomHex(8)}`)
 
 /**
- * Where to build `target`. What is still there when the scope closes is removed. A file is built in a private directory,
- * since its mode and owner are at first not its final ones. A tree is not: a read-only one cannot leave its parent.
+ * Returns a temporary path to build `target` at. Whatever is left there is removed when the scope closes. A file is
+ * built inside a private directory, because it does not have its final mode and owner at first. A tree is built
+ * directly beside the target, because a read-only directory cannot be moved to another parent.
  */
 export const stage = (
   shell: Here,
@@ -30,7 +31,9 @@ export const stage = (
     return isTree ? staged : within(staged, "new")
   }).pipe(naming(method, target), Effect.uninterruptible)
 
-/** Has `build` make `target` under another name, so that it appears whole or not at all. */
+/**
+ * Calls `build` to make `target` under a temporary name and then renames it, so that it appears whole or not at all.
+ */
 export const putWhole = (
   shell: Here,
   method: string,

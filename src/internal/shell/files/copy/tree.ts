@@ -11,11 +11,11 @@ import { copyBytes } from "./bytes.js"
 
 type Done = Effect.Effect<void, PlatformError>
 
-/** A move keeps all that it can. A copy is a new file of whoever made it, as with `cp`. */
+/** A move keeps as much metadata as it can. A copy is a new file that belongs to the current user, as with `cp`. */
 export type Purpose =
   { readonly method: "move" } | { readonly method: "copy"; readonly umask: number; readonly keepsTimes: boolean }
 
-/** Node sets whole microseconds, rounding down, and takes a negative number for the present. */
+/** Node rounds a time down to whole microseconds, and treats a negative number as the current time. */
 const toTime = (nanos: bigint): number | Date =>
   nanos < 0n ? new Date(Number(nanos / 1_000_000n)) : (Number(nanos / 1000n) + 0.5) / 1e6
 
@@ -38,7 +38,10 @@ const copyLink = (fs: FileSystem, purpose: Purpose, from: string, to: string, ta
     if (keepsTimes(purpose)) yield* Effect.ignore(fromNode(method, to, keep))
   })
 
-/** Reads a file's owner, mode and times before reading it changes them, and gives the effect that sets them on `to`. */
+/**
+ * Reads a file's owner, mode and times before the copy changes its access time. Returns the Effect that sets them on
+ * `to`.
+ */
 const metadataOf = (fs: FileSystem, purpose: Purpose, { path, info }: Found, to: string): Effect.Effect<Done> =>
   Effect.map(keepsTimes(purpose) ? exactly(path, info) : Effect.succeed(undefined), (stats) =>
     Effect.gen(function* () {
@@ -55,20 +58,21 @@ const metadataOf = (fs: FileSystem, purpose: Purpose, { path, info }: Found, to:
       const [uid, gid] = [Option.getOrElse(info.uid, () => -1), Option.getOrElse(info.gid, () => -1)]
       const isOwnerKept = yield* Effect.isSuccess(fs.chown(to, uid, gid))
       if (!isOwnerKept) yield* Effect.ignore(fs.chown(to, -1, gid))
-      // A set-id program must not come to run as whoever moved it.
+      // If the owner could not be kept, the set-id bits are cleared, so that the program does not run as the user who
+      // moved it.
       yield* fs.chmod(to, info.mode & (isOwnerKept || isDirectory ? 0o7777 : 0o1777))
     })
   )
 
-/** Fails while the source of a move is whole, if this directory of it could not be emptied afterwards. */
+/** Fails if this directory could not be emptied after the move. It is checked while the source is still intact. */
 const checkRemovable = (fs: FileSystem, { path, info }: Found, isEmpty: boolean, parent?: Found): Done => {
   if (parent && info.dev !== parent.info.dev) return Effect.fail(refusal("move", path, "it is a mount point"))
   return isEmpty || Option.contains(info.uid, process.geteuid?.()) ? Effect.void : fs.access(path, { writable: true })
 }
 
 /**
- * Copies a file, a link or a tree to a place from `stage`, and follows no link. A system call goes on when its fiber is
- * interrupted, and would race with the clean-up, so each one that writes is waited for.
+ * Copies a file, a link or a tree to a path from `stage`, and follows no link. Each system call that writes is
+ * uninterruptible, because it would continue after an interruption and race with the clean-up.
  */
 export const copyTree = (fs: FileSystem, purpose: Purpose, source: string, staged: string): Done => {
   const { method } = purpose
