@@ -7,8 +7,8 @@ import { FileSystem } from "../spawner/platform/tags.js"
 import { Spawner } from "../spawner/spawner.js"
 
 /**
- * Runs `effect` with its commands and its changes to files printed to stderr, and not made. Files are really read, and
- * commands that are marked `Exec.readOnly` really run.
+ * Runs `effect` as a dry run: its commands and file changes are printed to stderr instead of being carried out. Files
+ * are still read, and commands marked with `Exec.readOnly` still run.
  */
 export const dryRun = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.flatMap(Effect.context<never>(), (context) => {

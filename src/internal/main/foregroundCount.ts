@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 
-/** Counts the foreground programs that Ctrl-C is left to. */
+/** Counts the running foreground commands. While there is one, the script leaves Ctrl-C to it. */
 export class ForegroundCount {
   #borrowers = 0
 
@@ -9,7 +9,7 @@ export class ForegroundCount {
     return this.#borrowers > 0
   }
 
-  /** Leaves Ctrl-C to a foreground program, for as long as the scope lasts. */
+  /** Leaves Ctrl-C to a foreground command until the scope closes. */
   readonly lend: Effect.Effect<void, never, Scope.Scope> = Effect.acquireRelease(
     Effect.sync(() => void this.#borrowers++),
     () => Effect.sync(() => this.#borrowers--)

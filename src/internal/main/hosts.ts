@@ -12,19 +12,21 @@ import { nameOf, type Options } from "../spawner/ssh/options.js"
 export interface ForEachOptions extends Omit<Options, "host"> {
   /** One by default, as in `Effect.forEach`. */
   readonly concurrency?: Concurrency | undefined
-  /** Once a host has failed, no further one is started: each gives a `Skip` result. Those under way finish. */
+  /**
+   * After a host fails, start no more hosts. Each remaining host gets a `Skip` result. Hosts that have started finish.
+   */
   readonly stopOnFailure?: boolean | undefined
 }
 
-/** A host's `undefined` leaves the shared value in place. */
+/** A host's option that is `undefined` does not override the shared option. */
 const over = <Own extends object>(shared: object | undefined, own: Own): Own =>
   ({ ...shared, ...Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)) }) as Own
 
 const optionsOf = (host: string | Options): Options => (typeof host === "object" && host !== null ? host : { host })
 
 /**
- * Runs an Effect once on each host, as a command named after it, and gives the results in the hosts' order. A host
- * that fails gives an `Error` result, and does not stop the rest unless `stopOnFailure` is set.
+ * Runs an Effect once on each host, as a step named after the host. Returns the results in the order of the hosts. A
+ * host that fails gets an `Error` result, and does not stop the others unless `stopOnFailure` is set.
  */
 export const forEach = <Host extends string | Options, A, E, R>(
   hosts: Iterable<Host>,
@@ -44,7 +46,7 @@ export const forEach = <Host extends string | Options, A, E, R>(
     }
     const pass = (host: Host) => run(nameOf(optionsOf(host)), Effect.succeed(skip(`${failed} failed`)))
     return Effect.forEach(
-      // A lone name would otherwise be taken letter by letter.
+      // A single string would otherwise be iterated character by character.
       typeof hosts === "string" ? [hosts as Host] : hosts,
       (host) => Effect.suspend((): ReturnType<typeof visit> => (failed === undefined ? visit(host) : pass(host))),
       { concurrency }

@@ -17,7 +17,10 @@ import { Spawner } from "../spawner/spawner.js"
 /** What `NodeExec.layer` provides. */
 export type Services = Spawner | Command | Shell | FileSystem | Path
 
-/** One Effect makes them all, since each layer adds to a script's start. Jobs are stopped before the reporters close. */
+/**
+ * One Effect builds all the services, because each layer adds to a script's start-up time. Jobs are stopped before the
+ * reporters close.
+ */
 export const services = (options?: LayerOptions): Effect.Effect<Context.Context<Services>, never, Scope> =>
   Effect.gen(function* () {
     const command = yield* openService(options)

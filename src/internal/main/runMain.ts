@@ -22,11 +22,11 @@ import { isError } from "../text/realms.js"
 import { type Services, services } from "./layer.js"
 import { Signals } from "./signals.js"
 
-/** These explain themselves, and a stack would only bury that. */
+/** These errors have complete messages, so they are printed without a stack trace. */
 const isExpected = (error: unknown): error is ExecError | CommandFailed =>
   isExecError(error) || error instanceof CommandFailed
 
-/** A shell says nothing either when a reader has had enough. */
+/** As in a shell, nothing is printed when a command dies because its reader closed the pipe. */
 const isBrokenPipe = (error: unknown): boolean =>
   isExecError(error) && error._tag === "KilledBySignal" && error.signal === "SIGPIPE"
 
@@ -39,7 +39,10 @@ const markOf = (error: unknown, name: "errorExitCode" | "errorReported"): unknow
 const reportErrors = (cause: Cause.Cause<unknown>): Array<unknown> =>
   Array.from(Cause.defects(cause)).filter(isReportError)
 
-/** How the program itself ended, whatever became of its report files. A cause that is made anew may lose its spans. */
+/**
+ * The script's own cause, without any `ReportError`. It is rebuilt only if needed, because rebuilding may lose its
+ * spans.
+ */
 const ownPart = (cause: Cause.Cause<unknown>): Cause.Cause<unknown> =>
   reportErrors(cause).length === 0
     ? cause
@@ -87,18 +90,20 @@ const exitStatus = (exit: Exit.Exit<unknown, unknown>): number => {
 
 /** The options of `Command.layer`, and those of the platform's `NodeRuntime.runMain`. */
 export interface MainOptions extends LayerOptions {
-  /** Print nothing about the error that the program ends with. */
+  /** Do not print the error that the script fails with. */
   readonly disableErrorReporting?: boolean | undefined
-  /** Leave the loggers as they are. By default Effect's own is replaced with the pretty one, on Effect 3. */
+  /** Leave the loggers as they are. By default, on Effect 3, the default logger is replaced with the pretty one. */
   readonly disablePrettyLogger?: boolean | undefined
-  /** Decides the exit status in this library's place, once all output is flushed. */
+  /** Chooses the exit code, overriding the library's choice. It is called after all output is flushed. */
   readonly teardown?: Teardown | undefined
 }
 
 /**
- * Runs a program with `NodeExec.layer`. An `ExecError` or `CommandFailed` prints its message, and its `code` is the
- * exit status, as is that of an `Error` result that nobody raised or allowed. Ctrl-C gives 130, SIGTERM 143, and
- * SIGHUP 129. A `ReportError` prints its message, and gives 1 if nothing else failed.
+ * Runs a script with `NodeExec.layer`, and sets the exit code.
+ *
+ * If the script fails with an `ExecError` or `CommandFailed`, the message is printed and the error's `code` is the exit
+ * code. An `Error` result that was neither raised nor allowed sets the exit code too. Ctrl-C exits with 130, SIGTERM
+ * with 143, and SIGHUP with 129. A `ReportError` is printed, and exits with 1 if nothing else failed.
  */
 export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: MainOptions): void => {
   const { disableErrorReporting, disablePrettyLogger, teardown, ...layerOptions } = options ?? {}

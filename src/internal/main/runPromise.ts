@@ -29,8 +29,8 @@ const completing = <A, E>(
 }
 
 /**
- * Runs an Effect from `async` code, and rejects with the typed error itself. Inside a command's body it uses that
- * command's services, and ends with it. Elsewhere it provides `NodeExec.layer`.
+ * Runs an Effect from `async` code. If the Effect fails, the promise rejects with the typed error itself. Inside a
+ * step's body, the Effect uses that step's services and does not outlive the step. Elsewhere, it gets `NodeExec.layer`.
  */
 export const runPromise = <A, E>(
   effect: Effect.Effect<A, E, Services>,
@@ -51,7 +51,7 @@ export const runPromise = <A, E>(
       if (Exit.isSuccess(exit)) return resolve(exit.value)
       const isAborted = signal?.aborted && Cause.isInterruptedOnly(exit.cause)
       reject(isAborted ? signal.reason : Cause.originalError(Cause.squash(exit.cause)))
-      // The command has failed or been stopped already, and nobody may be left to hear of this.
+      // The step has already failed or been interrupted, so nothing may be left to handle this rejection.
       if (body?.isCancelled) void Promise.resolve().then(() => promise.catch(() => {}))
     })
   )

@@ -17,7 +17,10 @@ const passiveListeners = (): number =>
 /** A server may take SIGHUP as the order to reload. */
 const handlesHangUpItself = (): boolean => process.listenerCount("SIGHUP") > 1 + passiveListeners()
 
-/** A terminal that was closed fails each write, and Node aborts at its exit if it cannot reset the modes of one. */
+/**
+ * After a terminal closes, every write to it fails, and Node aborts on exit because it cannot reset the terminal's
+ * modes.
+ */
 const outliveTerminal = (terminals: ReadonlyArray<number>): void => {
   for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {})
   process.once("exit", () => {
@@ -25,17 +28,20 @@ const outliveTerminal = (terminals: ReadonlyArray<number>): void => {
   })
 }
 
-/** SIGINT, SIGTERM and SIGHUP, for the length of one program. */
+/** Handles SIGINT, SIGTERM and SIGHUP while a script runs. */
 export class Signals {
   readonly foreground: ForegroundCount = new ForegroundCount()
   #first: { readonly code: number; readonly at: number } | undefined
 
-  /** The exit status that a signal has decided. */
+  /** The exit code for the first signal, if one has arrived. */
   get code(): number | undefined {
     return this.#first?.code
   }
 
-  /** The first signal calls `interrupt`; a later one, but for a hang-up, exits at once. Gives the way to stop listening. */
+  /**
+   * The first signal calls `interrupt`. A later signal, other than SIGHUP, exits at once. Returns a function that stops
+   * listening.
+   */
   listen(interrupt: () => void): () => void {
     const terminals = [0, 1, 2].filter((fd) => isatty(fd))
     let isHungUp = false

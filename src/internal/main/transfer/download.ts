@@ -19,7 +19,7 @@ import { Unpacker } from "./unpack.js"
 const FIRST_LINE = /^(?:d|-([-a-zA-Z]{9})\S?) (\d{1,16})$/
 const MAX_LINE = 64
 
-/** From `rwxr-xr-x`. A small `s` or `t` stands on an `x`. */
+/** Parses a mode such as `rwxr-xr-x`. A lower-case `s` or `t` implies `x`. */
 const modeOf = (letters: string): number =>
   [...letters].reduce((mode, letter) => mode * 2 + Number(/[a-z]/.test(letter)), 0) | (/t$/i.test(letters) ? 0o1000 : 0)
 
@@ -36,7 +36,7 @@ class Arrival {
   readonly #archive: TarReader | undefined
   readonly #meter: Meter
 
-  /** `letters` are the mode of a file. A tree has none. */
+  /** `letters` is a file's mode as `ls` shows it. It is `undefined` for a tree. */
   constructor(
     { local, meter }: Setting,
     name: string,

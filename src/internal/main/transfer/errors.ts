@@ -6,7 +6,7 @@ import type { Reason } from "../../spawner/platform/systemPart.js"
 import { printable } from "../../text/printable.js"
 import { Refusal } from "./names.js"
 
-/** By the system's words for an error, which are all that a host gives. */
+/** Errors are classified by their message, because a host sends no error code. */
 const reasons: ReadonlyArray<readonly [RegExp, Reason]> = [
   [/no such file or directory/i, "NotFound"],
   [/permission denied|operation not permitted|read-only file system/i, "PermissionDenied"],
@@ -17,7 +17,7 @@ const reasons: ReadonlyArray<readonly [RegExp, Reason]> = [
 
 const reasonIn = (text: string): Reason => reasons.find(([words]) => words.test(text))?.[1] ?? "Unknown"
 
-/** For what was thrown on this machine. */
+/** Converts an error that was thrown on this machine. */
 export const localError = (method: string, path: string, cause: unknown): PlatformError => {
   const words = describeError(cause)
   const file = codeOf(cause) && (cause as NodeJS.ErrnoException).path
@@ -30,7 +30,10 @@ export const localError = (method: string, path: string, cause: unknown): Platfo
   })
 }
 
-/** The script's own failure is about a file. Any other is the connection's, or the shell's. */
+/**
+ * A non-zero exit of the shell script is an error about a file. Any other error is about the connection or the host's
+ * shell.
+ */
 export const hostError = (method: string, path: string, error: ExecError): PlatformError | ExecError => {
   if (error._tag !== "NonZeroExit") return error
   const lines = error.stderr.trim().split("\n").slice(0, 5).map(printable)

@@ -11,7 +11,7 @@ export const shown = (path: RawPath): string => JSON.stringify(bytesOf(path).toS
 /** The path of an entry of a tree. The tree's root has the empty name. */
 export const below = (root: RawPath, name: RawPath): RawPath => (root && name ? `${root}/${name}` : root || name)
 
-/** What a transfer will not do, as opposed to what the system could not. */
+/** An error from the transfer's own checks, as opposed to an error from the system. */
 export class Refusal extends Error {
   constructor(
     readonly reason: "BadResource" | "InvalidData",

@@ -26,8 +26,8 @@ export function* walk(root: RawPath, name: RawPath = ""): Generator<Entry> {
 }
 
 /**
- * A file's bytes. A whole room of them lasts only until the next is asked for. If the file's size is no longer the
- * listed one, the last of them are held back, and it throws.
+ * Yields a file's bytes. A full-size chunk is `reading.room` itself, so it is valid only until the next is requested.
+ * If the file's size has changed since it was listed, this throws before yielding the last chunk.
  */
 export function* contentOf(path: RawPath, size: number, reading: Reading): Generator<Buffer> {
   const fd = fs.openSync(bytesOf(path), fs.constants.O_RDONLY | fs.constants.O_NONBLOCK)
@@ -41,7 +41,7 @@ export function* contentOf(path: RawPath, size: number, reading: Reading): Gener
       }
       left -= count
       reading.advance(count)
-      // A short read is held to be joined with later ones, so it does not stay in the room.
+      // A short chunk is kept to be joined with later ones, so it is copied out of the shared buffer.
       if (count > 0)
         yield count < READ_SIZE && left > 0 ? Buffer.from(chunk.subarray(0, count)) : chunk.subarray(0, count)
     } while (left > 0)
@@ -50,7 +50,10 @@ export function* contentOf(path: RawPath, size: number, reading: Reading): Gener
   }
 }
 
-/** Calls of the host's `modes`. They go from the inside out, since a mode may close a directory. */
+/**
+ * Calls to the function `modes` of the host's shell script. Inner directories come first, because a mode may deny
+ * access to a directory.
+ */
 const modesScript = (entries: ReadonlyArray<Entry>): Buffer => {
   const calls: Array<{ readonly mode: number; readonly names: Array<string> }> = []
   for (const { mode, name } of entries.filter(({ type }) => type === Type.directory).reverse()) {
@@ -63,7 +66,7 @@ const modesScript = (entries: ReadonlyArray<Entry>): Buffer => {
 
 function* partsOf(root: RawPath, entries: ReadonlyArray<Entry>, reading: Reading): Generator<Buffer> {
   for (const entry of entries) {
-    // A directory stays open to its owner until it is in place.
+    // A directory stays accessible to its owner until it is in place.
     const mode = entry.type === Type.directory ? entry.mode | 0o700 : entry.mode
     yield* headerOf({ ...entry, mode, name: below("copy", entry.name) })
     if (entry.type !== Type.file) continue
@@ -78,7 +81,7 @@ function* partsOf(root: RawPath, entries: ReadonlyArray<Entry>, reading: Reading
   yield Buffer.alloc(2 * BLOCK)
 }
 
-/** The archive that the host's script expects, with small parts joined. */
+/** The archive that the host's shell script expects, with small parts joined. */
 export function* archiveOf(root: RawPath, entries: ReadonlyArray<Entry>, reading: Reading): Generator<Buffer> {
   let [held, length]: [Array<Buffer>, number] = [[], 0]
   for (const part of partsOf(root, entries, reading)) {

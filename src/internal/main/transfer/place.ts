@@ -9,7 +9,7 @@ export const parentOf = (path: RawPath): RawPath => path.slice(0, path.lastIndex
 
 const lookAt = (path: RawPath): fs.Stats | undefined => fs.lstatSync(bytesOf(path), { throwIfNoEntry: false })
 
-/** A rename would put a file in the place of a device or a named pipe, and root could do that to `/dev/null`. */
+/** A rename would replace a device or a named pipe with a file. As root, that could replace `/dev/null`. */
 export const refuseSpecial = (path: RawPath, stats: fs.Stats | undefined): void => {
   if (!stats || stats.isFile() || stats.isDirectory() || stats.isSymbolicLink()) return
   throw new Refusal("BadResource", `${shown(path)} is not a file or a directory`)

@@ -1,4 +1,4 @@
-// What runs on the host. Every path is made absolute, so that no name reads as an option.
+// The shell scripts that run on the host. Every path is made absolute, so that no name is read as a flag.
 
 const PRELUDE = `
 LC_ALL=C; export LC_ALL; unset TAR_OPTIONS BLOCK_SIZE LS_BLOCK_SIZE EFFECT_CMD_SCRIPT
@@ -6,12 +6,12 @@ fail() { printf '%s\\n' "$*" >&2; exit 1; }
 case $1 in /*) path=$1 ;; *) path=$PWD/$1 ;; esac`
 
 /**
- * Its arguments are the target, the source's own name, and for a file its mode and size. All is received in a private
- * directory on the target's file system, and then renamed into place. A lost connection looks like the end of the
- * input, so a file must have its size, and a tree's archive must end with the entry `whole`.
+ * The arguments are the target, the source's own name, and for a file its mode and size. Everything is received in a
+ * private directory on the target's file system, and then renamed into place. A lost connection looks like end of file,
+ * so a file must have the expected size, and a tree's archive must end with the entry `whole`.
  *
- * `merge` renames in batches, since a process for each file would cost more than the transfer. Across a mount point
- * `mv` copies, so there the files stop over in a second private directory.
+ * `merge` renames in batches, because a process for each file would cost more than the transfer. Across a mount point,
+ * `mv` copies, so the files first go to a second private directory on the other side.
  */
 export const UPLOAD = `${PRELUDE}
 mode=$3 size=$4
@@ -91,8 +91,8 @@ fi || exit
 [ -n "$mode" ] || . ./modes`
 
 /**
- * Prints a line with the source's mode as `ls` shows it and its size in bytes, and then the file or an archive. A file
- * in /sys has fewer bytes than its size, so only a second look tells whether one was cut short meanwhile.
+ * Prints a line with the source's mode, as `ls` shows it, and its size in bytes. The file or an archive follows. A file
+ * in /sys has fewer bytes than its size says, so the size is read again afterwards to detect a file that shrank.
  */
 export const DOWNLOAD = `${PRELUDE}
 if [ -d "$path" ]; then

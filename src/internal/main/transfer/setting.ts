@@ -18,7 +18,7 @@ import type { Spawner } from "../../spawner/spawner.js"
 import { isError } from "../../text/realms.js"
 import { hostError, localError } from "./errors.js"
 
-/** Tells the enclosing command of bytes, at each hundredth of the whole. */
+/** Reports the bytes transferred to the enclosing step, at each 1% of the total. */
 export interface Meter {
   readonly advance: (bytes: number) => void
   readonly finish: () => void
@@ -31,10 +31,16 @@ export interface Setting {
   /** The remote path, after the host's name. */
   readonly label: string
   readonly isDryRun: boolean
-  /** Whether the memory of what arrives may be used again, which spares the collector most of its work. A cassette, for one, keeps it. */
+  /**
+   * Whether a received buffer may be reused, which saves most of the garbage collection. It may not if the spawner
+   * keeps the buffer, as a cassette does.
+   */
   readonly mayReuse: boolean
   readonly meter: (total: number) => Meter
-  /** The command that runs a script on the remote path. The script is a variable, so that no message shows it. */
+  /**
+   * The command that runs a shell script on the remote path. The shell script is passed in an environment variable, so
+   * that no message shows it.
+   */
   readonly command: (script: string, ...args: Array<string>) => Exec
   /** Runs calls on this machine's files. They are synchronous, so none is under way when a transfer cleans up. */
   readonly attempt: <A>(call: () => A) => Effect.Effect<A, PlatformError>
@@ -88,7 +94,10 @@ export const settingOf = (
     }
   })
 
-/** The shell's directory is this machine's, and a default such as a terminal or a redirect would spoil the data. */
+/**
+ * Ignores the shell and the region's defaults. The shell's directory is local, and a default such as a terminal or a
+ * redirect would corrupt the data.
+ */
 export const withoutDefaults = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   effect.pipe(
     Effect.provideService(RegionPresets, []),
@@ -111,7 +120,10 @@ export const collect = <A>({ attempt }: Setting, steps: Iterator<A>): Effect.Eff
     return all
   })
 
-/** The name that a source has inside a directory. `.`, `..` and `/` have none, so their content goes there. */
+/**
+ * The name that a source gets inside a target directory. For `.`, `..` and `/` it is `.`, so their content is copied
+ * straight into the target.
+ */
 export const ownName = (path: string): string => {
   const name = path.split("/").findLast((part) => part !== "") ?? "."
   return name === ".." ? "." : name

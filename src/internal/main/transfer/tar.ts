@@ -10,7 +10,7 @@ export interface Entry {
   readonly name: RawPath
   readonly mode: number
   readonly size: number
-  /** Where a link leads. */
+  /** A link's target. */
   readonly target: RawPath
 }
 
@@ -112,14 +112,14 @@ const extensions: Readonly<Record<string, (bytes: Buffer) => Partial<Entry>>> = 
 
 const MAX_EXTENSION = 1024 * 1024
 
-/** Takes an archive's entries. After `begin` comes all of a file's content, and then `end`. */
+/** Receives an archive's entries. Each entry calls `begin`, then `write` for a file's content, and then `end`. */
 export interface Receiver {
   begin(entry: Entry): void
   write(bytes: Buffer): void
   end(): void
 }
 
-/** Asks for up to so many bytes, and is given at least one. */
+/** Yields the most bytes that it wants next, and receives at least one byte. */
 type Parser<A> = Generator<number, A, Buffer>
 
 function* exactly(size: number): Parser<Buffer> {

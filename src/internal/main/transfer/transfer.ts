@@ -8,8 +8,9 @@ import type { Spawner } from "../../spawner/spawner.js"
 export type TransferError = PlatformError | ExecError
 
 /**
- * Copies a file or a tree to the host, with its modes and links. Each file appears whole or not at all. `remote` is the
- * copy's name, and a tree is merged into a directory of that name. If it ends with `/`, the copy goes inside it.
+ * Copies a file or a directory tree to the host, with its modes and links. Each file appears whole or not at all.
+ * `remote` is the path of the copy. A tree is merged into an existing directory at that path. If `remote` ends with
+ * `/`, the copy goes inside that directory.
  */
 export const upload = (local: PathLike, remote: string): Effect.Effect<void, TransferError, Spawner> =>
   Effect.flatMap(
@@ -17,7 +18,10 @@ export const upload = (local: PathLike, remote: string): Effect.Effect<void, Tra
     ({ send }) => send(local, remote)
   )
 
-/** Copies a file or a tree from the host, by the rules of `upload`. Whatever the host sends, it writes only to `local`. */
+/**
+ * Copies a file or a directory tree from the host, by the same rules as `upload`. Whatever the host sends, nothing
+ * outside `local` is written.
+ */
 export const download = (remote: string, local: PathLike): Effect.Effect<void, TransferError, Spawner> =>
   Effect.flatMap(
     Effect.promise(() => import("./download.js")),

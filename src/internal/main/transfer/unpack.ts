@@ -3,7 +3,7 @@ import { isWindows } from "../../plan/paths.js"
 import { badData, below, bytesOf, notCopyable, type RawPath, shown } from "./names.js"
 import { type Entry, type Receiver, Type } from "./tar.js"
 
-/** A host may not make a program that runs as this machine's user. */
+/** Clears setuid and setgid, so that a host cannot create a program that runs as the local user. */
 const NO_SET_ID = 0o1777
 
 /**

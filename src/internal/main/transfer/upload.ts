@@ -23,7 +23,8 @@ export const send = (localPath: PathLike, remote: string): Effect.Effect<void, T
     const file = entries[0]?.type === Type.file ? entries[0] : undefined
     const meter = setting.meter(entries.reduce((total, { size }) => total + size, 0))
     const reading = readingOf(meter.advance)
-    // The host would take no bytes for the whole of an empty file, so that is read before it is asked.
+    // For an empty file, the host cannot tell a failed read from a complete one. So the file is read before the command
+    // starts.
     if (file?.size === 0) yield* collect(setting, contentOf(root, 0, reading))
 
     let failure: TransferError | undefined
