@@ -23,7 +23,7 @@ Ctrl-C stops a command, Ctrl-D leaves, and .help says more.
   -h, --help     show this text
   -v, --version  show the version`
 
-/** A file in one of the user's XDG folders. A user may have no home, and then has no such file. */
+/** The path of a file in one of the user's XDG folders, or `undefined` if the user has no home directory. */
 const userFile = (variable, usual, name) => {
   const given = process.env[variable] ?? ""
   try {
@@ -82,6 +82,6 @@ if (mistake) {
 } else {
   const { start } = await import("../dist/Repl.js")
   await start({ rc, history })
-  // A timer or a server that was typed in must not keep it running.
+  // Exits explicitly, because a timer or a server that the user started would keep Node running.
   process.stderr.write("", () => process.stdout.write("", () => process.exit()))
 }

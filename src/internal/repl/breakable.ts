@@ -3,7 +3,7 @@ import { runInNewContext } from "node:vm"
 import { bytesOf, patchWrite } from "../command/stdio/patch.js"
 
 export interface Breakable {
-  /** Calls `f` so that Ctrl-C ends it with an error: no signal handler gets a turn during an endless loop. */
+  /** Calls `f` so that Ctrl-C ends it with an error. A signal handler could not do that during an endless loop. */
   readonly run: <A>(f: () => A) => A
   readonly close: () => void
 }
@@ -20,8 +20,8 @@ const writeNow = (fd: number, bytes: Uint8Array): number => {
 }
 
 /**
- * Ctrl-C ends the code wherever it is, and runs no `finally`. A stream that is left in the middle of a write waits for
- * the end of it for ever, and shows nothing more. So what the code prints goes round the stream.
+ * Ctrl-C ends the code at any point, and runs no `finally`. A stream that is interrupted in the middle of a write waits
+ * for ever, and shows nothing more. So the code's output bypasses the stream.
  */
 export const makeBreakable = (): Breakable => {
   let callbacks: Array<(error: null) => void> | undefined
@@ -41,7 +41,8 @@ export const makeBreakable = (): Breakable => {
       return true
     })
   }
-  // Whoever has wrapped `write` expects to see all output, and a Windows console takes bytes in its own code page.
+  // A stream whose `write` is already wrapped is not bypassed, because the wrapper expects to see all output. Nor is a
+  // Windows console, which reads bytes in its own code page.
   const names = (["stdout", "stderr"] as const).filter((name) => !Object.hasOwn(process[name], "write"))
   const undo = process.platform === "win32" ? [] : names.map(bypass)
 

@@ -21,7 +21,7 @@ export interface Parts {
   readonly remember: (name: "_" | "_error", value: unknown) => void
 }
 
-/** These are Effects too, but whoever enters one wants to look at it. */
+/** These values are also Effects, but a user who enters one wants to see it and not to run it. */
 const isData = (value: unknown): boolean => isError(value) || Option.isOption(value) || Either.isEither(value)
 
 const toRunnable = (value: unknown, screen: Screen): Runnable<unknown> | undefined => {
@@ -32,7 +32,7 @@ const toRunnable = (value: unknown, screen: Screen): Runnable<unknown> | undefin
 
 const isOutput = (value: unknown): value is Output => hasProperty(value, OutputKey)
 
-/** Ctrl-C reaches the command too, which may die of it before this program hears of it. */
+/** Ctrl-C also reaches the command, which may die of it before the REPL gets the signal. */
 const isCtrlC = (error: unknown): boolean =>
   Cause.isInterruptedException(error) ||
   (isExecError(error) && error._tag === "KilledBySignal" && error.signal === "SIGINT") ||

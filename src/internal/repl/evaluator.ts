@@ -6,7 +6,7 @@ import { IMPORT } from "./load.js"
 import { asScript, replaceImports } from "./syntax.js"
 
 export interface Evaluator {
-  /** The value is boxed, so that a promise stays one. */
+  /** The value is wrapped in an object, so that a promise is not awaited. */
   readonly evaluate: (code: string) => Promise<{ readonly value: unknown }>
   /** What `let`, `const` and `class` have declared, which the global object does not hold. */
   readonly declared: () => Promise<ReadonlyArray<string>>
@@ -21,7 +21,7 @@ export const makeEvaluator = async (): Promise<Evaluator> => {
   const session = new Session()
   session.connect()
 
-  // The inspector gives handles. Passing one to `push` on an array of ours gets at the value.
+  // The inspector returns handles. To get the value, the handle is passed to `push` on this array.
   const inbox: Array<unknown> = []
   const key = randomUUID()
   Reflect.set(globalThis, key, inbox)

@@ -3,7 +3,7 @@ import { StringDecoder } from "node:string_decoder"
 import { setImmediate } from "node:timers/promises"
 import type { ReadStream } from "node:tty"
 
-/** The REPL's input. It passes on a line only when the last has ended, and reads nothing in the meantime. */
+/** The REPL's input. It passes a line on only after the previous entry has finished, and reads nothing until then. */
 export class Gate extends Readable {
   readonly #source: NodeJS.ReadableStream & Partial<Pick<ReadStream, "setRawMode">>
   readonly #decoder = new StringDecoder()
@@ -30,7 +30,7 @@ export class Gate extends Readable {
   /** Passes nothing on until `work` has ended. */
   hold(work: Promise<unknown>): void {
     this.#held = Promise.allSettled([this.#held, work]).then(() => {})
-    // Where no line has led to the work, the source is still being read.
+    // If the work did not come from an entered line, the source is still being read and must be paused.
     void this.#feed([])
   }
 

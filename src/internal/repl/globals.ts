@@ -37,7 +37,7 @@ export const modules: Readonly<Record<string, unknown>> = {
 export const define = (name: string, value: unknown): void =>
   void Object.defineProperty(globalThis, name, { value, configurable: true, writable: true })
 
-/** Gives the way to put these globals back as they are now. */
+/** Returns a function that restores these globals to their current state. */
 export const preserve = (names: ReadonlyArray<string>): (() => void) => {
   const saved = names.map((name) => [name, Object.getOwnPropertyDescriptor(globalThis, name)] as const)
   return () => {

@@ -16,10 +16,10 @@ import type { Session } from "./session.js"
 /** How many entries are kept. */
 export const HISTORY_SIZE = 1000
 
-/** The library learns a secret only when a command uses it, which may be never. */
+/** An entry that makes a secret is never stored, because the library learns a secret only when a command uses it. */
 const MAKES_A_SECRET = /\bRedacted\s*\.\s*make\b(?!\s*\(\s*[\w$.]+\s*\))/
 
-/** A line that another program has damaged costs only itself. */
+/** A damaged line is skipped, and the other lines are still read. */
 const decode = (line: string): Array<string> => {
   try {
     const entry: unknown = JSON.parse(line)
@@ -109,7 +109,7 @@ export class History {
     }
   }
 
-  /** The first failure is reported, and ends the use of the file. */
+  /** Reports the first failure, and stops using the file after it. */
   #attempt<A>(use: (path: string) => A): A | undefined {
     const path = this.#path
     try {

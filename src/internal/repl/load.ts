@@ -7,12 +7,12 @@ import { hasProperty } from "effect/Predicate"
 export const LOADER = "effect-cmd/import"
 
 /**
- * Stands in for the keyword, since Node gives no loader to code that the inspector evaluates. It also has to work where
- * there is no such global, as in a function that `Tools.fn` sends to a child.
+ * Replaces the keyword `import`, because Node gives no module loader to code that the inspector evaluates. It must also
+ * work without the global, as in a function that `Tools.fn` sends to another process.
  */
 export const IMPORT = `Object(globalThis["${LOADER}"] ?? ((name, options) => import(name, options)))`
 
-/** `import()`. A package is first looked for as this library would, so that `effect` is the same copy. */
+/** `import()` for the REPL. A package is first resolved from this library, so that `effect` is the same copy. */
 export const load = async (specifier: unknown, options?: ImportCallOptions): Promise<unknown> => {
   const name = String(specifier)
   const base = pathToFileURL(resolve("repl"))

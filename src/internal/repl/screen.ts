@@ -17,7 +17,7 @@ type Outlet = NodeJS.WritableStream & Partial<Pick<WriteStream, "isTTY" | "colum
 
 const VALUE_WIDTH = 60
 
-/** Its output is left out, as that was shown when it ran. */
+/** A result on one line. Its output is left out, because it was shown when the step ran. */
 const resultLine = (result: CmdResult, colors: boolean, mask: (text: string) => string): string => {
   const { name, code, value, children } = result
   const whole = { depth: 1, breakLength: Number.POSITIVE_INFINITY, compact: true, maxStringLength: null }
@@ -34,14 +34,14 @@ const resultLine = (result: CmdResult, colors: boolean, mask: (text: string) => 
   return `${title}: ${paint(statusOf(result), colorOf(result), colors)} (${facts.filter(Boolean).join(", ")})${gives}`
 }
 
-/** Stands in for the values whose insides would fill the screen, also within arrays and plain objects. */
+/** Abbreviates the values that would fill the screen, including those inside arrays and plain objects. */
 const brief = (value: unknown, line: (result: CmdResult) => string, depth = 2): unknown => {
   if (isCmdResult(value)) return { [inspect.custom]: () => line(value) }
   if (hasProperty(value, "pids") && hasProperty(value, "waitFor") && hasProperty(value, "pid"))
     return { _id: "Process", pid: value.pid }
   if (depth === 0 || !(Array.isArray(value) || isPlainObject(value))) return value
   let copy: object | undefined
-  // Only so many elements are shown. A getter is not called, as `inspect` calls none.
+  // `inspect` shows only the first 100 elements, and calls no getter, so this does the same.
   for (const key of Array.isArray(value) ? value.slice(0, 100).keys() : Object.keys(value)) {
     const part: unknown = Object.getOwnPropertyDescriptor(value, key)?.value
     const short = brief(part, line, depth - 1)
@@ -69,7 +69,7 @@ export class Screen {
     return this.#outlets.stdout.isTTY === true
   }
 
-  /** With this, commands show what their runner does not take, as they do within a `Command`. */
+  /** Makes commands show the output that their runner does not capture, as they do inside a step. */
   readonly enclosing: Enclosing = {
     write: (stream, bytes) =>
       Effect.async((resume) => {
@@ -81,7 +81,7 @@ export class Screen {
     lendTerminal: (effect) => effect
   }
 
-  /** Keeps the prompt from erasing a line with no end, even one that a program wrote to the terminal itself. */
+  /** Keeps the prompt from erasing an unfinished line, even one that a program wrote straight to the terminal. */
   endLine(): void {
     const { stdout } = this.#outlets
     // A row of spaces wraps only if the cursor was past the first column.

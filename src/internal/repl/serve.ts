@@ -77,7 +77,7 @@ export const serve = async (
     await perform((signal) => enter(code, parts, signal))
     history?.add(code)
   }
-  /** What follows a failure may depend on what failed, so it does not run. */
+  /** Stops at the first failure, because later statements may depend on the one that failed. */
   const runStartup = async (signal: AbortSignal): Promise<Ending> => {
     for (const { code, line } of startup) {
       const ending = signal.aborted ? "interrupted" : await enter(code, parts, signal, `${files.rc}:${line}`)
@@ -101,7 +101,7 @@ export const serve = async (
   const onCtrlC = (): void => {
     if (!session.isLent()) current?.abort()
   }
-  // Readline would signal this process itself, which Node takes for an exit: it ends every inspector session.
+  // Readline would send the signal from this process, which Node treats as an exit and so ends every inspector session.
   const onCtrlZ = (): void => {
     if (input !== process.stdin) return
     gate.setRawMode(false)
@@ -117,7 +117,7 @@ export const serve = async (
   const server = start({
     ...{ input: gate, output, terminal, prompt: startup.length > 0 ? "" : firstPrompt, eval: evaluate, completer },
     ...{ historySize: HISTORY_SIZE },
-    // In a context of its own, an object or an array that is typed in would not be what the library takes for one.
+    // In a separate context, the library would not recognise the objects and arrays that the user types.
     ...{ useGlobal: true, ignoreUndefined: true, preview: false }
   })
   const parts = { evaluator, session, screen, remember: latest() }

@@ -23,7 +23,7 @@ export interface Session {
   readonly secretCount: () => number
   /** Whether Ctrl-C belongs to a foreground program. */
   readonly isLent: () => boolean
-  /** Stops all that `run` has under way, and waits for that. */
+  /** Interrupts every Effect that `run` has started, and waits for them to end. */
   readonly interrupt: () => Promise<void>
   readonly close: () => Promise<void>
 }

@@ -8,7 +8,10 @@ export interface Statement {
 
 const isBlank = (line: string): boolean => /^\s*(\/\/.*)?$/.test(line)
 
-/** Cuts a file into entries. A line that cannot start one, such as `.pipe(…)` or `else`, goes on with the last. */
+/**
+ * Splits a file into entries. A line that cannot start an entry, such as `.pipe(…)` or `else`, continues the previous
+ * one.
+ */
 export const statementsOf = (text: string): ReadonlyArray<Statement> => {
   const statements: Array<{ code: string; line: number }> = []
   for (const [index, line] of text

@@ -1,6 +1,6 @@
 import { Script } from "node:vm"
 
-// Every question here is put to V8's own parser, and nothing is run.
+// These checks use V8's own parser, and run no code.
 
 /** The message and position of the syntax error in the start of an async function's body. */
 const errorIn = (body: string): string | undefined => {
@@ -22,7 +22,7 @@ const endsEarly = (code: string): boolean => {
 
 const startsWithBrace = (code: string): boolean => code.trimStart().startsWith("{")
 
-/** As in Node's REPL, `{ a: 1 }` is an object and no block. */
+/** As in Node's REPL, `{ a: 1 }` is an object and not a block. */
 export const asScript = (code: string): string =>
   startsWithBrace(code) && compiles(`(${code}\n)`) ? `(${code}\n)` : code
 
@@ -46,6 +46,6 @@ const isOneExpression = (code: string): boolean => compiles(`if (0) 0, ${code}\n
 export const endsInAssignment = (code: string): boolean =>
   [...code.matchAll(/(?<![=!<>])=(?![=>])/g)].some(({ index }) => {
     const target = code.slice(0, index + 1)
-    // Only in a comment does it compile with no value.
+    // If the code compiles with nothing after the `=`, then the `=` is inside a comment.
     return compiles(`${target} 0`) && !compiles(target) && isOneExpression(code.slice(index + 1))
   })
