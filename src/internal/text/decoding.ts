@@ -11,7 +11,7 @@ export interface Decoder {
 export interface Encoding {
   decode(bytes: Uint8Array): string
   decoder(): Decoder
-  /** Only where invalid bytes are a failure. Its decoder throws at them. */
+  /** Present only if invalid bytes are a failure. This decoder throws when it meets them. */
   readonly fatal?: { readonly name: string; decoder(): Decoder }
 }
 
@@ -25,11 +25,14 @@ interface Form {
 
 const utf8Length = (lead: number): number => (lead < 0xc2 || lead > 0xf4 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4)
 
-/** Rules out overlong forms, surrogates and what lies past U+10FFFF. */
+/** Rules out overlong forms, surrogates and code points above U+10FFFF. */
 const mayFollow = (lead: number, second: number): boolean =>
   second < 0xa0 ? lead !== 0xe0 && lead !== (second < 0x90 ? 0xf0 : 0xf4) : lead !== 0xed && lead !== 0xf4
 
-/** Below this the extra calls cost more than they save, and above it the extra copy does. */
+/**
+ * The sizes for which `transcode` pays off. Below them the extra calls cost too much, and above them the extra copy
+ * does.
+ */
 const TRANSCODED = { least: 4 * 1024, most: 2 * 1024 * 1024 }
 
 /** V8 decodes what is not ASCII at half the speed of `transcode`, which Node has only when it is built with ICU. */
@@ -79,7 +82,7 @@ const utf16 = (order: "LE" | "BE"): Form => {
 
 const view = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
 
-/** The first form, or whichever one's mark the bytes start with. */
+/** Decodes in the form whose byte order mark the bytes start with, or else in the first form. */
 const unicode = (...forms: [Form, ...Array<Form>]): Encoding => {
   const sniff = (bytes: Buffer): [form: Form, rest: Buffer] => {
     const marked = forms.find(({ mark }) => mark.every((byte, i) => bytes[i] === byte))
@@ -123,8 +126,8 @@ export const defaultEncoding: Encoding = unicode(utf8, utf16("LE"), utf16("BE"))
 export const plainUtf8: Encoding = unicode(utf8)
 
 /**
- * The encoding that a WHATWG label names, or `undefined` if there is no decoder for it.
- * Node's own `TextDecoder` will not do: some versions read windows-1252 as ISO 8859-1.
+ * The encoding that a WHATWG label names, or `undefined` if there is no decoder for it. Node's own `TextDecoder` is not
+ * used, because some versions read windows-1252 as ISO 8859-1.
  */
 export const loadEncoding = (label: string, isFatal = false): Effect.Effect<Encoding | undefined> =>
   Effect.map(

@@ -1,6 +1,6 @@
 import { stripAnsi } from "./ansi.js"
 
-// Text from a child or a user must not act on the terminal, nor on the CI runner that reads the log.
+// Text from a process or a user must not control the terminal, or the CI runner that reads the log.
 
 const CONTROL = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu
 const escapes: Record<string, string> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" }
@@ -16,10 +16,10 @@ const defuse = (line: string): string => defuseInline(line).replace(/^(\s*:):/, 
 /** Text on one line, with its control characters spelled out. */
 export const printable = (text: string): string => defuse(text.replace(CONTROL, spell))
 
-/** A name may be coloured on purpose, so it loses its escape sequences instead. */
+/** A name may be coloured on purpose, so its escape sequences are removed, not spelled out. */
 export const printableName = (name: string): string => printable(stripAnsi(name))
 
-/** The same for a message, which keeps its line breaks and tabs. */
+/** Like `printableName`, for a message, which keeps its line breaks and tabs. */
 export const printableLines = (text: string): string =>
   stripAnsi(text)
     .split(/\r?\n/)

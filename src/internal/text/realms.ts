@@ -1,6 +1,6 @@
 import { types } from "node:util"
 
-// Jest runs this library in a realm of its own, where `instanceof` does not know what Node itself has made.
+// Jest runs this library in its own realm, where `instanceof` fails for objects that Node itself has made.
 
 export const isError = (value: unknown): value is Error => value instanceof Error || types.isNativeError(value)
 

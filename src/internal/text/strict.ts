@@ -1,6 +1,6 @@
 import type { Decoder, Encoding } from "./decoding.js"
 
-/** Under a fatal encoding it gives the text before the first invalid byte, and nothing after that. */
+/** Under a fatal encoding, this decoder returns the text before the first invalid byte, and nothing after it. */
 export interface StrictDecoder extends Decoder {
   readonly hasFailed: () => boolean
 }
@@ -13,7 +13,7 @@ export const strictDecoder = (encoding: Encoding): StrictDecoder => {
   let hasFailed = false
   const step = (decode: (decoder: Decoder) => string): string => {
     if (hasFailed) return ""
-    // A decoder that throws loses the valid start of its chunk, so the lenient one keeps pace to supply that.
+    // A decoder that throws loses the valid start of its chunk. The lenient one runs alongside to supply it.
     const text = decode(lenient)
     try {
       return decode(fatal)

@@ -22,10 +22,10 @@ export class Automaton {
   #depths = new Int32Array(1)
   #fallbacks = new Int32Array(1)
   #longest = new Int32Array(1)
-  /** The last three hold for the nodes whose stamp is `#size`. */
+  /** `#depths`, `#fallbacks` and `#longest` are valid only for the nodes whose stamp equals `#size`. */
   #stamps = new Int32Array(1)
 
-  /** States from before are no longer valid. */
+  /** Adds a string. This invalidates all earlier states. */
   add(bytes: Uint8Array): void {
     let node = 0
     let known = 0
@@ -63,7 +63,7 @@ export class Automaton {
     return this.#longest[state] as number
   }
 
-  /** How many of the last bytes could be the start of a string that goes on. */
+  /** How many of the last bytes could be the start of a longer string. */
   pending(state: number): number {
     let node = state
     while (node !== 0 && ((this.#flags[node] as number) & ~ENDS) === 0) node = this.#fallbacks[node] as number

@@ -8,17 +8,17 @@ export type Range = [start: number, end: number]
 export interface Found {
   /** Not in order, and they may overlap. */
   readonly ranges: Array<Range>
-  /** Where the longest ending starts that could grow into a secret, or else the text's length. */
+  /** Where the longest suffix starts that could be the start of a secret. With no such suffix, the text's length. */
   readonly openAt: number
-  /** How many more bytes it takes before a long secret that is under way could be complete. */
+  /** How many more bytes must arrive before a partly matched long secret could be complete. */
   readonly lacking: number
 }
 
-/** Past this length, to search the start of a secret again for each chunk would take too long. */
+/** For a secret longer than this, searching its partial match again for each chunk would be too slow. */
 const LONG = 8 * 1024
-/** A cut can leave this much of an escape or a character in front of the rest of a secret. */
+/** Truncation can leave this many bytes of a broken escape or character (debris) before the rest of a secret. */
 const MOST_DEBRIS = 24
-/** After debris, a shorter match is more likely chance. */
+/** After debris, a shorter match is probably a coincidence. */
 const LEAST_AFTER_DEBRIS = 3
 /** A shorter line of a secret, such as a brace or a key's name, is likely to occur in other text. */
 const LEAST_LINE = 16
@@ -29,7 +29,7 @@ const linesOf = (secret: string): Array<string> =>
     .map((line) => line.trim())
     .filter((line) => line.length >= LEAST_LINE)
 
-/** The forms that no reading undoes: a form's `+` for a space, `set -x`'s quotes, and UTF-16. */
+/** The forms of a secret that no `Reading` decodes: `+` for a space as in form data, `set -x`'s quotes, and UTF-16. */
 const formsOf = (secret: string): Array<Buffer> => {
   const core = secret.trim()
   const forms = new Set([secret, core, core.replaceAll(" ", "+"), core.replaceAll("'", "'\\''")])
@@ -44,16 +44,16 @@ const formsOf = (secret: string): Array<Buffer> => {
 /** Finds secrets in Latin-1 text, in time that does not depend on how many there are. */
 export class Finder {
   readonly #forward = new Automaton()
-  /** Finds the ends of secrets. Few programs need it, so it is filled on demand. */
+  /** Finds the ends of secrets. Few scripts need it, so it is filled on demand. */
   readonly #backward = new Automaton()
   readonly #forms: Array<Buffer> = []
   readonly #longLengths: Array<number> = []
   #reversed = 0
-  /** No encoder escapes a letter or a digit. */
+  /** Whether a secret's first character could be escaped. No encoder escapes a letter or a digit. */
   #mayStartEscaped = false
 
   constructor() {
-    // A mask is replaced by itself, so to mask twice does no harm even if a secret is part of that word.
+    // A mask is replaced by itself, so masking twice is harmless even if a secret is part of the word "redacted".
     this.#forward.add(Buffer.from(MASK))
   }
 
@@ -109,7 +109,7 @@ export class Finder {
     return this.#forms.some((form) => middles.some(holds(form)))
   }
 
-  /** Adds the matches to `ranges`, and gives the length of the one that is under way at the end. */
+  /** Adds the matches to `ranges`, and returns the length of the partial match at the end of the text. */
   #scan({ text, startOf, endOf }: Reading, ranges: Array<Range>): number {
     const automaton = this.#forward
     const matches: Array<Range> = []

@@ -50,7 +50,7 @@ export class OutputMask {
     const rest = text.replace(REQUEST, (_, data: string) => {
       const value = unescaped(data)
       if (value.trim() === "") return ""
-      // As the runner does, each line of it is a secret too.
+      // GitHub's runner treats each line of the value as a secret too.
       this.#secrets.add([value, ...value.split(/[\r\n]/).map((line) => line.trim())])
       this.#secrets.onMaskRequest?.(value)
       return ""

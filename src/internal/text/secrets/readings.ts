@@ -6,11 +6,11 @@ import { sequences } from "../ansi.js"
 /** One way to read a text, and where each of its bytes came from. */
 export interface Reading {
   readonly text: string
-  /** The offset in the original of the first byte behind the one at `index`. */
+  /** The offset in the original text of the first byte that produced the byte at `index`. */
   readonly startOf: (index: number) => number
-  /** The offset just after the last. */
+  /** The offset just after the last such byte. */
   readonly endOf: (index: number) => number
-  /** Where an escape starts that the end of the original has cut short, and that may stand for any byte. */
+  /** Where an incomplete escape starts at the end of the original text. It may stand for any byte. */
   readonly unfinishedAt?: number | undefined
 }
 
@@ -45,7 +45,7 @@ const HEX = "[0-9a-fA-F]"
 const HIGH_SURROGATE = String.raw`\\u[dD][89abAB]${HEX}{2}`
 const QUOTES = "\"'`"
 
-/** JSON's escapes, a shell's, and those that `util.inspect` adds. That also breaks a long string after each line. */
+/** The escapes of JSON, shells and `util.inspect`. The last also splits a long string after each line. */
 const backslash: Escapes = {
   pattern: new RegExp(
     [
@@ -64,7 +64,7 @@ const backslash: Escapes = {
   }
 }
 
-/** A stretch of a reading that stands for another stretch of the one before it. */
+/** `start` to `end` in a decoded reading replaces `from` to `to` in the reading that it was decoded from. */
 interface Edit {
   readonly start: number
   readonly end: number
@@ -82,7 +82,7 @@ const lastEditAt = (edits: ReadonlyArray<Edit>, index: number): Edit => {
   return edits[low] as Edit
 }
 
-/** Gives `outer` itself if that has no such escapes. */
+/** Decodes one kind of escape. Returns `outer` itself if it has none. */
 const decoded = (outer: Reading, { pattern, decode }: Escapes): Reading => {
   const edits: Array<Edit> = [{ start: 0, end: 0, from: 0, to: 0 }]
   let unfinishedAt: number | undefined

@@ -9,10 +9,10 @@ export interface Cuts {
   readonly end?: boolean | undefined
 }
 
-/** More is masked in slices, as a string has a greatest length. */
+/** Larger input is masked in slices, because a string has a maximum length. */
 const SLICE = 16 * 1024 * 1024
 
-/** A shorter start of a secret is more likely chance, and tells little. */
+/** A shorter prefix of a secret is probably a coincidence, and reveals little. */
 const LEAST_AT_CUT = 3
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: it finds escape sequences
@@ -29,19 +29,19 @@ const merged = (ranges: Array<Range>): Array<Range> => {
   return all
 }
 
-/** The values that must not be shown or stored, and the one step that takes them out of text. */
+/** The values that must not be shown or stored, and the functions that mask them. */
 export class Secrets {
   readonly #known = new Set<string>()
   readonly #values: Array<string> = []
   #finder: Finder | undefined
-  /** Set on GitHub Actions. It is given each value for which an output has an `::add-mask::` line. */
+  /** Set on GitHub Actions. It is called with the value of each `::add-mask::` line in an output. */
   onMaskRequest: ((value: string) => void) | undefined
 
   constructor(values: Iterable<string> = []) {
     this.add(values)
   }
 
-  /** Text that was masked at the same size need not be masked again. */
+  /** The number of secrets. Text need not be masked again until this changes. */
   get size(): number {
     return this.#values.length
   }
@@ -51,7 +51,7 @@ export class Secrets {
   }
 
   add(values: Iterable<string>): void {
-    // With its line break masked too, the next line would join it.
+    // A final line break is not masked, or the next line would be joined to the mask.
     for (const value of values)
       this.addWhole(value.endsWith("\n") ? value.slice(0, value.endsWith("\r\n") ? -2 : -1) : value)
   }
@@ -64,7 +64,7 @@ export class Secrets {
     this.#finder.add(value)
   }
 
-  /** Those that were added once it had this size. */
+  /** The secrets that were added after the set had this size. */
   since(size: number): ReadonlyArray<string> {
     return this.#values.slice(size)
   }
@@ -104,7 +104,7 @@ export class StreamMask {
   readonly #secrets: Secrets
   /** What could be the start of a secret. */
   #held = ""
-  /** How much of it a mask that has been given already stands for. */
+  /** How much of `#held` is already covered by a mask that has been emitted. */
   #covered: number
   #lacking = 0
 
@@ -124,7 +124,7 @@ export class StreamMask {
     return this.#lacking > 0 ? nothing : this.#release("more")
   }
 
-  /** Gives what is held back. After a cut, the start of a secret is masked too. */
+  /** Returns what is held back. If the stream was cut short, a partial secret at its end is masked too. */
   flush(isCut = false): Uint8Array {
     return this.#held === "" ? nothing : this.#release(isCut ? "cut" : "end")
   }
