@@ -3,8 +3,8 @@ import { isWindows } from "./paths.js"
 /** Variables that are set, or unset with `undefined`. */
 export type Environment = Readonly<Record<string, string | undefined>>
 
-// Windows takes names that differ only in case for one. A plan keeps them apart, since it may run on another host,
-// and the last of them counts.
+// On Windows, names that differ only in case are the same variable. A plan keeps them apart, since it may run on
+// another host. If it runs on Windows, the last spelling's value is used.
 
 const keyOf = (name: string): string => (isWindows() ? name.toUpperCase() : name)
 
@@ -17,7 +17,9 @@ export const mergeEnvironments = (loser: Environment, winner: Environment): Envi
 export const variableIn = (env: Environment | undefined, name: string): string | undefined =>
   isWindows() ? Object.entries(env ?? {}).findLast(([each]) => keyOf(each) === keyOf(name))?.[1] : env?.[name]
 
-/** What a process of this machine gets, when each layer overrides those before it. A name keeps its first spelling. */
+/**
+ * The environment for a process on this machine. Each layer overrides those before it. A name keeps its first spelling.
+ */
 export const flatten = (...layers: ReadonlyArray<Environment | undefined>): Record<string, string> => {
   const all = new Map<string, [string, string]>()
   for (const [name, value] of layers.flatMap((layer) => Object.entries(layer ?? {}))) {
@@ -36,7 +38,7 @@ export const inAnyCase = (env: Record<string, string>): Record<string, string> =
       })
     : env
 
-/** The directories of a `PATH`. On Windows, quotes may guard a semicolon, and an empty entry means nothing. */
+/** The directories of a `PATH`. On Windows, quotes may protect a semicolon, and an empty entry is ignored. */
 export const splitPath = (path: string): Array<string> =>
   isWindows()
     ? (path.match(/(?:"[^"]*"|[^;])+/g) ?? []).map((dir) => dir.replaceAll('"', "")).filter((dir) => dir !== "")

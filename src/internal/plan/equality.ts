@@ -14,7 +14,7 @@ export const madeFrom = <A extends object>(made: A, origin: unknown): A => {
   return made
 }
 
-/** A part's `where` only names it in a message. */
+/** Leaves out a part's `where`, which is used only in messages. */
 const keysOf = (object: Readonly<Record<string, unknown>>): Array<string> => {
   const isPart = typeof object.call === "function" || Redacted.isRedacted(object.value)
   return Object.keys(object).filter((key) => !(isPart && key === "where"))
@@ -53,5 +53,5 @@ const hashOf = (value: unknown): number => {
   return keysOf(value).reduce((sum, key) => (sum + hashOf(value[key])) | 0, 0)
 }
 
-/** Takes in words and directories. Variables, inputs and `Redacted` values stay out, as they may be secret. */
+/** Hashes the words and the directory. Variables, inputs and `Redacted` values are left out, as they may be secret. */
 export const hashPlan = ({ body, settings }: Plan): number => hashOf([body, settings.cwd])

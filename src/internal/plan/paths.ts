@@ -27,7 +27,7 @@ export const withinWindows = (dir: string | undefined, path: string): string => 
 export const within = (dir: string | undefined, path: string): string =>
   isWindows() ? withinWindows(dir, path) : withinPosix(dir, path)
 
-/** As `within`, for a path that may be meant for another system: there, `/srv` is on none of this one's volumes. */
+/** Like `within`, for a path that may be meant for another host. A path such as `/srv` gets no Windows volume. */
 export const withinAnywhere = (dir: string | undefined, path: string): string =>
   path.startsWith("/") ? path : within(dir, path)
 

@@ -16,7 +16,7 @@ export interface Plan {
   readonly settings: Settings
   /** In the order in which they apply. */
   readonly redirections: ReadonlyArray<Redirection>
-  /** Why this plan cannot run. Building never throws, so the first mistake waits here for the run. */
+  /** Why this plan cannot run. Building never throws, so the first mistake is stored here and the run reports it. */
   readonly problem?: string
 }
 
@@ -25,7 +25,10 @@ export type Body =
   | { readonly _tag: "Task"; readonly words: ReadonlyArray<string>; readonly task: Task }
   | { readonly _tag: "Pipeline" | "Sequence"; readonly plans: ReadonlyArray<Plan> }
 
-/** A stage that runs in this process, and gives its exit code. The `Exec` that holds it knows its real `E` and `R`. */
+/**
+ * A stage that runs inside the script, and returns its exit code. Only the `Exec` that holds it knows its real `E` and
+ * `R`.
+ */
 export type Task = ((io: TaskIo) => Effect.Effect<number, unknown, unknown>) & {
   /** The files that it will read, which its own redirects must not empty first. */
   readonly reads?: ReadonlyArray<string>
@@ -48,7 +51,7 @@ export interface TaskIo {
 export interface TaskFile {
   readonly read: Stream.Stream<Uint8Array, string>
   readonly write: (bytes: Uint8Array) => Effect.Effect<void, string>
-  /** Whether it has content, and is the very file that the task's stdout leads to. */
+  /** Whether the file is not empty, and is the same file that the task's stdout writes to. */
   readonly isStdout: Effect.Effect<boolean>
 }
 
@@ -80,7 +83,7 @@ export interface Settings {
   readonly cwd?: string
   /** `undefined` unsets a variable. */
   readonly env?: Readonly<Record<string, string | undefined>>
-  /** In place of the values that it would inherit. So any `env`, a region's too, beats it, and `cleanEnv` drops it. */
+  /** Replaces inherited environment variables. So any `env`, even a region's, overrides it, and `cleanEnv` drops it. */
   readonly inheritedEnv?: Readonly<Record<string, string | undefined>>
   readonly cleanEnv?: boolean
   /** Values to mask besides those in arguments and inputs. */
@@ -119,7 +122,7 @@ export const fromBody = (body: Body): Plan => ({ body, settings: {}, redirection
 
 export const withProblem = (plan: Plan, problem: string): Plan => ({ problem, ...plan })
 
-/** `winner`'s options beat `loser`'s. Variables merge, and `loser`'s prefix goes outside `winner`'s. */
+/** `winner`'s options override `loser`'s. Variables are merged, and `loser`'s prefix goes before `winner`'s. */
 export const mergeSettings = (loser: Settings, winner: Settings): Settings => ({
   ...loser,
   ...winner,

@@ -1,7 +1,7 @@
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
 
-/** The way in which a descriptor is used. */
+/** Whether a file descriptor is read or written. */
 export type Mode = "read" | "write"
 
 /** How `Redirect.file` opens a file for writing. */
@@ -10,13 +10,13 @@ export interface FileOptions {
   readonly append?: boolean | undefined
   /** Fail if the file exists. */
   readonly exclusive?: boolean | undefined
-  /** The permissions of a new file, before the umask; `0o666`. */
+  /** The permissions of a new file, before the umask. The default is `0o666`. */
   readonly mode?: number | undefined
 }
 
 /**
- * Takes a stream of Node's or the web's for the whole of a run, and gives a function that returns it. `fail` is called
- * if the stream is unfit or breaks.
+ * Reserves a Node or web stream for a whole run, and returns a function that releases it. `fail` is called if the
+ * stream is unusable, or breaks later.
  */
 export type Borrow = (fail: (failure: unknown) => void) => () => void
 
@@ -27,7 +27,7 @@ export type Input =
 
 export type ByteSink = Sink.Sink<unknown, Uint8Array, unknown, unknown, unknown>
 
-/** Where a descriptor leads. */
+/** The source or target of a file descriptor. */
 export type Place =
   | Input
   | { readonly _tag: "File"; readonly path: string; readonly options: FileOptions }

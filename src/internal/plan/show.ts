@@ -7,13 +7,15 @@ import { directoryOf, leavesOf, type Resolved, type ResolvedSubstitution, resolv
 
 export interface ShowOptions {
   readonly secrets: Secrets
-  /** Also the directory, umask, variables and input, without which the line would not do the same in `sh`. */
+  /** Whether to include the directory, umask, variables and input, so that the line does the same in `sh`. */
   readonly complete: boolean
-  /** Of a sequence, only the step that starts now. */
+  /** Whether to show only the first part of a sequence, which is the part that starts now. */
   readonly firstStepOnly?: boolean
 }
 
-/** From what binds most tightly. A "subshell" changes the state of the shell that it is pasted into. */
+/**
+ * In order of precedence, highest first. A "subshell" needs parentheses, or it would change the calling shell's state.
+ */
 const forms = ["simple", "pipeline", "list", "subshell"] as const
 
 interface Line {
@@ -46,7 +48,7 @@ const redirectionOf = ({ fd, mode, place }: Redirection, file: (path: string) =>
   const arrow = mode === "read" ? `${fd === 0 ? "" : fd}<` : `${fd === 1 ? "" : fd}>`
   if (place._tag === "File") return ` ${arrow}${mode === "write" && place.options.append ? ">" : ""}${file(place.path)}`
   if (place._tag === "Null") return ` ${arrow}/dev/null`
-  // The other places are inside this program, and `sh` has no words for them.
+  // The other places are inside the script, and `sh` has no syntax for them.
   return place._tag === "Fd" ? ` ${arrow}&${place.fd}` : ""
 }
 

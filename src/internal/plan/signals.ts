@@ -13,7 +13,7 @@ const numbers: Readonly<Record<string, number>> = isWindows()
 
 export const isSignal = (name: unknown): name is Signal => typeof name === "string" && Object.hasOwn(numbers, name)
 
-/** A real-time signal has no name, and goes by `SIG` and its number. */
+/** A real-time signal has no name, so it is called `SIG` and its number. */
 export const signalName = (number: number): Signal =>
   (Object.keys(numbers).find((name) => numbers[name] === number) as Signal | undefined) ?? `SIG${number}`
 

@@ -42,8 +42,8 @@ const call = (
 }
 
 /**
- * Replaces a program by what its name stands for. Gives the aliases left, since none applies within itself. A function
- * gets its flags in the style that `styleOf` gives the program.
+ * Expands a program's alias. Also returns the remaining aliases, since an alias does not apply within itself. An alias
+ * that is a function gets its flags in the style that `styleOf` returns for the program.
  */
 export const expand = (
   plan: Plan,
@@ -60,7 +60,7 @@ export const expand = (
     ...meant,
     ...plan,
     body: meant.body,
-    // The options at the place of use win, and so its prefix goes outside.
+    // Options set where the alias is used override the alias's own, and their prefix goes first.
     settings: { ...mergeSettings(meant.settings, plan.settings), ...(prefix && { prefix }) },
     redirections: [...meant.redirections, ...plan.redirections]
   }

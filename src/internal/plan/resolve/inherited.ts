@@ -5,7 +5,9 @@ import { inRegion, type Region, withoutPrefix, withoutWords } from "./region.js"
 import type { Position } from "./regionRedirects.js"
 import { pipedFdOf, substitutionsOf } from "./substitutions.js"
 
-/** A substitution runs where its program does, but `diff`'s exit codes or flag style say nothing of it. */
+/**
+ * A substitution inherits its program's directory and environment, but not options that describe that program alone.
+ */
 const forSubstitution = (inherited: Settings, own: Settings): Settings => {
   const {
     okCodes: _codes,
@@ -14,28 +16,31 @@ const forSubstitution = (inherited: Settings, own: Settings): Settings => {
     encoding: _encoding,
     fatal: _fatal,
     terminal: _terminal,
-    // That `diff` only reads says nothing of it either.
+    // The program may be read-only while its substitution writes.
     readOnly: _readOnly,
     ...shared
   } = own
   return mergeSettings(inherited, shared)
 }
 
-/** What a node takes from those around it. Its options are the command's own, without the region's. */
+/** What a node inherits from the nodes around it. `given` has the command's own options, without the region's. */
 export interface Inherited extends Position {
   readonly given: Settings
   readonly region: Region
   readonly aliases: Aliases
-  /** An alias's arguments are no part of it, so a substitution among them keeps the aliases that it was written under. */
+  /**
+   * The aliases that applied where each substitution was written. Expanding an alias must not change them for its
+   * arguments.
+   */
   readonly writtenUnder: ReadonlyMap<Substitution, Aliases>
 }
 
 export const noSubstitutions: Inherited["writtenUnder"] = new Map()
 
-/** What the command of a substitution takes from `outer`, which is around `program`. */
+/** What a substitution's command inherits. `outer` is what `program` itself inherited. */
 export const aroundSubstitution = (substitution: Substitution, program: Plan, outer: Inherited): Inherited => {
   const given = forSubstitution(outer.given, program.settings)
-  // One that came with a prefix or a region's arguments would be added to its own command, without end.
+  // A substitution that came from a prefix or a region's arguments would otherwise be added to itself for ever.
   const isAdded = !substitutionsOf(program).includes(substitution)
   return {
     isRoot: false,
@@ -47,7 +52,7 @@ export const aroundSubstitution = (substitution: Substitution, program: Plan, ou
   }
 }
 
-/** A plan with its aliases expanded, and what that leaves around it. */
+/** Expands a plan's aliases. Returns the new plan, and `outer` without the aliases that were used. */
 export const unalias = (written: Plan, outer: Inherited): readonly [Plan, Inherited] => {
   const styleOf = (plan: Plan) =>
     inRegion(plan, mergeSettings(outer.given, plan.settings), outer.region, outer).settings.flagStyle

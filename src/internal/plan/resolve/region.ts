@@ -20,7 +20,7 @@ export interface Preset {
 /** What one `Defaults` layer gives. */
 export interface Presets {
   readonly general: Preset
-  /** By the last part of the program's path. It beats `general`. */
+  /** Looks a preset up by the last part of the program's path. That preset overrides `general`. */
   readonly forProgram?: (name: string) => Preset | undefined
 }
 
@@ -28,7 +28,7 @@ export interface Presets {
 export interface Region {
   /** The innermost first. */
   readonly presets: ReadonlyArray<Presets>
-  /** A shell's state, which stands in for this program's own and so ranks below all presets. */
+  /** The shell's state. It replaces the script's own directory and environment, so every preset overrides it. */
   readonly base: Settings
 }
 
@@ -46,7 +46,9 @@ const withWords = (plan: Plan, presets: ReadonlyArray<Preset>): Plan["body"] => 
   return { _tag: "Program", parts: [exe ?? program, ...first, ...args, ...last] }
 }
 
-/** `Exec.cleanEnv` drops a shell's variables as it does this program's, and its path still finds the program. */
+/**
+ * `Exec.cleanEnv` drops the shell's variables, like the script's. The shell's `PATH` is still used to find the program.
+ */
 const onBase = (base: Settings, settings: Settings): Settings => {
   if (!settings.cleanEnv) return mergeSettings(base, settings)
   const { env, ...rest } = base
@@ -59,7 +61,7 @@ export interface InRegion {
   readonly plan: Plan
   /** All its options. */
   readonly settings: Settings
-  /** The region's, which go before the plan's own. */
+  /** The region's redirects, which apply before the plan's own. */
   readonly outerRedirections: ReadonlyArray<Redirection>
 }
 
@@ -76,7 +78,7 @@ export const inRegion = (plan: Plan, given: Settings, region: Region, position: 
   const { terminal: _terminal, ...butTerminal } = preset
   const isLeaf = !("plans" in plan.body)
   const { timeout, idleTimeout, checked } = preset
-  // These act where they are set: a timeout on each program, and forgiveness on the whole.
+  // These options act on the node that has them. So timeouts go on each program, and `checked` on the whole command.
   const own: Settings = {
     ...(isLeaf && timeout && !given.timeout && { timeout }),
     ...(isLeaf && idleTimeout && !given.idleTimeout && { idleTimeout }),
@@ -102,7 +104,7 @@ const wordless = ({ firstArgs: _first, lastArgs: _last, ...preset }: Preset): Pr
   settings: withoutPrefix(preset.settings)
 })
 
-/** The same region, but that it adds no arguments and no prefix. */
+/** The same region, without its arguments and prefixes. */
 export const withoutWords = ({ presets, base }: Region): Region => ({
   base,
   presets: presets.map(({ general, forProgram }) => ({

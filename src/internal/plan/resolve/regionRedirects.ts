@@ -5,14 +5,14 @@ import { pipedFdOf, substitutionsOf } from "./substitutions.js"
 /** Where a node stands in its command. */
 export interface Position {
   readonly isRoot: boolean
-  /** The descriptors that a pipe, a redirect further out or the runner has decided. */
+  /** The file descriptors that are already set by a pipe, an outer redirect or the runner. */
   readonly decided: ReadonlySet<number>
 }
 
 /** One of a region's redirects. */
 export interface Offer {
   readonly redirection: Redirection
-  /** A general one is made once, around the whole command; one for a program, at that program. */
+  /** A general redirect applies once, to the whole command. A redirect for a named program applies to that program. */
   readonly isGeneral: boolean
 }
 
@@ -34,8 +34,8 @@ const inherits = (plan: Plan, fd: number): boolean => {
 }
 
 /**
- * Those of `offers`, which are in the order in which they apply, that go before the node's own redirects. One that is
- * overridden opens nothing, unless a later one is a copy of it, as in `>log 2>&1`.
+ * Selects the region's redirects that apply before the node's own. `offers` is in the order of application. An
+ * overridden redirect is dropped, so that it opens no file, unless a later one copies it, as in `>log 2>&1`.
  */
 export const regionRedirects = (
   plan: Plan,
@@ -52,7 +52,7 @@ export const regionRedirects = (
     kept.unshift(redirection)
     for (const copied of copiedBy(place)) if (isRoot || !decided.has(copied)) wanted.set(copied, true)
   }
-  // An output that the runner takes was redirected only to be copied.
+  // An output that the runner returns was redirected only so that it could be copied. Capture it again.
   const taken = [...decided].filter((fd) => kept.some((redirection) => redirection.fd === fd))
   return [
     ...kept,

@@ -7,17 +7,17 @@ import { aroundSubstitution, type Inherited, noSubstitutions, unalias } from "./
 import { inRegion, noRegion, type Region } from "./region.js"
 import { resolveWords } from "./resolveWords.js"
 
-/** A plan as of one run: functions among its arguments are called, and options have reached every stage. */
+/** A plan prepared for one run: functions among its arguments have been called, and every stage has its options. */
 export interface Resolved {
   readonly body: ResolvedBody
-  /** The options that act at this very node, as a timeout does. */
+  /** The options set on this node itself. Some, such as a timeout, act only where they are set. */
   readonly own: Settings
-  /** Those that the command set for it, without a region's. */
+  /** The options that the command set for this node or around it, without a region's. */
   readonly given: Settings
-  /** All that hold for it. */
+  /** All options that apply to this node. */
   readonly settings: Settings
   readonly redirections: ReadonlyArray<Redirection>
-  /** How many of them, from the first, are a region's. */
+  /** How many of the first `redirections` come from a region. */
   readonly fromRegion: number
 }
 
@@ -43,15 +43,15 @@ export interface Resolution {
   readonly problem: string | undefined
 }
 
-/** As in bash: far from the descriptors that scripts pick for themselves. */
+/** As in bash: far from the file descriptors that shell scripts choose for themselves. */
 const FIRST_SUBSTITUTION_FD = 63
 
 export interface Surroundings {
   readonly region?: Region
   readonly aliases?: Aliases
-  /** The descriptors that the runner takes as values. */
+  /** The file descriptors whose output the runner returns. */
   readonly taken?: ReadonlyArray<number> | undefined
-  /** Whether it is only to be looked up, and so gets no prefix. */
+  /** Whether the program is only looked up, in which case it gets no prefix. */
   readonly isLookup?: boolean
 }
 
@@ -157,7 +157,7 @@ export const resolve = (
 export const leavesOf = (node: Resolved): ReadonlyArray<Resolved> =>
   "nodes" in node.body ? node.body.nodes.flatMap(leavesOf) : [node]
 
-/** The words of the first of them. */
+/** The words of a node's first program or in-process stage. */
 export const firstWords = ({ body }: Resolved): ReadonlyArray<string> =>
   "nodes" in body ? (body.nodes[0] ? firstWords(body.nodes[0]) : []) : body.words
 

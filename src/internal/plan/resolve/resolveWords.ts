@@ -17,7 +17,7 @@ export interface ResolvedWords {
   /** Where there is a problem these are for showing only, with `<invalid>` for each bad value. */
   readonly words: ReadonlyArray<string>
   readonly secrets: ReadonlyArray<string>
-  /** The first one. It may quote what a user's function threw, so mask it as any other message. */
+  /** The first problem. It may quote what a user's function threw, so mask it like any other message. */
   readonly problem: string | undefined
 }
 
@@ -27,7 +27,7 @@ interface Resolution {
   problem: string | undefined
 }
 
-/** `convert` is inside the guard because a result's own getters may throw too. */
+/** `convert` is inside the `try` because a result's own getters may throw too. */
 const force = <A>(thunk: Thunk, convert: (result: unknown, where: string) => A): A | WordPart => {
   try {
     const { call } = thunk

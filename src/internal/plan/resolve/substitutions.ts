@@ -25,5 +25,5 @@ const inPart = (part: Part | FlagPart): ReadonlyArray<Substitution> => {
 export const substitutionsOf = ({ body }: Plan): ReadonlyArray<Substitution> =>
   body._tag === "Program" ? body.parts.flatMap(inPart) : []
 
-/** The descriptor of its command that a substitution's pipe takes. */
+/** Which file descriptor of a substitution's command is connected to the pipe. */
 export const pipedFdOf = ({ direction }: Pick<Substitution, "direction">): number => (direction === "read" ? 1 : 0)

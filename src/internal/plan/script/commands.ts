@@ -49,7 +49,7 @@ class CommandReader implements Reader {
       this.list(true)
       if (!cursor.isAtEnd) throw new Unreadable()
     } catch (error) {
-      // A script can nest deeper than the stack.
+      // A shell script can nest deeply enough to overflow the stack.
       if (!(error instanceof Unreadable || error instanceof RangeError)) throw error
       cursor.skipToEnd()
       restrict(cursor.placesSince(this.settled), hazards.unknown)
@@ -58,7 +58,7 @@ class CommandReader implements Reader {
     return cursor.places
   }
 
-  /** Stops at the end of the script, of a subshell or of a branch of `case`. */
+  /** Stops at the end of the shell script, of a subshell or of a branch of `case`. */
   private list(isOutermost = false): void {
     const { cursor, layout, variables } = this
     const outer = variables.associative
@@ -179,5 +179,5 @@ class CommandReader implements Reader {
   }
 }
 
-/** The place of each `HOLE` in a script, in order. A script that is not for bash may meet any `sh`, bash included. */
+/** The place of each `HOLE` in a shell script, in order. Unless `isBash`, any `sh` may run it, including bash. */
 export const findPlaces = (text: string, isBash: boolean): Places => new CommandReader(text, isBash).script()

@@ -2,16 +2,16 @@ import type { Hazard, Quoting } from "../words/scriptPart.js"
 import { HOLE } from "../words/templateSource.js"
 import { hazards } from "./hazards.js"
 
-/** Where in a script a value stands. */
+/** Where a value stands in a shell script. */
 export interface Place {
   quoting: Quoting
-  /** It follows a `$` that means only itself. */
+  /** It follows a literal `$`. */
   afterDollar: boolean
   /** It is a whole word, outside quotes. */
   isAlone: boolean
   /** How many command substitutions enclose it. */
   depth: number
-  /** A rule of the grammar has vouched for each word that encloses it. */
+  /** A rule of the grammar has accepted each word that encloses it. */
   isKnown: boolean
   readonly hazards: Array<Hazard>
 }
@@ -31,10 +31,10 @@ export const restrict = (places: Places, hazard: Hazard): void => {
 export const hazardsAt = (place: Place): ReadonlyArray<Hazard> =>
   place.isKnown ? place.hazards : [...place.hazards, hazards.unknown]
 
-/** Thrown where the text is no valid script, or where shells disagree on how to read it. */
+/** Thrown where the text is not a valid shell script, or where shells disagree on how to read it. */
 export class Unreadable extends Error {}
 
-/** A position in a script. Like a shell, it reads past a backslash and a line break, even within an operator. */
+/** A position in a shell script. Like a shell, it skips a backslash and a line break, even within an operator. */
 export class Cursor {
   /** One for each `HOLE`, in order. */
   readonly places: Array<Place> = []
@@ -110,7 +110,7 @@ export class Cursor {
     return this.places.slice(this.offsets[start]?.places, this.offsets[this.at]?.places)
   }
 
-  /** The values that `read` passes. */
+  /** The places of the values in the text that `read` consumes. */
   placesIn(read: () => unknown): Places {
     const start = this.at
     read()

@@ -3,7 +3,7 @@ import type { Layout } from "./layout.js"
 import type { Variables } from "./variables.js"
 import type { WordReader } from "./words.js"
 
-/** What the rules of the grammar read a script with. */
+/** What the rules of the grammar use to read a shell script. */
 export interface Reader {
   readonly cursor: Cursor
   readonly layout: Layout

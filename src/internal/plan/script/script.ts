@@ -18,7 +18,7 @@ const partsAt = (place: Place, value: Snapshot, index: number): ReadonlyArray<Pa
   return "list" in value && !place.isAlone ? [invalid(mustStandAlone(index))] : partsOf(value)
 }
 
-/** The arguments that make `shell`, whose last word is its `-c`, run a template as a script. */
+/** The arguments that make `shell`, whose last word is its `-c`, run a template as a shell script. */
 export const parseScript = (
   shell: ReadonlyArray<string>,
   template: TemplateStringsArray,
@@ -51,13 +51,13 @@ export const parseScript = (
 const reference = (name: string, quoting: Quoting): string =>
   quoting === "double" ? `\${${name}}` : quoting === "bare" ? `"$${name}"` : `'"$${name}"'`
 
-/** Gives no word but holds the place of one, so that in `> ${[]} file` the file is not overwritten. */
+/** Expands to nothing, but counts as a word when parsed. So in `> ${[]} file`, the file is not overwritten. */
 const NOTHING = "${0+}"
 
 /**
- * The script's text, then its `$0` and its values. These arrive as positional parameters, which the shell never
- * parses, and move to variables, which outlast `shift` and reach into functions. The prelude shares the first line
- * so that the shell's line numbers stay right.
+ * Returns the shell script's text, then its `$0` and its values. The values arrive as positional parameters, which the
+ * shell never parses. A prelude copies them to variables, which survive `shift` and are visible in functions. The
+ * prelude shares the first line, so that the shell's line numbers stay right.
  */
 export const renderScript = (
   script: Script,

@@ -44,7 +44,7 @@ const readWord = (reader: Reader, isLeading: boolean, options: string): Word => 
   return word
 }
 
-/** Takes note of an argument of `declare`, `export` or their kin. */
+/** Records an argument of `declare`, `export` or a similar builtin. */
 const noteDeclaration = ({ words, variables }: Reader, command: string, options: string, word: Word): void => {
   const [, name, index, equals] = /^(\w+)(\[.*?\])?(?:(\+?=)|$)/s.exec(unquote(word.text)) ?? []
   if (name === undefined) return
@@ -57,8 +57,8 @@ const noteDeclaration = ({ words, variables }: Reader, command: string, options:
 }
 
 /**
- * Reads assignments, words and redirections, and gives the command's name and arguments. A value is inert as an
- * argument: what a builtin such as `eval` then does with it is the script's own doing.
+ * Reads assignments, words and redirections, and returns the command's name and arguments. A value is safe as an
+ * argument. If a builtin such as `eval` then evaluates it, the shell script has asked for that.
  */
 export const readSimpleCommand = (reader: Reader, alreadyRead: ReadonlyArray<string> = []): ReadonlyArray<string> => {
   const { cursor, layout, words, variables } = reader

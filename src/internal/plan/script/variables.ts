@@ -8,7 +8,7 @@ const INTEGERS = ["BASHPID", "HISTCMD", "MAILCHECK", "OPTIND", "RANDOM", "SECOND
 const EXPANDED = ["BASH_ALIASES", "BASH_ENV", "PS4"]
 
 /**
- * What a script does to its variables. Loops and functions run out of order, so an attribute that is given
+ * What a shell script does to its variables. Loops and functions run out of order, so an attribute that is given
  * anywhere counts everywhere, and assignments are judged at the end.
  */
 export class Variables {
@@ -22,7 +22,7 @@ export class Variables {
   /** Names that have certainly been declared associative when the command that is being read runs. */
   associative: ReadonlySet<string> = new Set()
 
-  /** `options` are the letters given to `declare` or its kin. */
+  /** `options` are the letters given to `declare` or a similar builtin. */
   declare(name: string, options: string, hasValue: boolean): void {
     if (options.includes("i")) this.integers.add(name)
     if (options.includes("n")) this.references.add(name)

@@ -4,9 +4,9 @@ import { type Cursor, type Places, restrict, Unreadable } from "./cursor.js"
 import { hazards } from "./hazards.js"
 import type { Variables } from "./variables.js"
 
-/** Its values are refused until the rule that asked for the word accepts them. */
+/** A word of a shell script. Its values are refused until the grammar rule that read the word accepts them. */
 export interface Word {
-  /** As written, less line continuations. */
+  /** The text as written, without line continuations. */
   readonly text: string
   readonly places: Places
 }
@@ -57,7 +57,10 @@ export class WordReader {
     return word
   }
 
-  /** Reads through the `]` that closes the `[` just read. What may be a key, or no index at all, is `bare`. */
+  /**
+   * Reads through the `]` that closes the `[` just read. Use `bare` if the contents may be a key, or not an index at
+   * all.
+   */
   subscript(mode: "bare" | "arithmetic" = "arithmetic"): Places {
     return this.cursor.placesIn(() => this.balanced("[", "]", mode))
   }
@@ -93,7 +96,10 @@ export class WordReader {
     this.cursor.expect(/./sy)
   }
 
-  /** Stops before the first of `stops` that no quote or expansion encloses. Gives the text, with `_` for each of those. */
+  /**
+   * Reads up to the first of `stops` outside quotes and expansions. Returns the text, with `_` for each quote or
+   * expansion.
+   */
   private until(stops: string, mode: Mode): string {
     let unquoted = ""
     for (;;) {

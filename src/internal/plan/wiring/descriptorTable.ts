@@ -4,12 +4,12 @@ import { type Channel, channelsOf, type Feed, type Outlet, Pipe, type Step, type
 export type Standard = "stdout" | "stderr"
 
 /**
- * A standard output that nothing has redirected gets its pipe as late as possible. So each stage has a stderr of
- * its own to be blamed with, unless `2>&1` on the whole asks for one descriptor.
+ * A standard output that is not redirected gets its pipe as late as possible. So each stage has its own stderr for
+ * error messages, unless `2>&1` on the whole command asks for a shared one.
  */
 export type Table = Map<number, Channel | Standard>
 
-/** A step that is being wired, with its descriptors so far. */
+/** A `Step` that is being wired, with its file descriptors so far. */
 export interface StepTable {
   readonly step: Step
   readonly table: Table
@@ -46,14 +46,14 @@ export const feedFrom = ({ step, watchers }: StepTable, input: Feed["input"]): C
   return pipe.read
 }
 
-/** Whether `channel` leads straight to a pump of this step, and nothing else uses it. */
+/** Whether `channel` is connected directly to a pump of this `Step`, and nothing else uses it. */
 const isOwn = ({ step }: StepTable, channel: Channel): boolean =>
   channel._tag === "Pipe" &&
   channel.users.length === 0 &&
   step.pumps.some((pump) => (pump._tag === "Drain" ? pump.from : pump.to).pipe === channel.pipe) &&
   !step.pumps.some((pump) => pump._tag === "Drain" && pump.outlets.includes(channel))
 
-/** This program holds the other side of a pseudo-terminal, so it copies to and from where 0 and 1 were to lead. */
+/** The script holds the other side of a pseudo-terminal, so it copies between that side and the channels of 0 and 1. */
 export const throughTerminal = (site: StepTable): void => {
   const { descriptors } = site.step
   for (const side of [descriptors.get(0), descriptors.get(1)]) {

@@ -2,16 +2,21 @@ import type { Settings } from "../plan.js"
 import type { ByteSink, FileOptions, Input, Mode } from "../redirect.js"
 import type { Resolved } from "../resolve/resolve.js"
 
-/** A node of a plan with its descriptors worked out: what to open, what to start, and what to copy meanwhile. */
+/**
+ * A node of a plan with its file descriptors worked out: what to open, what to start, and what to copy meanwhile.
+ *
+ * This is not a step in the glossary's sense, and has nothing to do with the `Command` module. Comments write it as
+ * `Step`.
+ */
 export class Step {
-  /** The first step of those that start together with this one. A sequence's later steps each start their own. */
+  /** The first `Step` of those that start together with this one. Each later part of a sequence has its own leader. */
   readonly leader: Step
   /** Opened in this order before anything starts, as a shell does, even where a later redirect replaces one. */
   readonly files: Array<FileChannel> = []
   readonly pumps: Array<Pump> = []
-  /** Stages, steps, or a program's `readFrom` and `writeTo`. */
+  /** The stages of a pipeline, the parts of a sequence, or a program's `readFrom` and `writeTo`. */
   readonly children: Array<Step> = []
-  /** Empty but for a program or an in-process stage. */
+  /** Empty unless this is a program or an in-process stage. */
   readonly descriptors = new Map<number, Channel>()
   /** Whether it writes to something that may stop reading once it has had enough. */
   mayBeCutOff = false
@@ -29,7 +34,7 @@ export type User = Step | Pump
 
 interface Shared {
   readonly mode: Mode
-  /** It is closed when the last of these is done with it. */
+  /** The channel is closed when the last of these is done with it. */
   readonly users: Array<User>
 }
 
@@ -44,7 +49,7 @@ export interface PipeEnd extends Shared {
   readonly pipe: Pipe
 }
 
-/** One open file description. Descriptors that lead to the same channel keep the order of their writes. */
+/** One open file description. Writes keep their order across the file descriptors that share a channel. */
 export type Channel =
   | FileChannel
   | PipeEnd
@@ -53,8 +58,8 @@ export type Channel =
   | (Shared & { readonly _tag: "Handle"; readonly fd: number })
 
 /**
- * The reader of a "link" may leave early, and its writer must then get SIGPIPE. This program reads an "output"
- * to its end, and writes an "input".
+ * The reader of a "link" may exit early, and its writer must then get SIGPIPE. The script reads an "output" to its end,
+ * and writes an "input".
  */
 export type PipeKind = "link" | "output" | "input"
 
@@ -64,7 +69,7 @@ export class Pipe {
 
   constructor(
     readonly kind: PipeKind,
-    /** The steps with an idle timeout that it lies within. */
+    /** Each enclosing `Step` that has an idle timeout. */
     readonly watchers: ReadonlyArray<Step>
   ) {}
 }
@@ -90,7 +95,7 @@ export interface Feed {
   readonly input: Input | { readonly _tag: "Copy"; readonly from: Channel }
 }
 
-/** Copying that this program does for a step. */
+/** Copying that the script does for a `Step`. */
 export type Pump = Drain | Feed
 
 export const isChannel = (outlet: Outlet): outlet is Channel => "users" in outlet

@@ -16,11 +16,11 @@ import {
 import { type Channel, isChannel, type Outlet, Pipe, Step } from "./step.js"
 
 export interface WireOptions {
-  /** Where descriptors 0 to 2 lead unless they are redirected. */
+  /** What file descriptors 0 to 2 are connected to unless they are redirected. */
   readonly standard: "capture" | "inherit" | "null"
-  /** Whether `Redirect.inherit` means an enclosing command's output. */
+  /** Whether the run is inside a step, so that `Redirect.inherit` means the step's output. */
   readonly enclosed: boolean
-  /** The captures that belong to that command's output as well. */
+  /** The captures that are also copied to the step's output. */
   readonly shown: ReadonlyArray<Standard>
   readonly lifetime: "awaited" | "started" | "detached"
   /** Whether there will be a `Process` to type into a pseudo-terminal. */
@@ -120,7 +120,7 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
       if (!channel) continue
       const pipe = channel._tag === "Pipe" ? channel.pipe : undefined
       step.mayBeCutOff ||= channel.mode === "write" && pipe?.kind === "link"
-      // An idle timeout has to see output that would otherwise go straight to its place.
+      // An idle timeout has to see output that would otherwise bypass the script.
       const isUnseen = channel.mode === "write" && (pipe?.watchers.length ?? 0) < watchers.length
       if (isUnseen && !relays.has(channel)) relays.set(channel, drainTo(site, [channel]))
       step.descriptors.set(fd, relays.get(channel) ?? channel)
@@ -137,7 +137,7 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
     startsLater = false
   ): Step => {
     const step = new Step(node, parent, startsLater)
-    // Nothing stays to watch a detached command, so a region's idle timeout is not for it.
+    // Nothing watches a detached command, so a region's idle timeout does not apply to it.
     const { idleTimeout } = options.lifetime === "detached" ? node.given : node.own
     const watchers = idleTimeout ? [...outerWatchers, step] : outerWatchers
     const site: StepTable = { step, table: new Map(inherited), watchers }

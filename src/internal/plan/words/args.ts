@@ -16,7 +16,7 @@ export interface Words<out E = never, out R = never> extends Marked<E, R> {
   readonly _tag: "Words"
 }
 
-/** A value that becomes exactly one word. A function is called anew for each run. */
+/** A value that becomes exactly one word. A function is called again for each run. */
 export type Word<E = never, R = never> =
   string | number | bigint | URL | Redacted<string> | (() => string | number | bigint) | PipePath<E, R>
 
@@ -29,7 +29,7 @@ export type FlagValue<E = never, R = never> =
   | undefined
   | (() => string | number | bigint | boolean | null | undefined)
 
-/** Flags by name. The key `_` holds words that follow them. */
+/** Flags by name. The key `_` holds arguments that go after the flags. */
 export type Flags<E = never, R = never> = { readonly [name: string]: FlagValue<E, R> }
 
 /** Whatever a command takes as an argument. `E` and `R` come from `Exec.readFrom` and `Exec.writeTo`. */
@@ -52,7 +52,7 @@ export type ArgLike<T> =
 /** `ArgLike` for each of a list of arguments. */
 export type ArgsLike<A> = { readonly [K in keyof A]: ArgLike<A[K]> }
 
-// `Arg` is recursive, so the search needs a floor.
+// `Arg` is recursive, so the search needs a depth limit.
 type MarkersIn<T, Depth extends ReadonlyArray<0> = []> =
   T extends Marked<unknown, unknown>
     ? T

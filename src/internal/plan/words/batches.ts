@@ -17,12 +17,13 @@ export interface Limit {
 }
 
 /**
- * Under the 128 KiB that Linux allows one word, as a wrapper may join the batch into one. A word also costs a NUL and
- * a pointer. The room is fixed, so that a cassette finds the same batches on another machine.
+ * The room is below Linux's limit of 128 KiB for one argument, since a wrapper may join the batch into one. Each
+ * argument also costs a NUL and a pointer. The room is fixed, so that a cassette finds the same batches on another
+ * machine.
  */
 export const posixLimit: Limit = { room: 120 * 1024, sizeOf: (word) => Buffer.byteLength(word) + 9 }
 
-/** For `cmd.exe`, which runs npm's programs, reads 8,191 characters, and needs quotes and signs escaped twice. */
+/** Sized for `cmd.exe`, which runs npm's programs. It reads 8,191 characters, and needs special ones escaped twice. */
 export const windowsLimit = (command: string): Limit => {
   const sizeOf = (word: string): number => word.length + 4 * (word.match(/[^\w./:\\-]/g)?.length ?? 0) + 10
   return { room: 7000 - sizeOf(command), sizeOf }
@@ -40,7 +41,7 @@ const problemOf = (word: WordPart): string | undefined =>
 
 export const problemWithItem = (item: unknown, index: number): string | undefined => problemOf(toItem(item, index))
 
-/** A secret that cannot be read is for the run to refuse. */
+/** A secret that cannot be read counts as empty here. The run refuses it later. */
 const textOf = (word: WordPart): string => {
   try {
     return typeof word === "string" ? word : word._tag === "Secret" ? String(Redacted.value(word.value)) : ""
@@ -57,7 +58,7 @@ export const halves = ({ words, first, size }: Batch): ReadonlyArray<Batch> => {
   ]
 }
 
-/** Gathers items into batches. An item beyond the limit gets a batch of its own, for the system to judge. */
+/** Gathers items into batches. An item above the limit gets its own batch, which the system may still accept. */
 export class Batcher {
   #words: Array<WordPart> = []
   #size = 0
@@ -69,7 +70,7 @@ export class Batcher {
     private readonly maxArgs = Number.POSITIVE_INFINITY
   ) {}
 
-  /** Gives a batch if one is complete, or what is wrong with the item. After a bad item it gives nothing more. */
+  /** Returns a batch if one is complete, or what is wrong with the item. After a bad item it returns nothing more. */
   add(item: unknown): Batch | string | undefined {
     if (this.#hasFailed) return undefined
     const word = toItem(item, this.#first + this.#words.length)

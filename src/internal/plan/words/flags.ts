@@ -6,13 +6,19 @@ type ByLength = string | { readonly short: string; readonly long: string }
 export interface FlagStyle {
   /** What goes before a name. `"auto"`, the default, is `-` for a short flag and `--` for a long one. */
   readonly prefix?: ByLength | undefined
-  /** What goes before a value; `" "` makes two words. `"auto"`, the default, is `=` after `--name`, else two words. */
+  /**
+   * What goes between a name and its value. `" "` makes two words. `"auto"`, the default, is `=` after `--name`, and
+   * two words otherwise.
+   */
   readonly separator?: ByLength | undefined
   /** What an array gives: `-k a -k b` (the default), `-k a b` or `-k a,b`. */
   readonly lists?: "repeat" | "spread" | { readonly join: string } | undefined
   /** `"kebab"`, the default, turns `dryRun` and `dry_run` into `dry-run`. One letter keeps its case. */
   readonly keys?: "kebab" | "raw" | undefined
-  /** With `true`, a flag takes the place of earlier ones of its name, across words too, and `false` removes them. */
+  /**
+   * With `true`, a flag replaces earlier flags of the same name, even with other arguments between them. A flag whose
+   * value is `false` removes them.
+   */
   readonly replace?: boolean | undefined
 }
 
@@ -45,7 +51,7 @@ const toFlag = (key: string, value: FlagPart, style: FlagStyle): Flag => {
   return { _tag: "Flag", name, separator, lists, replace: style.replace === true, value }
 }
 
-/** Lays flags out one by one. Objects with no word between them merge as a spread does, by their flags' names. */
+/** Turns objects into single flags. Adjacent objects merge by flag name, as in an object spread. */
 export const mergeFlags = (
   parts: ReadonlyArray<Part>,
   style: FlagStyle | undefined

@@ -1,16 +1,16 @@
 const never = (parts: ReadonlyArray<string>): Array<string> => parts.flatMap((part) => ["-c", `color.${part}=never`])
 
-/** How `Tools.git` starts in every cassette, however old. */
+/** The arguments that `Tools.git` starts with in every cassette, including the oldest. */
 const FIRST = ["--no-pager", ...never(["ui", "branch", "diff", "grep", "status"])]
 
-/** Each `color.*` beats `color.ui` where the user has set it, and `git blame` does not look at `color.ui` at all. */
+/** A user's own `color.*` setting overrides `color.ui`, and `git blame` ignores `color.ui`. */
 export const PLAIN_GIT: ReadonlyArray<string> = [
   ...FIRST,
   ...never(["advice", "interactive", "push", "remote", "showBranch", "transport"]),
   ...["-c", "blame.coloring=none"]
 ]
 
-/** The words by which a cassette matches a command, so that one from before the list grew still does. */
+/** Drops the arguments that were added to `PLAIN_GIT` after `FIRST`, so that older cassettes still match. */
 export const withoutLaterGitWords = (argv: ReadonlyArray<string>): ReadonlyArray<string> => {
   const start = argv.indexOf("--no-pager")
   if (start < 0 || !PLAIN_GIT.every((word, index) => argv[start + index] === word)) return argv
@@ -19,5 +19,5 @@ export const withoutLaterGitWords = (argv: ReadonlyArray<string>): ReadonlyArray
 
 const SHOWN = PLAIN_GIT.join(" ")
 
-/** In a message that is cut to a width, these words would push the subcommand out. */
+/** Shortens these arguments, which would otherwise push the subcommand out of a truncated message. */
 export const elideGitWords = (text: string): string => text.replaceAll(SHOWN, "--no-pager …")

@@ -2,7 +2,7 @@ import type { Plan } from "../plan.js"
 import type { Part } from "./parts.js"
 import { invalid } from "./values.js"
 
-/** A command's words, for use within another. `caller` is the function to blame when it is more than its words. */
+/** A command's words, for use within another command. `caller` is named in the error if anything would be lost. */
 export const toGroup = (plan: Plan, caller: string): Part => {
   if (plan.problem !== undefined) return invalid(plan.problem)
   if (plan.body._tag !== "Program") {

@@ -4,7 +4,7 @@ import type { Part } from "./parts.js"
 /** Where the result of `Exec.flags`, `words`, `readFrom` or `writeTo` keeps its part. */
 export const MarkerKey: unique symbol = Symbol.for("effect-cmd/Arg")
 
-/** An argument that is a part already. The part is private, as a plan within it may hold secrets. */
+/** An argument that is already a `Part`. The part is private, as a plan within it may hold secrets. */
 export class Marker {
   readonly #part: Part
 

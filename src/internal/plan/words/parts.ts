@@ -34,7 +34,7 @@ export interface Substitution {
   readonly plan: Plan
 }
 
-/** `undefined` leaves the flag out, as `false` does, but has no effect beyond the next word. */
+/** `undefined` leaves the flag out. Unlike `false`, it overrides only flags with no other word between them and it. */
 export type FlagPart = boolean | undefined | WordPart | { readonly _tag: "List"; readonly items: Array<WordPart> }
 
 export interface FlagsPart {

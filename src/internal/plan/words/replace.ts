@@ -11,7 +11,7 @@ interface Configured {
   readonly next: string | undefined
 }
 
-/** What follows `--` is no flag. */
+/** Words after `--` are not flags. */
 const configuredWords = ({ parts }: Group): Array<Configured | string> => {
   const words = parts.filter((part) => typeof part === "string")
   const end = words.includes("--") ? words.indexOf("--") : words.length
@@ -34,8 +34,8 @@ const unclear = (name: string): Item =>
   )
 
 /**
- * Moves each flag of the style `replace` to the place of the first one of its name, and drops those that it replaces.
- * `valueFor` calls a function among the values, since a flag that has no value replaces nothing.
+ * Moves each flag whose style has `replace` to the position of the first flag with its name, and drops the flags that
+ * it replaces. `valueFor` calls a value that is a function, since a flag with no value replaces nothing.
  */
 export const replaceFlags = (
   items: ReadonlyArray<Item>,
@@ -45,7 +45,7 @@ export const replaceFlags = (
   if (!items.some(replaces)) return items
   const laid: Array<Item | Configured | undefined> = []
 
-  /** Empties the places of the flag's name, and gives the first. */
+  /** Removes the earlier flags with this name, and returns the position of the first. */
   const vacate = (flag: Flag): number | undefined => {
     let first: number | undefined
     laid.forEach((old, at) => {

@@ -1,6 +1,6 @@
 import type { Part } from "./parts.js"
 
-/** A shell script and its values. Its text is settled for each run, as flags may give any number of words. */
+/** A shell script and its values. Its final text is built for each run, as flags may produce any number of words. */
 export interface Script {
   readonly _tag: "Script"
   /** The script's `$0`. */
@@ -16,7 +16,7 @@ export interface Slot {
   readonly parts: ReadonlyArray<Part>
   /** These are checked for each run, as a function may give the value. */
   readonly hazards: ReadonlyArray<Hazard>
-  /** Of its first value, in the template. */
+  /** The index in the template of the slot's first value. */
   readonly index: number
 }
 
@@ -27,6 +27,6 @@ export interface Hazard {
   readonly construct: string
   /** What to write instead. */
   readonly remedy: string
-  /** The values that are inert even there. Without it, none is accepted. */
+  /** Matches the values that are safe even there. If it is absent, no value is accepted. */
   readonly admits?: RegExp
 }

@@ -15,7 +15,7 @@ class Splitter {
   problem: string | undefined
   private at = 0
   private valuesRead = 0
-  /** Of the word being read; empty between words. */
+  /** The pieces of the word being read. Empty between words. */
   private pieces: Array<WordPart> = []
 
   constructor(private readonly source: Source) {}
