@@ -11,23 +11,23 @@ export const QUOTE = "  │ "
 
 const TypeId: unique symbol = Symbol.for("effect-cmd/ExecError")
 
-/** What every error has. Secrets are masked in all of it. */
+/** The fields of every error. Secrets are masked in all of them. */
 export interface Common {
   readonly message: string
   readonly command: string
   readonly cwd: string
-  /** The status that a shell would report. */
+  /** The exit code that a shell would report. */
   readonly code: number
 }
 
-/** What the errors of a process that ran have. */
+/** The fields of an error about a process that ran. */
 export interface Ran extends Common {
   readonly pid: number
-  /** All that was captured, or the last 64 KiB of what was streamed. */
+  /** All of the captured stdout, or the last 64 KiB if it was streamed. */
   readonly stdout: string
-  /** Likewise; where a stage of a pipeline failed, that stage's. */
+  /** The same for stderr. If a stage of a pipeline failed, this is that stage's stderr. */
   readonly stderr: string
-  /** Not masked, and so left out of inspection and JSON. */
+  /** The whole output. It is not masked, so it is left out when the error is inspected or converted to JSON. */
   readonly output: Output
   /** The ids of the processes that could not be stopped, if there are any. */
   readonly survivors?: ReadonlyArray<number>
@@ -63,7 +63,7 @@ const tagged = <Tag extends string>(tag: Tag): Tagged<Tag> => {
   return Base as unknown as Tagged<Tag>
 }
 
-/** No such program. `code` is 127. */
+/** The program was not found. `code` is 127. */
 export class CommandNotFound extends tagged("CommandNotFound")<
   Common & { readonly program: string; readonly searchPath: ReadonlyArray<string> }
 > {}
@@ -76,21 +76,21 @@ export class KilledBySignal extends tagged("KilledBySignal")<
   Ran & { readonly signal: Signal; readonly stages: ReadonlyArray<Stage> }
 > {}
 
-/** `Exec.timeout` or `Exec.idleTimeout` ran out, and the command was stopped. `code` is 124. */
+/** The command exceeded `Exec.timeout` or `Exec.idleTimeout`, and was stopped. `code` is 124. */
 export class CommandTimeout extends tagged("CommandTimeout")<
   Ran & { readonly kind: "total" | "idle"; readonly after: Duration.Duration }
 > {}
 
-/** An output, or one line of it, outgrew `Exec.maxOutput`. `code` is 1. */
+/** An output, or one line of it, exceeded `Exec.maxOutput`. `code` is 1. */
 export class OutputLimitExceeded extends tagged("OutputLimitExceeded")<
   Ran & { readonly stream: string; readonly limit: number }
 > {}
 
-/** The command could not be started, or lost a redirect or its connection, or wrote invalid text. `code` is 126. */
+/** The command could not start, a redirect or the connection failed, or the output was invalid text. `code` is 126. */
 export class SpawnError extends tagged("SpawnError")<
   Common & {
     readonly reason: Reason
-    /** Only where `Exec.encoding` with `fatal` refused an output. */
+    /** Present only if `Exec.encoding` with `fatal` refused an output. */
     readonly invalidText?: { readonly stream: string; readonly encoding: string }
   }
 > {}

@@ -79,10 +79,10 @@ export const explainOverflow = (
 
 const passedOn = new WeakSet<object>()
 
-/** Whether a run only passed this error on from the user's own stream, sink or stage, which may run commands too. */
+/** Whether this error came from the user's own stream, sink or stage, which may run other commands. */
 export const wasPassedOn = (error: Errors.SpawnError): boolean => passedOn.has(error)
 
-/** `undefined` for a stop that was asked for, whose result is whatever the processes made of it. */
+/** Returns `undefined` for a stop that the caller asked for. The result then depends on how the processes ended. */
 export const explainAbort = (facts: Facts, abort: Abort): Cause.Cause<unknown> | undefined => {
   switch (abort._tag) {
     case "Stop":

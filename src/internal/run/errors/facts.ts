@@ -47,7 +47,7 @@ export interface Facts extends Setting {
 
 export const commandOf = ({ secrets }: Setting, step: Step): string => show(step.node, { secrets, complete: false })
 
-/** The last program to have started in `step`, or this program where there is none. */
+/** The pid of the last program that started in `step`, or the script's pid if none did. */
 export const pidOf = ({ children }: Facts, step: Step): number =>
   (
     children.get(step) ??

@@ -6,7 +6,7 @@ import { cwdOf } from "./explain.js"
 import { commandOf, type Facts } from "./facts.js"
 import { brief, code } from "./messages.js"
 
-/** It has no tag or reason of its own, so that a handler which lists all of those stays complete. */
+/** The error has no tag or reason of its own, so that existing exhaustive handlers stay complete. */
 export const explainInvalidText = (
   facts: Facts,
   stream: string,

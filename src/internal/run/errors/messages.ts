@@ -53,7 +53,7 @@ export const notFound = (program: string, searchPath: ReadonlyArray<string>, hin
   return `${code(program)} ${where}: ${brief(advice())}`
 }
 
-/** A code of 0 reads as a success, so its message says why it is none. */
+/** Exit code 0 looks like success, so the message says why it was refused. */
 export const exited = (status: number, okCodes: Settings["okCodes"]): string => {
   const event = `exited with code ${status}`
   if (status !== 0 || okCodes === undefined) return event

@@ -10,7 +10,7 @@ export interface Ended {
   readonly status: ExitStatus
 }
 
-/** The one rule of success, applied to a step that has ended. */
+/** Whether a `Step` that has ended succeeded. Every runner decides success from this. */
 export interface Verdict {
   /** The programs and in-process stages that ran. */
   readonly ran: ReadonlyArray<Ended>
@@ -18,7 +18,7 @@ export interface Verdict {
   readonly decisive: Ended | undefined
   /** Whether the exit codes are all acceptable, `unchecked` or not. */
   readonly isOk: boolean
-  /** The stages that fail the run, unless an `unchecked` further out forgives them. */
+  /** The stages that fail the run, unless an outer `unchecked` ignores them. */
   readonly failures: ReadonlyArray<Ended & { readonly isChecked?: true }>
   /** Whether its output was no longer wanted. */
   readonly wasCutOff: boolean
@@ -41,7 +41,7 @@ const judgeLeaf = (ended: Ended): Verdict => {
   return { ran: [ended], decisive, isOk, failures: isOk ? [] : [ended], wasCutOff }
 }
 
-/** As under `pipefail`, the last of those that count to have failed decides. */
+/** Combines verdicts. As under `pipefail`, the last failure in `counted` decides the status. */
 const together = (
   all: ReadonlyArray<Verdict>,
   counted: ReadonlyArray<Verdict>,
@@ -69,7 +69,8 @@ const judgeBody = (step: Step, statuses: ReadonlyMap<Step, ExitStatus>): Verdict
   const status = statuses.get(step)
   if (!status) return together(parts, parts, undefined)
   const own = judgeLeaf({ step, status })
-  // A `writeTo` that fails takes its program down with it, and a failed `readFrom` starves it: they are the cause.
+  // A failed `writeTo` or `readFrom` usually makes its program fail too. It goes last, so that it is reported as the
+  // cause.
   return parts.length === 0 ? own : together([...parts, own], [own, ...parts], own)
 }
 

@@ -11,7 +11,7 @@ export interface Piece {
   readonly bytes: Uint8Array
   /** Its place among the pieces of all captures. */
   readonly order: number
-  /** Whether nothing but its buffer has the bytes. */
+  /** Whether only its buffer refers to the bytes, so that they can be recycled. */
   readonly isPrivate: boolean
 }
 
@@ -21,11 +21,11 @@ export interface Position {
   offset: number
 }
 
-/** The bytes of one capture: all of them, or past its limit the start ("fail") or the end ("truncate"). */
+/** The bytes of one capture. Past its limit, it keeps the start ("fail") or the end ("truncate"). */
 export class OutputBuffer {
   /** Not a `Map`: its old tables would keep each piece alive until a full collection. */
   #pieces: Array<Piece | undefined> = []
-  /** The index of the first of them. Those before `start` are dropped. */
+  /** The index of the first element of `#pieces`. Pieces before `start` have been dropped. */
   #base = 0
   readonly start: Position = { index: 0, offset: 0 }
   readonly end: Position = { index: 0, offset: 0 }
@@ -33,7 +33,9 @@ export class OutputBuffer {
   readonly readers = new Set<Position>()
   /** How many drains may still add to it. */
   writers = 0
-  /** Whether its start may be turned into text as it comes. No reader can have that part, and none may be dropped. */
+  /**
+   * Whether early bytes may be converted to text as more arrive. Set only if there is no reader and nothing is dropped.
+   */
   packs = false
   readonly #packed = new Packed()
   #hasOverflowed = false
@@ -55,7 +57,7 @@ export class OutputBuffer {
     return this.end.offset > this.limit.bytes
   }
 
-  /** Gives `false` if the piece broke a limit that is meant to fail. */
+  /** Returns `false` if the piece exceeded a limit whose `overflow` is "fail". */
   add(piece: Piece): boolean {
     const room = this.limit.overflow === "fail" ? this.limit.bytes - this.end.offset : piece.bytes.length
     const fits = piece.bytes.length <= room
@@ -93,7 +95,10 @@ export class OutputBuffer {
     return this.#pieces.flatMap((piece) => (piece ? [piece.bytes] : []))
   }
 
-  /** Pieces, their joined copy and the string would hold a large text three times over. Its last line break stays. */
+  /**
+   * Converts early pieces to text. Otherwise a large output would be in memory three times: as pieces, as their joined
+   * copy and as a string. The last two bytes stay unpacked for `trimmedText`.
+   */
   #pack(): void {
     const { start, end } = this
     while (this.packs && end.offset - start.offset > PACK_SIZE + 2) {
@@ -157,7 +162,7 @@ export class OutputBuffer {
     return this.#packed.text + this.#unpacked
   }
 
-  /** The same without its final line break. To look at the end of the whole would make V8 copy it. */
+  /** The text without its final line break. Only the unpacked end is examined, since V8 would copy the whole string. */
   get trimmedText(): string {
     const end = this.#unpacked
     return this.#packed.text + (end.endsWith("\n") ? end.slice(0, end.endsWith("\r\n") ? -2 : -1) : end)

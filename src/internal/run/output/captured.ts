@@ -24,7 +24,7 @@ export class CapturedOutput {
     return this.#buffers.has(name)
   }
 
-  /** An empty one, where nothing is captured under that name. */
+  /** Returns an empty buffer if nothing is captured under that name. */
   buffer(name: string): OutputBuffer {
     return this.#buffers.get(name) ?? new OutputBuffer(TAIL, defaultEncoding)
   }
@@ -54,7 +54,9 @@ export class CapturedOutput {
     this.changes.notify()
   }
 
-  /** For when the processes are gone: what is left is bounded by their pipes, and must not wait for a reader. */
+  /**
+   * Call this once the processes are gone. The remaining output fits in their pipes, and must not wait for a reader.
+   */
   liftBackPressure(): void {
     this.#hasBackPressure = false
     this.changes.notify()
@@ -86,7 +88,7 @@ export class Cursor {
     this.#captured.changes.notify()
   }
 
-  /** Moves past what has been dropped, and gives whether there was any. */
+  /** Skips output that has been dropped, and returns whether there was any. */
   skipLost(): boolean {
     const behind = this.#positions.filter(([buffer, position]) => position.index < buffer.start.index)
     for (const [buffer, position] of behind) Object.assign(position, buffer.start)

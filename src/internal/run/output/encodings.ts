@@ -3,10 +3,10 @@ import { Failure, failureOf } from "../../spawner/failure.js"
 import { checkHeadroom } from "../../spawner/local/opening.js"
 import { type Encoding, loadEncoding, plainUtf8 } from "../../text/decoding.js"
 
-/** More than the decoders have files, which Node may open all at once. */
+/** The free file descriptors needed to load the decoders. Node may open all their files at once. */
 const FILES_TO_LOAD = 32
 
-/** No encoding takes this for ASCII, so decoding it loads the tables, which would else be read at the first output. */
+/** Not ASCII in any encoding. Decoding it loads the tables now, and not when the first output arrives. */
 const SAMPLE = Uint8Array.of(0xa4, 0xa2)
 
 const loaded = new Map<string, Encoding>([["utf-8", plainUtf8]])
@@ -16,7 +16,7 @@ const loadedFatal = new Map<string, Encoding>()
 const unknownLabel = (label: string): Failure =>
   new Failure("InvalidArgument", `Exec.encoding does not know "${label}"; use a WHATWG label such as "windows-1252"`)
 
-/** A run's encoding. Node never tries again to import a module that it could not open, so this first looks for room. */
+/** Loads a run's encoding. Node never retries an import that failed, so this first checks for free file descriptors. */
 export const encodingFor = (label: string, isFatal = false): Effect.Effect<Encoding, Failure> =>
   Effect.gen(function* () {
     const cache = isFatal ? loadedFatal : loaded

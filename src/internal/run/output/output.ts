@@ -6,26 +6,26 @@ import type { CapturedOutput } from "./captured.js"
 
 /** How one program or in-process stage ended. */
 export interface Stage {
-  /** With secrets masked. */
+  /** The stage's command line, with secrets masked. */
   readonly command: string
-  /** This program's own, for a stage that ran inside it. */
+  /** The process id. For a stage that ran inside the script, this is the script's own pid. */
   readonly pid: number
-  /** The status that a shell would report: 128 plus the signal's number after a signal. */
+  /** The exit code. After a signal, it is 128 plus the signal's number, as in `sh`. */
   readonly code: number
   readonly signal: Signal | null
 }
 
-/** What a finished command wrote, and how it ended. Nothing in it is masked, bar the commands in `stages`. */
+/** What a finished command wrote, and how it ended. Secrets are not masked, except in the commands in `stages`. */
 export interface Output {
   readonly [OutputKey]: true
   readonly stdout: string
   readonly stderr: string
   readonly stdoutBytes: Uint8Array
   readonly stderrBytes: Uint8Array
-  /** The status that a shell would report, under `pipefail`. */
+  /** The exit code. For a pipeline, it is the code that a shell would report under `pipefail`. */
   readonly code: number
   readonly signal: Signal | null
-  /** The last program's. */
+  /** The process id of the last program. */
   readonly pid: number
   readonly duration: Duration.Duration
   /** Each stage that ran, in order. */

@@ -6,12 +6,15 @@ export const PACK_SIZE = 1024 * 1024
 
 let scratch: Buffer | undefined
 
-/** The start of a large capture, held as text alone. It takes only valid UTF-8, so the bytes can be had back. */
+/** The start of a large capture, held only as text. It accepts only valid UTF-8, so the bytes can be recovered. */
 export class Packed {
   text = ""
   size = 0
 
-  /** Takes about `PACK_SIZE` bytes from the start of `chunks`, and gives how many: 0 if they are no plain UTF-8. */
+  /**
+   * Takes about `PACK_SIZE` bytes from the start of `chunks`, and returns how many. Returns 0 if they are not plain
+   * UTF-8.
+   */
   take(chunks: Iterable<Uint8Array>): number {
     scratch ??= Buffer.allocUnsafeSlow(PACK_SIZE)
     let filled = 0

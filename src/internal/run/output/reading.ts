@@ -13,7 +13,7 @@ import type { CapturedOutput, Cursor } from "./captured.js"
 export interface Reader<A> {
   readonly push: (piece: Pick<Piece, "bytes">) => ReadonlyArray<A>
   readonly end: () => ReadonlyArray<A>
-  /** The limit that a line has broken, after which the reader is not used again. */
+  /** The limit that a line has exceeded, after which the reader is not used again. */
   readonly brokenLimit?: () => number | undefined
   /** Whether a fatal encoding has met invalid bytes, after which the reader gives nothing. */
   readonly isInvalid?: () => boolean

@@ -30,7 +30,7 @@ interface Window {
 
 interface Waiter extends WaitForOptions {
   readonly pattern: RegExp
-  /** Each searches from the marks as it found them, so that two at once do not take from each other. */
+  /** Each waiter searches from the marks as they were when it began, so concurrent waiters can match the same text. */
   readonly from: ReadonlyMap<Window, number>
   match?: RegExpExecArray
 }

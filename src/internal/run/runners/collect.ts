@@ -16,7 +16,7 @@ import type { RunMode } from "../supervisor/context.js"
 import { execute } from "../supervisor/execute.js"
 import { prepareRun } from "../supervisor/prepare.js"
 
-/** What a runner gives. */
+/** The Effect that a runner returns. */
 export type Runs<A, E, R> = Effect.Effect<A, ExecError | E, Spawner | R>
 
 const whole: RunMode = {
@@ -46,7 +46,7 @@ export interface Text {
   readonly trimmed: string
   readonly separator: string | undefined
   readonly command: () => string
-  /** What must not be shown if it is quoted. */
+  /** The secrets to mask if the text is quoted. */
   readonly secrets: Secrets
 }
 
@@ -67,7 +67,7 @@ export const collectText = <E, R>(plan: Plan, isSecret = false): Runs<Text, E, R
     }))
   })
 
-/** No exit code or signal is a failure here. */
+/** Accepts every exit code and signal. */
 export const collectStatus = <E, R>(plan: Plan): Runs<Verdict, E, R> =>
   Effect.map(run<E, R>(plan, statusOnly), ({ root, statuses }) => judge(root, statuses))
 
@@ -78,7 +78,7 @@ export const runForeground = <E, R>(plan: Plan): Runs<Output, E, R> =>
     const attached = runAs<E, R>(plan, { ...whole, standard: "inherit" })
     const lent = enclosing ? enclosing.lendTerminal(attached) : attached
     if (!lendInterrupt) return yield* lent
-    // The child had the say over Ctrl-C. If it chose to die of it, this program follows, as a shell script does.
+    // The process decided how to handle Ctrl-C. If it died of SIGINT, the script is interrupted too, as `sh` would be.
     const follow = (end: unknown): Effect.Effect<void> =>
       (end as Partial<Output> | undefined)?.signal === "SIGINT" ? Effect.interrupt : Effect.void
     const ended = Effect.scopedWith((scope) => Effect.zipRight(Scope.extend(lendInterrupt, scope), lent))
@@ -88,6 +88,6 @@ export const runForeground = <E, R>(plan: Plan): Runs<Output, E, R> =>
     })
   })
 
-/** Gives the pid. Nothing of this program stays attached to the process. */
+/** Returns the pid. The script keeps no connection to the process. */
 export const runDetached = <E, R>(plan: Plan): Runs<number, E, R> =>
   Effect.map(runAs<E, R>(plan, { ...whole, standard: "null", lifetime: "detached" }), ({ pid }) => pid)

@@ -5,7 +5,10 @@ import { code } from "../errors/messages.js"
 import type { Text } from "./collect.js"
 import { loadSchemas } from "./schemas.js"
 
-/** Decodes JSON text. A `ParseError` holds its input and quotes pieces of it, so one about a secret is made anew. */
+/**
+ * Decodes JSON text. A `ParseError` holds its input and quotes parts of it, so an error that would show a secret is
+ * replaced.
+ */
 export const decodeJson = <A, I, R2>(
   schema: Schema.Schema<A, I, R2>,
   { text, secrets, command }: Text

@@ -13,7 +13,7 @@ export interface Polling {
   readonly poll: Text
 }
 
-/** Hands out the text of one capture, each part once. It holds nothing back, so it never blocks the child. */
+/** Returns the text of one capture, each part once. It applies no back-pressure, so it never blocks the process. */
 export const makePolling = (run: Run, name: string): Polling => {
   const buffer = run.context.captured.buffer(name)
   const cursor = new Cursor(run.context.captured, [name])

@@ -32,37 +32,50 @@ import { holdCursor, invalidText, readerOverflow } from "./stream.js"
 /** What can be written to a process. */
 export type Data = string | Uint8Array | Redacted.Redacted<string>
 
-/** A command that has been started. Its output is held from the start, so a late reader misses nothing. */
+/**
+ * The handle of a command that runs in the background. Its output is kept from the start, up to `Exec.maxOutput`, so a
+ * late reader misses nothing.
+ */
 export interface Process<out E = never> {
-  /** The last program's. */
+  /** The process id of the last program. */
   readonly pid: number
-  /** Those of all programs that have started. */
+  /** The process ids of all programs that have started. */
   readonly pids: ReadonlyArray<number>
   /** The group, session and terminal of the last program, while it runs. */
   readonly ids: Effect.Effect<ProcessIds, ExecError>
-  /** Needs `Redirect.pipe` or `Exec.pty`. Waits for room, and does nothing once the command has stopped reading. */
+  /**
+   * Writes to the command's stdin, which needs `Redirect.pipe` or `Exec.pty`. It waits while the pipe is full, and does
+   * nothing once the command has stopped reading.
+   */
   write(data: Data): Effect.Effect<void, ExecError>
-  /** Ends the input, after all that was written. */
+  /** Closes the command's stdin, after everything that was written to it. */
   readonly closeStdin: Effect.Effect<void, ExecError>
-  /** Writes a stream, then ends the input. */
+  /** A sink that writes a stream to the command's stdin, and then closes stdin. */
   readonly stdin: Sink.Sink<void, Data, never, ExecError>
-  /** From the start, for each reader. It ends with the output; `wait` tells how the command ended. */
+  /**
+   * Each reader gets stdout from its start. The stream ends when the output does. Use `wait` to learn how the command
+   * ended.
+   */
   readonly stdout: Stream.Stream<Uint8Array, ExecError>
+  /** Like `stdout`, for stderr. */
   readonly stderr: Stream.Stream<Uint8Array, ExecError>
   /** The lines of every capture, in the order of arrival. */
   readonly lines: Stream.Stream<{ readonly source: string; readonly line: string }, ExecError>
   /** The bytes of every capture, in the order of arrival. */
   readonly chunks: Stream.Stream<{ readonly source: string; readonly bytes: Uint8Array }, ExecError>
-  /** Waits for the next text of stdout or another capture; `None` at its end. */
+  /** Waits for the next text from stdout, or from the capture named `from`. Returns `None` at the end of the output. */
   read(from?: string): Effect.Effect<Option.Option<string>, ExecError>
-  /** The text that `read` would give now; `None` if it would wait. */
+  /** Like `read`, but returns `None` instead of waiting. */
   poll(from?: string): Effect.Effect<Option.Option<string>, ExecError>
-  /** The next match in stdout or stderr, even in a line with no end yet. `^` and `$` match at each line. */
+  /** Waits for the next match in stdout or stderr, even in an unfinished line. `^` and `$` match at each line. */
   waitFor(
     pattern: string | RegExp,
     options?: WaitForOptions
   ): Effect.Effect<RegExpExecArray, ExecError | E | Cause.NoSuchElementException>
-  /** The result under the usual rule, any number of times. Interrupting this leaves the process running. */
+  /**
+   * Waits for the command to end, and succeeds or fails as running it directly would. You can wait any number of times.
+   * Interrupting the wait leaves the process running.
+   */
   readonly wait: Effect.Effect<Output, ExecError | E>
   readonly isRunning: Effect.Effect<boolean>
   /** Sends a signal to each stage. */
@@ -71,7 +84,10 @@ export interface Process<out E = never> {
   signalGroup(name: Signal): Effect.Effect<void, ExecError>
   /** Resizes the terminal of `Exec.pty`, which sends SIGWINCH. */
   resize(size: TerminalSize): Effect.Effect<void, ExecError>
-  /** Runs the stop sequence, and waits until the processes are gone. */
+  /**
+   * Sends the signal of `Exec.killSignal`, then SIGKILL after `Exec.forceKillAfter`. Waits until the processes are
+   * gone.
+   */
   readonly stop: Effect.Effect<void>
   /** Sends SIGKILL at once, and waits until the processes are gone. */
   readonly kill: Effect.Effect<void>
@@ -192,7 +208,7 @@ export const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
   }
 }
 
-/** With no reader, a child is never blocked or failed for its output: the oldest of it goes. */
+/** With no reader, a process is never blocked or failed because of its output. The oldest output is dropped instead. */
 export const started: RunMode = {
   standard: "capture",
   shown: [],

@@ -9,7 +9,7 @@ export type Issue = ParseIssue
 /** What the runners need of Effect's schemas. Effect 4 has other names and errors for it, so this file has a twin. */
 export interface Schemas {
   readonly Unknown: Schema.Schema<unknown>
-  /** The result is an `Exit` where the schema gives it at once. */
+  /** The result is an `Exit` if the schema decodes synchronously. */
   readonly decoder: <A, I, R>(schema: Schema.Schema<A, I, R>) => (input: unknown) => Effect.Effect<A, Issue, R>
   readonly encoder: <A, I, R>(schema: Schema.Schema<A, I, R>) => (value: A) => Effect.Effect<I, Issue, R>
   readonly fromJson: <A, I, R>(schema: Schema.Schema<A, I, R>) => (text: string) => Effect.Effect<A, Issue, R>
@@ -24,7 +24,7 @@ export interface Schemas {
 const atOnce = <A, R>(result: Effect.Effect<A, Issue, R>): Effect.Effect<A, Issue, R> =>
   Either.isEither(result) && Either.isRight(result) ? Exit.succeed(result.right as A) : result
 
-/** Whoever has a schema has loaded these already, and nobody else should pay for them. */
+/** Loaded on demand, so that a script with no schemas does not pay for these modules. */
 export const loadSchemas: Effect.Effect<Schemas> = Effect.map(
   Effect.promise(() => Promise.all([import("effect/Schema"), import("effect/ParseResult")])),
   ([Schema, ParseResult]): Schemas => ({

@@ -14,10 +14,10 @@ import type { Run, RunMode } from "../supervisor/context.js"
 import { executeScoped } from "../supervisor/execute.js"
 import { prepareRun } from "../supervisor/prepare.js"
 
-/** What a runner that streams gives. */
+/** The Stream that a streaming runner returns. */
 export type Streams<A, E, R> = Stream.Stream<A, ExecError | E, Spawner | R>
 
-/** The failure of one reader, whatever becomes of the run. */
+/** Fails one reader that exceeded a limit. The run itself is not affected. */
 export const readerOverflow = (
   run: Run,
   of: Overflowed,
@@ -26,7 +26,7 @@ export const readerOverflow = (
 ): Effect.Effect<never, ExecError> =>
   Effect.suspend(() => Effect.fail(explainOverflow(run.facts, { stream, limit, of })))
 
-/** Likewise, for a reader of text that met invalid bytes. */
+/** Fails one reader of text that met invalid bytes. */
 export const invalidText = (run: Run, stream: string): Effect.Effect<never, ExecError> =>
   Effect.suspend(() => Effect.fail(explainInvalidText(run.facts, stream)))
 
@@ -54,7 +54,7 @@ export const runStream = <A, E, R>(plan: Plan, names: ReadonlyArray<string>, rea
   Stream.unwrapScopedWith((scope) =>
     Effect.gen(function* () {
       const context = yield* prepareRun(plan, modeFor(names))
-      // Held before the first byte, and released before the stop, which must not wait for a reader that has gone.
+      // The cursor is held before the first byte. It is released before the stop, which must not wait for a reader.
       const cursor = new Cursor(context.captured, names)
       cursor.hold()
       const { run, result } = yield* executeScoped<E>(context, scope)

@@ -11,7 +11,7 @@ import { explainFailure } from "../errors/explain.js"
 import { regionIn } from "../region.js"
 import { lookupOf } from "../supervisor/job.js"
 
-/** The path that a plan's program would be run from. An alias is no path, and a region's prefix is another program. */
+/** Finds the path of a plan's program. Aliases and prefixes are ignored, since they would name another program. */
 export const lookUp = (plan: Plan): Effect.Effect<Option.Option<string>, ExecError, Spawner> =>
   Effect.contextWithEffect((context: Context.Context<Spawner>) => {
     const spawner = Context.get(context, Spawner)

@@ -7,7 +7,7 @@ import type * as Scope from "effect/Scope"
 import type { Step } from "../../plan/wiring/step.js"
 import { Acquisition, Action, type Cancel, Operation } from "../../spawner/operation.js"
 
-/** Where activities run, and whom they report to. */
+/** Where activities run, and where their results go. */
 export interface Host {
   /** Starts a fiber at once, with the caller's services. It must not fail, or Effect would log the unmasked error. */
   readonly fork: <A>(effect: Effect.Effect<A>) => Fiber.RuntimeFiber<A>
@@ -20,7 +20,9 @@ interface Activity {
   stop: Cancel | undefined
 }
 
-/** What a supervisor waits for, in a group that is cancelled together. Only an Effect with no callback gets a fiber. */
+/**
+ * A group of Effects that a supervisor waits for, and cancels together. Only those with no callback form get a fiber.
+ */
 export class Activities {
   readonly #running = new Set<Activity>()
   #fibers: Set<Fiber.RuntimeFiber<unknown, unknown>> | undefined
@@ -55,7 +57,7 @@ export class Activities {
     if (!this.#isCancelled) {
       this.#running.add(activity)
       follow(effect)
-      // What it did at once may have stopped the run.
+      // The effect may have stopped the run synchronously.
       if (this.#isCancelled) activity.stop?.()
     }
     return () => void (this.#running.delete(activity) && activity.stop?.())
@@ -82,13 +84,16 @@ export class Activities {
   }
 }
 
-/** The jobs, files and pipes of a run. It stands in for a `Scope`, which only a plug-in's Effect gets. */
+/**
+ * The jobs, files and pipes of a run. It replaces a `Scope`, which is made only for an Effect that is not an
+ * `Acquisition`.
+ */
 export class Resources {
   readonly #releases: Array<() => Effect.Effect<void>> = []
 
   constructor(private readonly host: Host) {}
 
-  /** It may begin at once. */
+  /** The acquisition may begin during this call, before the returned Effect runs. */
   acquire<A, E>(effect: Effect.Effect<A, E, Scope.Scope>): Effect.Effect<A, E> {
     if (!(effect instanceof Acquisition)) return this.#inScope(effect)
     const { result, release } = effect.begin()
@@ -96,7 +101,7 @@ export class Resources {
     return result
   }
 
-  /** The last to be acquired goes first. One that dies keeps no other from its turn. */
+  /** Releases in reverse order of acquisition. A defect in one release does not prevent the others. */
   release(): Effect.Effect<void> {
     const all = this.#releases.splice(0).map((release) => release())
     return all.length === 0 ? Effect.void : all.reduceRight((later, earlier) => Effect.ensuring(later, earlier))

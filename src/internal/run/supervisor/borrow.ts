@@ -9,8 +9,8 @@ const borrowsOf = ({ pumps }: Step): Array<Borrow> =>
     .flatMap((place: { readonly borrow?: Borrow }) => place.borrow ?? [])
 
 /**
- * Takes the user's streams that are not Effect's, and gives a function that returns them. If one is unfit, it aborts
- * the run, and keeps none.
+ * Reserves the user's streams that are not Effect's, and returns a function that releases them. If one is unusable, it
+ * aborts the run, releases them all and returns `undefined`.
  */
 export const borrowStreams = (run: Run): (() => void) | undefined => {
   let hasFailed = false

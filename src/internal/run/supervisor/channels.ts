@@ -4,7 +4,10 @@ import { type Descriptor, nullDescriptor } from "../../spawner/descriptor.js"
 import { fromHandle } from "../../spawner/local/file.js"
 import { inTurn } from "../../spawner/operation.js"
 
-/** The descriptors that a run holds. Each is closed as soon as its last user is done, which is how input ends. */
+/**
+ * The file descriptors that a run holds. Each is closed as soon as its last user is done, so that readers see end of
+ * file.
+ */
 export class Channels {
   readonly #open = new Map<Channel, Descriptor>()
   readonly #done = new Set<User>()
@@ -28,7 +31,7 @@ export class Channels {
     return (channel && this.#open.get(channel)) ?? nullDescriptor
   }
 
-  /** Notes that `user` is done, and gives the closing that follows from that. */
+  /** Records that `user` is done, and returns an Effect that closes the channels that nothing else uses. */
   release(user: User): Effect.Effect<void> {
     this.#done.add(user)
     return inTurn(channelsOf(user), (channel) => this.#closeIfUnused(channel))

@@ -18,19 +18,19 @@ import type { Abort, Facts } from "../errors/facts.js"
 import type { CapturedOutput } from "../output/captured.js"
 import type { Channels } from "./channels.js"
 
-/** What a runner wants of a run. */
+/** How a runner needs a command to be run. */
 export interface RunMode extends Omit<WireOptions, "enclosed" | "canType"> {
-  /** The captures that the caller takes as values. */
+  /** The captures that the runner returns to its caller. */
   readonly taken?: ReadonlyArray<"stdout" | "stderr">
   /** Whether captures are read only at the end, and most likely as text. */
   readonly prefersText?: boolean
   /** Whether stdout must not be shown or stored. */
   readonly isSecret?: boolean
-  /** Whether no exit code or signal is a failure. */
+  /** Whether the runner accepts every exit code and signal. */
   readonly takesStatus?: boolean
   /** Whether the program gets the channel on which Node's `process.send` works. */
   readonly hasChannel?: boolean
-  /** "started" has a `Process`, and keeps what it leaves behind for its scope to stop. */
+  /** A "started" run has a `Process`. Any processes that it leaves behind are stopped when its scope closes. */
   readonly lifetime: Job["lifetime"]
   readonly limitOf: (name: string, settings: Settings) => OutputLimit
 }
@@ -40,11 +40,11 @@ export interface RunContext {
   readonly root: Step
   readonly mode: RunMode
   readonly programSecrets: Secrets
-  /** Those that this run brings. It grows when a secret is written to a `Process`. */
+  /** The secrets of this run. The list grows when a secret is written to a `Process`. */
   readonly ownSecrets: Array<string>
   readonly spawner: Service
   readonly enclosing: Enclosing | undefined
-  /** The caller's, for what needs a fiber. */
+  /** The caller's runtime, for work that needs a fiber. */
   readonly runtime: Runtime.Runtime<never>
   readonly clock: Clock.Clock
   readonly encodingOf: (settings: Settings) => Encoding
@@ -54,7 +54,7 @@ export interface RunContext {
 }
 
 export const secretsOf = ({ programSecrets, ownSecrets }: RunContext): Secrets => {
-  // A `Process` can outlive the layer that it was started under, whose set is then emptied.
+  // A `Process` can outlive the layer that it was started under, and that layer clears its secrets when it closes.
   if (programSecrets.size === 0) programSecrets.add(ownSecrets)
   return programSecrets
 }
@@ -65,7 +65,7 @@ export const learnSecrets = (context: RunContext): void => {
   if (context.mode.isSecret) secrets.add([context.captured.buffer("stdout").textOrTail])
 }
 
-/** A run as its pumps, timers and stages see it. To abort it is all that they can do to it. */
+/** A run as its pumps, timers and stages see it. The only change that they can make is to abort it. */
 export interface Run {
   readonly context: RunContext
   readonly span: Tracer.Span
@@ -73,7 +73,7 @@ export interface Run {
   readonly facts: Facts
   /** Waits until `step` has ended, or the run is being stopped. */
   ended(step: Step): Effect.Effect<void>
-  /** The first reason counts. */
+  /** Only the first reason is kept. */
   abort(reason: Abort): void
 }
 
@@ -83,20 +83,22 @@ export const abortFor = (step: Step, cause: Cause.Cause<unknown>): Abort => {
   return failure instanceof Failure ? { _tag: "Failure", step, failure } : { _tag: "Cause", cause }
 }
 
-/** Aborts, and waits to be interrupted: nothing is closed meanwhile, so no child mistakes it for a clean end. */
+/**
+ * Aborts the run, and waits to be interrupted. Nothing is closed meanwhile, so no process sees a normal end of file.
+ */
 export const giveUp = (run: Run, reason: Abort): Effect.Effect<never> =>
   Effect.suspend(() => {
     run.abort(reason)
     return Effect.never
   })
 
-/** Hands the failure of a descriptor or a back end to the run, where the user's code cannot catch it. */
+/** Aborts the run if a file descriptor or the spawner fails, so that the user's code cannot catch the failure. */
 export const orGiveUp = <A, R>(
   run: Run,
   step: Step,
   effect: Effect.Effect<A, Failure, R>
 ): Effect.Effect<A, never, R> => Effect.catchAll(effect, (failure) => giveUp(run, { _tag: "Failure", step, failure }))
 
-/** Plans do not know what the user's streams and sinks need. Their `Exec` does, and its runner has asked for it. */
+/** A plan's type does not list the services that the user's streams and sinks need. The runner's type requires them. */
 export const withUserServices = <A, E>(effect: Effect.Effect<A, E, unknown>): Effect.Effect<A, E> =>
   effect as Effect.Effect<A, E>

@@ -17,7 +17,7 @@ const DELIVERY_MILLIS = 1000
 
 const isDrain = (user: object): user is Drain => "outlets" in user
 
-/** The copying of a run's pipes to their outlets. It goes on during a stop, to take what a process writes last. */
+/** Copies a run's pipes to their outlets. Copying continues during a stop, to collect what a process writes last. */
 export class Drains {
   readonly #open = new Set<Drain>()
   readonly #endedAt = new Map<Step, number>()
@@ -55,7 +55,7 @@ export class Drains {
         if (!isWanted) wanting.delete(writer)
         if (index + 1 < writers.length) return deliver(bytes, index + 1)
         this.timers.noteDelivery(from.pipe)
-        // Once the run is being stopped, the signal should end the child, and not a pipe that closes under it.
+        // During a stop, keep reading, so that the process ends from the signal and not from a closed pipe.
         return wanting.size > 0 || this.run.facts.aborted ? read() : close()
       })
     }
@@ -80,7 +80,7 @@ export class Drains {
     if (this.#open.size > 0) this.#endedAt.set(step, performance.now())
   }
 
-  /** Calls `next` once all that an ended step wrote has been delivered. */
+  /** Calls `next` once everything that an ended `Step` wrote has been delivered. */
   settle(step: Step, work: Activities, next: () => void): void {
     const drain = this.#firstOpenIn(step)
     if (!drain) return void next()
@@ -98,7 +98,7 @@ export class Drains {
     )
   }
 
-  /** For when the processes have been stopped. */
+  /** Delivers the remaining output after the processes have been stopped. */
   finish(): Effect.Effect<void> {
     return Effect.gen(this, function* () {
       this.run.context.captured.liftBackPressure()

@@ -14,7 +14,7 @@ import type { RunContext } from "./context.js"
 import { endSpan, openSpan } from "./span.js"
 import { Supervisor } from "./supervisor.js"
 
-/** A run that has been started. `E` is the user's own. */
+/** A run that has been started. `E` is the error type of the user's streams and sinks. */
 export interface Execution<E> {
   readonly run: Supervisor
   /** Waits for the end. Interrupting it leaves the run alone. */

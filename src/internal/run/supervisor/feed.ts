@@ -6,14 +6,14 @@ import { Failure } from "../../spawner/failure.js"
 import { isBytes } from "../../text/realms.js"
 import { type Run, withUserServices } from "./context.js"
 
-/** Bytes from a user's stream, whose type may have been bypassed. */
+/** Checks a chunk from a user's stream, which may not match its declared type. */
 export const checkedBytes = (chunk: unknown): Effect.Effect<Uint8Array, Failure> => {
   if (typeof chunk === "string" || isBytes(chunk)) return Effect.succeed(toBytes(chunk))
   const detail = `a stream gave it a value of type ${typeof chunk}; map that to a string or a Uint8Array`
   return Effect.fail(new Failure("InvalidArgument", detail))
 }
 
-/** Writes an input to its pipe. A child that stops reading is no failure. */
+/** Writes an input to its pipe. It is not a failure if the process stops reading. */
 export const runFeed = (run: Run, { input, to }: Feed): Effect.Effect<unknown, unknown> => {
   const descriptor = run.channels.get(to)
   const copy = (stream: Stream.Stream<unknown, unknown, unknown>): Effect.Effect<unknown, unknown> =>

@@ -8,6 +8,6 @@ const readBy = ({ files, node: { body, settings } }: Step): Array<string> =>
     ...(("task" in body && body.task.reads) || [])
   ].map((path) => within(directoryOf(settings), path))
 
-/** The files that are known to be read by the steps that start together with `step`. Emptying one would lose it. */
+/** The files known to be read by any `Step` that starts together with `step`. A redirect must not truncate them. */
 export const inputsBeside = ({ leader }: Step): Array<string> =>
   descendants(leader).flatMap((step) => (step.leader === leader ? readBy(step) : []))

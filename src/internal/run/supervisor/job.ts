@@ -33,7 +33,9 @@ export const lookupOf = (settings: Settings): Lookup => {
   return { cwd: directoryOf(settings), searchPath, preferLocal, env, cleanEnv }
 }
 
-/** A pipe is left to one job if nothing else uses it, and no end is both a program's and this process's. */
+/**
+ * The spawner makes a pipe as part of a job if only that job uses it, and no end is shared by a process and the script.
+ */
 const asJobPipe = ({ kind, read, write }: Pipe, leader: Step, isSecret: boolean): JobPipe | undefined => {
   const held = [read, write].filter(({ users }) => !users.every(isProgram))
   const isPrivate = [...read.users, ...write.users].every((user) => leaderOf(user) === leader)
@@ -101,12 +103,12 @@ const jobOf = (run: Run, leader: Step, steps: ReadonlyArray<Step>, pipes: Readon
   }
 }
 
-/** How to start the steps that start together, whose programs are one job. */
+/** How to start each `Step` that has the same leader. Their programs are one job. */
 export interface JobPlan {
   /** Opens the files, and the pipes that reach beyond the job, if there are any. */
   readonly opening: Effect.Effect<void, never, Scope.Scope> | undefined
   readonly start: () => Effect.Effect<RunningJob, Failure, Scope.Scope>
-  /** Takes the job's pipes, and gives the child of each program. */
+  /** Takes over the job's pipes, and returns the `Child` of each program. */
   readonly adopt: (job: RunningJob) => ReadonlyMap<Step, Child>
 }
 

@@ -20,7 +20,10 @@ export interface Writer {
   readonly end?: () => Effect.Effect<void> | undefined
 }
 
-/** How long the stderr of `Exec.secret` waits for the secret to be known. After that, it may be a prompt. */
+/**
+ * How long `Exec.secret` holds stderr back until the secret is known. The wait is limited because stderr may be a
+ * prompt.
+ */
 const SECRET_WAIT_MILLIS = 2000
 
 const wanted = Exit.succeed(true)
@@ -40,7 +43,7 @@ const toCapture = (run: Run, drain: Drain, name: string): Writer => {
   }
 }
 
-/** What is shown is masked, and in UTF-8. A closed stdout takes nothing away from the run. */
+/** Output that is shown is masked and converted to UTF-8. If the script's stdout is closed, the run carries on. */
 const toScreen = (run: Run, drain: Drain, stream: "stdout" | "stderr"): Writer => {
   const { context } = run
   const { enclosing, encodingOf, mode, captured } = context

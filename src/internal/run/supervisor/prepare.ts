@@ -59,7 +59,10 @@ const mismatch = ({ steps, drains, stdinPipes }: Parts, { taken, lifetime }: Run
   return undefined
 }
 
-/** An output that a command only shows is no reason to stop the program, however long it runs. */
+/**
+ * An output that a step shows but does not keep is truncated, so that a long-running command is not stopped for its
+ * size.
+ */
 const UNSAVED: OutputLimit = { bytes: 16 * 1024 * 1024, overflow: "truncate" }
 
 const limitOf = (name: string, settings: Settings, mode: RunMode, enclosing: Enclosing | undefined): OutputLimit => {

@@ -7,7 +7,7 @@ const jobOf = (leader: Step): ReadonlyArray<Step> =>
 
 const isMarked = (step: Step): boolean => step.node.settings.readOnly === true
 
-/** One program that may write makes the whole job a pretence, since the others would wait for it. */
+/** If any program may write, a dry run skips the whole job, since the other programs would wait for that one. */
 export const isReadOnly = (leader: Step): boolean => {
   const job = jobOf(leader)
   return job.some(isMarked) && job.filter(isProgram).every(isMarked)

@@ -29,7 +29,7 @@ export const openSpan = (context: RunContext): Effect.Effect<Tracer.Span> => {
   return Effect.flatMap(Effect.logDebug(`exec ${printable(command)}`), () => span)
 }
 
-/** Exporters record an error's message and stack, and an `ExecError`'s quote the output. */
+/** Tracing exporters record an error's message and stack, which in an `ExecError` quote the output. */
 const withoutOutput = (error: unknown): Error => {
   const name = isError(error) ? error.name : "Error"
   // The error of a user's own stream or sink may quote what that was given.
@@ -48,7 +48,7 @@ export const endSpan = ({ clock }: RunContext, span: Tracer.Span, facts: Facts, 
   // The conventions want a type for every code but 0, even one that the caller accepts.
   const type = isExecError(error) ? error._tag : verdict.decisive?.status.signal ? "KilledBySignal" : "NonZeroExit"
   if (code !== 0) span.attribute("error.type", type)
-  // A stop that was asked for is no error.
+  // A stop that the caller asked for is not an error.
   const isError = cause !== undefined && facts.aborted?._tag !== "Stop"
   const exit = !isError ? Exit.void : isInterrupted ? Exit.failCause(cause) : Exit.fail(withoutOutput(error))
   span.end(clock.unsafeCurrentTimeNanos(), exit)

@@ -8,7 +8,7 @@ import { commandOf, type Facts, survivorsOf } from "../errors/facts.js"
 import * as Messages from "../errors/messages.js"
 import { killSignalOf } from "./job.js"
 
-/** How long a back end gets to report the exit of a process that it has stopped. */
+/** How long a spawner gets to report the exit of a process that it has stopped. */
 const REPORT_MILLIS = 250
 
 /** Later stages go first, so that none sees the death of an earlier one as the end of its input. */
@@ -18,7 +18,10 @@ export const stopChildren = (children: ReadonlyMap<Step, Child>, signal?: Signal
     discard: true
   })
 
-/** The error of a timeout or a limit names the survivors. Other stops have no error that could. */
+/**
+ * The error for a timeout or an output limit lists the surviving processes. Other stops have no such error, so they
+ * log.
+ */
 export const warnOfSurvivors = (facts: Facts): Effect.Effect<void> => {
   const survivors = survivorsOf(facts)
   const isNamed = facts.aborted?._tag === "Timeout" || facts.aborted?._tag === "Overflow"
@@ -26,7 +29,7 @@ export const warnOfSurvivors = (facts: Facts): Effect.Effect<void> => {
   return Effect.logWarning(`${Messages.code(commandOf(facts, facts.root))}: ${Messages.survivors(survivors)}`)
 }
 
-/** What had not ended by itself counts as killed, so that a stopped sequence does not pass for a finished one. */
+/** A stage that had not ended by itself counts as killed, so that a stopped sequence does not look finished. */
 export const statusesAfterStop = (
   steps: ReadonlyArray<Step>,
   children: ReadonlyMap<Step, Child>,

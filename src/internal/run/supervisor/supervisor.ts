@@ -30,7 +30,7 @@ export class Supervisor implements Run {
   readonly channels = new Channels()
   readonly #children = new Map<Step, Child>()
   readonly #statuses = new Map<Step, ExitStatus>()
-  /** How many parts of a step have ended: its own program or stage, and its children. */
+  /** How many parts of each `Step` have ended. The parts are its own program or stage, and its children. */
   readonly #partsEnded = new Map<Step, number>()
   readonly #ended = new Set<Step>()
   readonly #changes = new Changes()
@@ -38,7 +38,7 @@ export class Supervisor implements Run {
   readonly #host: Host
   /** Starts, exits and stages. */
   readonly #work: Activities
-  /** Timers and feeds, which end with their step. */
+  /** Timers and feeds, which end with their `Step`. */
   readonly #helpers = new Map<Step, Activities>()
   readonly #drains: Drains
   readonly #timers = new Timers(this)
@@ -50,7 +50,7 @@ export class Supervisor implements Run {
   #isEnding = false
   #aborted: Abort | undefined
 
-  /** `onDone` is called once, when nothing of the run is left that it would have to wait for. */
+  /** `onDone` is called once, when the run has nothing left to wait for. */
   constructor(
     readonly context: RunContext,
     readonly span: Tracer.Span,
@@ -133,7 +133,7 @@ export class Supervisor implements Run {
     this.#changes.notify()
   }
 
-  /** An event that comes while another is handled waits for its turn, so no handler sees a half-made change. */
+  /** Queues an event that arrives while another is being handled, so that no handler sees a half-made change. */
   #post(event: () => void): void {
     if (this.#events.push(event) > 1) return
     for (let next: (() => void) | undefined = event; next; next = this.#events[0]) {
@@ -158,7 +158,7 @@ export class Supervisor implements Run {
     if (!this.#aborted) helpers.run(helper, step, next)
   }
 
-  /** Starts `leader` and the steps that start with it. */
+  /** Starts `leader` and each `Step` that starts with it. */
   #begin(leader: Step): void {
     const steps = descendants(leader).filter((step) => step.leader === leader)
     for (const step of steps) for (const timer of this.#timers.of(step)) this.#help(step, timer)
@@ -212,7 +212,7 @@ export class Supervisor implements Run {
     return inTurn(users, (user) => ("outlets" in user ? this.#drains.release(user) : this.channels.release(user)))
   }
 
-  /** A step's timeouts end with its processes, however slowly their output is read. */
+  /** The timeouts of a `Step` end with its processes, however slowly their output is read. */
   #end(step: Step): void {
     this.#ended.add(step)
     this.#drains.noteEnd(step)
@@ -232,7 +232,7 @@ export class Supervisor implements Run {
     )
   }
 
-  /** What a command that ended by itself leaves behind was meant to stay. That of a started one is its scope's. */
+  /** After a normal end, processes left behind keep running. Under `Exec.start`, they run until the scope closes. */
   #leave(): void {
     this.#isEnding = true
     const timers = inTurn(this.#helpers.values(), (helpers) => helpers.cancel())
@@ -240,7 +240,7 @@ export class Supervisor implements Run {
     else this.#finish(inTurn([timers, inTurn(this.#children.values(), (child) => child.disown)], (each) => each))
   }
 
-  /** Output is drained meanwhile, so no child blocks, and its last words are kept. */
+  /** Output is drained during the stop, so that no process blocks and its last output is kept. */
   #halt(signal: Signal | undefined, finalizers: Effect.Effect<void>): Effect.Effect<void> {
     const { root } = this.context
     return Effect.gen(this, function* () {
@@ -259,7 +259,7 @@ export class Supervisor implements Run {
     return inTurn([handles, this.#resources.release()], (each) => each)
   }
 
-  /** Each of the last steps is taken, even after one of them has died. */
+  /** Runs each clean-up action, even if an earlier one ends in a defect. */
   #finish(last: Effect.Effect<void>, releases = true): void {
     const { root, captured, stdinPipe } = this.context
     const steps = [() => last, () => (releases ? this.#release() : Exit.void), () => stdinPipe?.read.close ?? Exit.void]

@@ -53,7 +53,7 @@ const openFile = (
   request: Pick<FileRequest, "path" | "mode" | "options">
 ): Effect.Effect<TaskFile, string, Scope.Scope> => {
   const { settings } = step.node
-  // A shortage or a lost connection is the run's failure, and not the file's.
+  // A lack of resources or a lost connection fails the run. Only an error about the file itself goes to the task.
   const explained = <A, R>(effect: Effect.Effect<A, Failure, R>): Effect.Effect<A, string, R> =>
     Effect.catchAll(effect, (failure) =>
       failure.reason === "Redirect" ? Effect.fail(failure.detail) : giveUp(run, { _tag: "Failure", step, failure })
@@ -73,7 +73,7 @@ const openFile = (
   }))
 }
 
-/** Runs a stage in this process, on the descriptors that a program would have had. */
+/** Runs a stage inside the script, on the file descriptors that a program would have had. */
 export const runTask = (run: Run, step: Step, task: Task): Effect.Effect<ExitStatus> => {
   const descriptor = (fd: number) => run.channels.get(step.descriptors.get(fd))
   const read = orGiveUp(run, step, descriptor(0).read)

@@ -15,7 +15,7 @@ export class Timers {
 
   constructor(private readonly run: Run) {}
 
-  /** Those that a step set itself. */
+  /** The timers for the timeouts that are set on this `Step` itself. */
   of(step: Step): ReadonlyArray<Effect.Effect<void>> {
     const { timeout, idleTimeout } = step.node.own
     const timers: Array<Effect.Effect<void>> = []

@@ -15,7 +15,7 @@ const showsColor = ({ context: { enclosing, mode } }: Run, step: Step): boolean 
   return isOnlyShown && (enclosing?.showsColor?.() ?? usesColor())
 }
 
-/** The variables of `Exec.color` and `Exec.propagateTrace`, less those that the user has set or unset. */
+/** The variables of `Exec.color` and `Exec.propagateTrace`, except those that the user has set or unset. */
 export const addedVariables = (run: Run, step: Step): Record<string, string> | undefined => {
   const { color, propagateTrace, env = {} } = step.node.settings
   if (!color && !propagateTrace) return undefined
@@ -28,7 +28,7 @@ export const addedVariables = (run: Run, step: Step): Record<string, string> | u
   return Object.fromEntries(Object.entries(added).filter(([name]) => !(name in env)))
 }
 
-/** How Node learns of its channel. It removes both as it starts, so its own children do not see them. */
+/** These tell Node where its IPC channel is. Node removes both as it starts, so its own children do not see them. */
 export const channelVariables = (fd: number): Record<string, string> => ({
   NODE_CHANNEL_FD: String(fd),
   NODE_CHANNEL_SERIALIZATION_MODE: "json"

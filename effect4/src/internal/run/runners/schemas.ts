@@ -15,7 +15,7 @@ export interface Schemas {
   readonly about: (subject: string, actual: unknown, issue: Issue) => Schema.SchemaError
 }
 
-/** Effect 4 quotes no input unless it is asked to. The runners make an error about a secret anew. */
+/** Effect 4 quotes no input unless it is asked to. The runners replace an error that would show a secret. */
 const quoting = { reportInput: true }
 
 /** How Effect words the JSON form of `Schema.Number`. Where it finds text, it leaves "number" out. */

@@ -21,7 +21,7 @@ export const isNodesOwn = (value: unknown): value is { readonly cmd: string } =>
   return typeof cmd === "string" && /^NODE_./s.test(cmd)
 }
 
-/** Most schemas give their result at once, and then the next step needs no fiber either. */
+/** Most schemas finish synchronously, and then `onSuccess` needs no fiber either. */
 const andThen = <A, B, R>(
   result: Effect.Effect<A, Issue, R>,
   onSuccess: (value: A) => Effect.Effect<B, ParseError>,
@@ -47,7 +47,7 @@ export type MakeCodec = <Sent, SentJson, Received, ReceivedJson, R>(
 const codecsFrom =
   ({ Unknown, about, decoder, encoder, messageOf, refusal }: Schemas): MakeCodec =>
   (send, receive, facts) => {
-    /** A `ParseError` holds its input and quotes pieces of it, so one about a secret is made anew. */
+    /** A `ParseError` holds its input and quotes parts of it, so an error that would show a secret is replaced. */
     const explain = (direction: "to" | "from", json: unknown, issue: Issue): ParseError => {
       const { secrets, root } = facts()
       const said = `${typeof json === "string" ? json : ""}\n${messageOf(issue)}`

@@ -5,7 +5,7 @@ import type { Descriptor } from "../../../spawner/descriptor.js"
 import type { Failure } from "../../../spawner/failure.js"
 import { Changes } from "../../../spawner/waiting.js"
 
-/** Why no more messages come: a clean end, one inside a message, too many bytes, or a failed read. */
+/** Why no more messages arrive: a normal end, an end in the middle of a message, too many bytes, or a failed read. */
 export type Ending = "closed" | "cut" | "overflow" | Failure
 
 const LF = 10
@@ -13,7 +13,7 @@ const LF = 10
 /** The lines that have come over a channel, one message each. Every line is taken once. */
 export class Mailbox {
   readonly limit: number
-  /** Runs of whole lines. They stay bytes until their turn, so that a backlog is not on the heap. */
+  /** Blocks of whole lines. They stay as bytes until they are read, which keeps a backlog off the JavaScript heap. */
   readonly #blocks: Array<Buffer> = []
   readonly #changes = new Changes()
   #held = 0
@@ -24,7 +24,7 @@ export class Mailbox {
   #readers = 0
   #ending: Ending | undefined
 
-  /** `onBlock` sees each run of whole lines as it arrives. */
+  /** `onBlock` is called with each block of whole lines as it arrives. */
   constructor(
     limit: number,
     private readonly onBlock: (block: Buffer) => void
@@ -45,7 +45,7 @@ export class Mailbox {
       this.#held -= block.length + 1
       this.#lines = block.toString().split("\n")
       this.#next = 0
-      // The line is taken first, since those that are woken may take some too.
+      // Take the line before notifying, since the readers that wake up may take lines too.
       const line = this.#lines[this.#next++]
       this.#changes.notify()
       return line
@@ -58,7 +58,7 @@ export class Mailbox {
     this.#ending || this.#blocks.length > 0 || this.#next < this.#lines.length ? Effect.void : undefined
   )
 
-  /** While a reader is there, a full mailbox waits for it. With none, it overflows. */
+  /** Registers a reader for the scope. A full mailbox waits while it has a reader, and overflows if it has none. */
   readonly attend: Effect.Effect<void, never, Scope.Scope> = Effect.acquireRelease(
     Effect.sync(() => void this.#readers++),
     () =>
@@ -74,7 +74,7 @@ export class Mailbox {
     this.onBlock(block)
   }
 
-  /** Gives whether the message that was under way is within the limit. */
+  /** Returns whether the incomplete message is within the limit. */
   #add(bytes: Uint8Array): boolean {
     const chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
     const [first, last] = [chunk.indexOf(LF), chunk.lastIndexOf(LF)]
@@ -91,7 +91,7 @@ export class Mailbox {
     return true
   }
 
-  /** Reads ahead of any reader, because a Node child holds back what does not fit, and loses that if it exits. */
+  /** Reads ahead of any reader, because a Node process queues messages that do not fit, and loses them if it exits. */
   fill(from: Descriptor): Effect.Effect<Ending> {
     const hasRoom = this.#changes.until(() => {
       if (this.#held <= this.limit) return Effect.succeed(true)

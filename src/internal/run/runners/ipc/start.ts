@@ -22,22 +22,25 @@ import { type Codec, isNodesOwn, loadCodecs } from "./codec.js"
 import { Mailbox } from "./mailbox.js"
 import { type Next, singly } from "./singly.js"
 
-/** The schemas of `Exec.ipc`. Where one is left out, any JSON passes as `unknown`. */
+/** The schemas of `Exec.ipc`. If one is left out, any JSON is accepted as `unknown`. */
 export interface IpcOptions<Sent, SentJson, Received, ReceivedJson, R1 = never, R2 = never> {
-  /** Encodes each message to the child. */
+  /** Encodes each message to the process. */
   readonly send?: Schema.Schema<Sent, SentJson, R1> | undefined
-  /** Decodes each message from the child. */
+  /** Decodes each message from the process. */
   readonly receive?: Schema.Schema<Received, ReceivedJson, R2> | undefined
 }
 
-/** A started Node child, and the messages to and from it. */
+/** A Node process that runs in the background, with the messages to and from it. */
 export interface IpcProcess<in Sent = unknown, out Received = unknown, out E = never, out R = never>
   extends Process<E> {
-  /** Waits for room, if the child is slow to read. It fails once the channel is closed. */
+  /** Sends a message. It waits if the process is slow to read, and fails once the channel is closed. */
   readonly send: (message: Sent) => Effect.Effect<void, ExecError | ParseError, R>
-  /** Each message is read once, so a later reader goes on where the last one stopped. It ends with the channel. */
+  /**
+   * The messages from the process. Each is read once, so a later reader continues where the last one stopped. The
+   * stream ends when the channel closes.
+   */
   readonly messages: Stream.Stream<Received, ExecError | ParseError, R>
-  /** Closes the channel after all that was sent, which gives the child its `"disconnect"` event. */
+  /** Closes the channel after everything that was sent. The process then gets its `"disconnect"` event. */
   readonly disconnect: Effect.Effect<void>
 }
 
@@ -57,7 +60,7 @@ const channelError = ({ facts }: Supervisor, reason: Reason, what: string): Exec
 const HANDLE = '{"cmd":"NODE_HANDLE",'
 const HANDLE_TAKEN = '{"cmd":"NODE_HANDLE_ACK"}\n'
 
-/** Its fibers end with the channel, which the run closes. So what came before a stop can still be read after it. */
+/** The fibers end when the run closes the channel, not with a scope. So messages can still be read after a stop. */
 const openMailbox = (run: Supervisor, { read, write }: PipeEnds): Effect.Effect<Mailbox> =>
   Effect.gen(function* () {
     const { maxOutput = DEFAULT_LIMIT } = run.context.root.node.settings
