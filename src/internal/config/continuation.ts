@@ -28,8 +28,9 @@ const hasSpacedEquals = (line: string): boolean => /^[^=]*\s=/.test(line)
 const hasLoneQuote = (text: string, quote: string): boolean => text.split(quote).length % 2 === 0
 
 /**
- * Other formats carry a value on to the next line, by a backslash, by indenting, or within quotes. They disagree on the
- * text that results. So this throws where `next` may be more of the entry on `line`, though it could stand by itself.
+ * Other formats continue a value on the next line with a backslash, with indentation or inside quotes, and they
+ * disagree on the resulting text. So this throws if `next` may continue the entry on `line`, even if `next` is valid by
+ * itself.
  */
 export const expectComplete = ({ key, text }: Entry, line: Line, next: Line | undefined): void => {
   if (endsInPath(text)) return
@@ -41,9 +42,9 @@ export const expectComplete = ({ key, text }: Entry, line: Line, next: Line | un
     const isValue = text === "\\" ? name !== "args" : endsInName(text) || !isAdjacent || isHeader
     expect(isValue && !isIndented && !/\s\\$/.test(text), BACKSLASH)
   }
-  // Only free text can go on with something that looks like a key.
+  // Only a free-text value can continue with something that looks like a key.
   if (next === undefined || (name !== "args" && !name.startsWith("env."))) return
-  // Files are indented unevenly, too. What is written as this entry is, or as a header, stands by itself.
+  // Indentation may just be uneven. A header, or a line in the same style as this entry, is not a continuation.
   const standsAlone = text !== "" && (isHeader || hasSpacedEquals(next.text) || !hasSpacedEquals(line.text))
   expect(
     !isIndented || standsAlone,

@@ -13,7 +13,10 @@ const utf16Of = (bytes: Buffer): string | undefined => {
   return Math.max(even, odd) <= bytes.length / 16 ? undefined : even > odd ? "utf-16be" : "utf-16le"
 }
 
-/** Western text has no three accents in a row, nor UTF-8's pairs. Such a line is left with U+FFFD, and so refused. */
+/**
+ * Windows-1252 text rarely has three non-ASCII letters in a row, or a UTF-8 pair. Such a line gets U+FFFD, and is
+ * refused.
+ */
 const NOT_WESTERN = /[\x80-\x9f\xa1-\xff]{3}|[\xc2\xc3][\x80-\xbf]/
 
 const decoderFor = (label: string) => Effect.map(loadEncoding(label), (encoding) => encoding ?? defaultEncoding)
@@ -26,7 +29,7 @@ export const decodeLines = (data: Uint8Array): Effect.Effect<ReadonlyArray<strin
     if (utf16) return (yield* decoderFor(utf16)).decode(bytes).split(LINE_END)
     if (isUtf8(bytes)) return defaultEncoding.decode(bytes).split(LINE_END)
     const legacy = yield* decoderFor("windows-1252")
-    // Line by line, since a file that two editors have touched may hold both.
+    // Decode line by line, since a file that was changed in two editors may mix both encodings.
     return bytes
       .toString("latin1")
       .replace(/^\xef\xbb\xbf/, "")

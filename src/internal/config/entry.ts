@@ -6,7 +6,7 @@ export const DEFAULT = "default"
 
 /** One key and its value, as a file or a variable spells them. */
 export interface Entry {
-  /** Where it stands, for messages. */
+  /** The file and line, or the variable's name, for messages. */
   readonly where: string
   readonly section: string
   readonly key: string
@@ -16,7 +16,7 @@ export interface Entry {
   readonly dir: string
 }
 
-/** Effect prints the path before the message, which says where already. */
+/** Effect prints this path before the message. The message itself names the file or variable. */
 export const PATH = ["Defaults.layerConfig"]
 
 export const invalid = (where: string, problem: string): ConfigError.ConfigError =>

@@ -32,7 +32,7 @@ const readHeader = (line: string): string => {
 
 const readPair = (line: string): { readonly key: string; readonly text: string } => {
   const at = line.search(/[=:]/)
-  // Keys ignore dashes, so the option `--timeout=5` would pass for one.
+  // Keys ignore dashes, so the flag `--timeout=5` would be mistaken for a key.
   expect(
     at > 0 && !line.startsWith("-"),
     "expected key = value, a [section] or a comment after # or ;. A value cannot span lines"

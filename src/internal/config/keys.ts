@@ -16,7 +16,7 @@ export interface Setting {
   readonly variable?: readonly [name: string, value: string]
 }
 
-/** An empty value gives an empty setting, which takes the place of an earlier one. */
+/** An empty value gives an empty setting, which overrides an earlier one. */
 type Reader = (entry: Entry) => Setting
 
 const textOf = ({ text, source }: Entry, isComment: IsComment): Value =>
@@ -29,7 +29,7 @@ const reader =
     return text.trim() === "" ? {} : read(text, entry.dir)
   }
 
-/** Here a space, or nothing in quotes, is a value. */
+/** For these keys, a quoted space or an empty quoted string is a real value. */
 const style =
   (read: (text: string) => FlagStyle): Reader =>
   (entry) => {
@@ -84,7 +84,7 @@ const unknownKey = ({ key, source }: Entry): string => {
   return `is not a key${guess ? `; did you mean ${guess}?` : "."} The keys are ${all.join(", ")}`
 }
 
-/** An entry's key and what it asks for. It throws the reason if there is none. */
+/** An entry's key and its setting. Throws if the entry is invalid. */
 export const readSetting = (entry: Entry): { readonly key: string; readonly setting: Setting } => {
   const key = keyOf(entry.key)
   expect(key !== undefined, key ?? unknownKey(entry))

@@ -15,7 +15,10 @@ import { readVariables } from "./variables.js"
 
 /** Where `Defaults.layerConfig` reads. */
 export interface ConfigOptions {
-  /** In place of `~/.effect-cmd.ini` and `./.effect-cmd.ini`. A later file wins, and a missing one is fine. */
+  /**
+   * The files to read instead of `~/.effect-cmd.ini` and `./.effect-cmd.ini`. A later file overrides an earlier one,
+   * and a missing file is ignored.
+   */
   readonly files?: ReadonlyArray<PathLike> | undefined
 }
 
@@ -27,9 +30,11 @@ const readFile = (path: string): Effect.Effect<Sections, ConfigError> =>
   )
 
 /**
- * Defaults from `~/.effect-cmd.ini`, then `./.effect-cmd.ini`, then variables such as `EFFECT_CMD_PYTHON__TIMEOUT` in
- * the current `ConfigProvider`; the later wins. All are read and checked when the layer is built. A file can change
- * which program runs, so give `files` where the working directory is not trusted.
+ * Reads defaults from `~/.effect-cmd.ini`, then `./.effect-cmd.ini`, then variables such as
+ * `EFFECT_CMD_PYTHON__TIMEOUT` in the current `ConfigProvider`. A later source overrides an earlier one. All are read
+ * and checked when the layer is built.
+ *
+ * A file can change which program runs, so pass `files` if you do not trust the working directory.
  */
 export const layerConfig = (options?: ConfigOptions): Layer.Layer<never, ConfigError> =>
   layerPresets(

@@ -21,7 +21,7 @@ const styleOf = (settings: ReadonlyArray<Setting>): FlagStyle | undefined => {
   return fields.length > 0 ? Object.assign({}, ...fields) : undefined
 }
 
-/** A flag style is one option, so a program's has to take in the fields of `[default]`'s. */
+/** A flag style is a single option, so a program's style must include the fields of the `[default]` style. */
 const toPreset = (settings: ReadonlyArray<Setting>, generalStyle?: FlagStyle): Preset => {
   const style = styleOf(settings)
   const variables = settings.flatMap(({ variable }) => (variable ? [variable] : []))
@@ -63,7 +63,7 @@ export const toSections = (entries: ReadonlyArray<Entry>): Effect.Effect<Section
     return sections
   })
 
-/** Merges by key; a later file beats an earlier one, and variables beat them all. */
+/** Merges by key. A later file overrides an earlier one, and variables override all files. */
 export const toPresets = (files: ReadonlyArray<Sections>, variables: Sections): Presets => {
   const settingsOf = (name: string): Array<Setting> => {
     const sections = [...files.map((file) => file.get(name)), variables.get(variableSection(name))]

@@ -3,7 +3,7 @@ import * as ConfigError from "effect/ConfigError"
 import type { ConfigProvider } from "effect/ConfigProvider"
 import * as Effect from "effect/Effect"
 
-/** It is a primitive, though its type does not say so. */
+/** `Config.string()` is a primitive, though its type does not say so. */
 const TEXT = Config.string() as Config.Config.Primitive<string>
 
 type Read<A> = Effect.Effect<A, ConfigError.ConfigError>

@@ -34,7 +34,9 @@ export const unquote = (raw: string, isComment: IsComment): Value => {
 
 const WINDOWS_PATH = /(?:^|=|^-\w)(?:[a-z]:|\.\.?|\\)\\/i
 
-/** Words as `sh` splits them, except that a backslash escapes only a quote or a space, and in a Windows path nothing. */
+/**
+ * Splits words as `sh` does, except that a backslash escapes only a quote or a space, and nothing in a Windows path.
+ */
 export const splitWords = (text: string, mayHoldComment: boolean): Array<string> => {
   expect(
     !/^(?:"-[^"\s]*\s[^"]*"|'-[^'\s]*\s[^']*')$/.test(text),

@@ -57,7 +57,7 @@ export const readTarget = (text: string, dir: string): Target => {
   return file(readPath(text, dir), { append: true })
 }
 
-/** A word such as `space` or `dash` describes the characters, and would end up in the arguments. */
+/** Refuses a word such as `space` or `dash`, which would end up in the arguments as it is. */
 export const readSymbols = (text: string): string => {
   if (text.toLowerCase() === "auto") return "auto"
   expect(!/^[a-z]+$/i.test(text), `needs auto or the characters themselves, such as - or " ", not ${text}`)
