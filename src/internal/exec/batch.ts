@@ -3,7 +3,7 @@ import * as Stream from "effect/Stream"
 import { madeFrom } from "../plan/equality.js"
 import { isBytes } from "../text/realms.js"
 
-/** What a pipe holds. Joining more would only copy it. */
+/** The capacity of a pipe. A larger batch would only cost an extra copy. */
 const BATCH = 64 * 1024
 
 const joinBatches = <A>(pieces: Chunk.Chunk<A>): Chunk.Chunk<A | string | Uint8Array> => {
@@ -27,14 +27,14 @@ const joinBatches = <A>(pieces: Chunk.Chunk<A>): Chunk.Chunk<A | string | Uint8A
       bytes.push(piece)
       size += piece.length
     } else {
-      // What is neither text nor bytes is passed on too, for the run to refuse.
+      // A piece that is neither text nor bytes is passed on too, so that the run refuses it.
       flush()
       batches.push(piece)
     }
     if (size >= BATCH) flush()
   }
   flush()
-  // It is the writer that lets timers fire, so it must hear of a source that only ever gives empty pieces.
+  // The writer yields to timers between writes. So it must get a piece even if the source emits only empty ones.
   return Chunk.unsafeFromArray(batches.length > 0 ? batches : [""])
 }
 

@@ -39,7 +39,7 @@ export type {
 } from "../plan/words/args.js"
 export type { FlagStyle } from "../plan/words/flags.js"
 
-// In each pair of signatures the first serves plain and generic arguments, whose types the second could not resolve.
+// In each pair of signatures, the first is for plain and generic arguments, whose types the second cannot resolve.
 
 /** A template tag that builds a command. */
 export interface Template {
@@ -59,9 +59,15 @@ const fromParsed = ({ parts, problem }: Parsed): Exec => {
 }
 
 /**
- * A command from a program and its arguments. The program's name is never split, and no shell is involved.
+ * Makes a command from a program and its arguments. An object among the arguments becomes flags. The program's name is
+ * never split, and no shell is involved.
  *
- * @example Exec.make("git", "log", { maxCount: 5, oneline: true })
+ * @example
+ * ```ts
+ * import { Exec } from "effect-cmd"
+ *
+ * const log = Exec.make("git", "log", { maxCount: 5, oneline: true }) // git log --max-count=5 --oneline
+ * ```
  */
 export const make: {
   (
@@ -76,19 +82,36 @@ export const make: {
   fromPlan(programPlan([...partsOf(snapshot(program, "the program")), ...toParts(args)]))
 
 /**
- * A command from a template, with no shell. The text is split and unquoted as in `sh`, and whatever else `sh` would
- * interpret (`|`, `>`, `*`, `$HOME`) is refused. A value is never split or interpreted.
+ * Makes a command from a template, without a shell. The command runs each time that you `yield*` it.
  *
- * @example $`git commit -m ${message}`
+ * The text is split into words and unquoted as in `sh`. Anything else that `sh` would interpret (`|`, `>`, `*`,
+ * `$HOME`) is refused. An interpolated value is never split or interpreted, so it needs no quotes.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $ } from "effect-cmd"
+ *
+ * const main = Effect.gen(function* () {
+ *   const message = "Fix the build; again"
+ *   const { stdout } = yield* $`git commit -m ${message}`
+ *   console.log(stdout)
+ * })
+ * ```
  */
 export const $: Template = (template: TemplateStringsArray, ...values: ReadonlyArray<unknown>): Exec =>
   fromParsed(parseTemplate(template, values))
 
 /**
- * A command from a string, such as a setting. It is split and refused by the rules of `$`, and no shell reads it.
- * Whoever writes the string chooses the program, so add other values with `Exec.args`.
+ * Makes a command from a string, such as a setting. The string follows the same rules as the text of `$`, and no shell
+ * reads it. Whoever writes the string chooses the program, so add other values with `Exec.args`.
  *
- * @example Exec.parse("code --wait").pipe(Exec.args(path))
+ * @example
+ * ```ts
+ * import { Exec } from "effect-cmd"
+ *
+ * const edit = Exec.parse(process.env.EDITOR ?? "code --wait").pipe(Exec.args("my notes.txt"))
+ * ```
  */
 export const parse = (line: string): Exec =>
   typeof line === "string"
@@ -102,10 +125,19 @@ export const shellWith =
     fromParsed(parseScript(shellWords, template, values))
 
 /**
- * A script for `/bin/sh`. A value stays text, bare or inside either kind of quotes, and is refused wherever
- * that is not certain, as in arithmetic. What the script itself evaluates again, as `eval` does, is not protected.
+ * Makes a command that runs a shell script with `/bin/sh`.
  *
- * @example Exec.shell`ls ${dir} | wc -l`
+ * An interpolated value stays plain text, whether it is unquoted or inside single or double quotes. A value is refused
+ * where the shell might evaluate it, as in arithmetic. Text that the shell script itself evaluates again, as with
+ * `eval`, is not protected.
+ *
+ * @example
+ * ```ts
+ * import { Exec } from "effect-cmd"
+ *
+ * const dir = "My Documents"
+ * const count = Exec.text(Exec.shell`ls ${dir} | wc -l`)
+ * ```
  */
 export const shell: Template = shellWith(["/bin/sh", "-c"])
 
@@ -114,7 +146,7 @@ const append = (plan: Plan, parts: ReadonlyArray<Part>): Plan =>
     ? { ...plan, body: { _tag: "Program", parts: [...plan.body.parts, ...parts] } }
     : withProblem(plan, "Exec.args needs one program; add the arguments to a stage before you combine it with others")
 
-/** Appends an argument; an array appends several. A pipeline takes none. */
+/** Appends an argument, or an array of arguments. The command must be a single program, not a pipeline. */
 export const args: {
   (arg: Arg): <E, R>(self: Exec<E, R>) => Exec<E, R>
   <A extends ReadonlyArray<unknown> & ArgsLike<A> & { readonly length: 1 }>(
@@ -152,9 +184,14 @@ export const flagStyle: {
 const toWords = <E = never, R = never>(part: Part): Words<E, R> => new Marker("Words", part) as Words<E, R>
 
 /**
- * One object of flags in a style of its own. What the style leaves unset comes from the command's.
+ * Gives one object of flags its own style. Fields that the style leaves unset come from the command's style.
  *
- * @example Exec.make("find", ".", Exec.flags({ name: "*.ts" }, { prefix: "-" }))
+ * @example
+ * ```ts
+ * import { Exec } from "effect-cmd"
+ *
+ * const find = Exec.make("find", ".", Exec.flags({ name: "*.ts" }, { prefix: "-" })) // find . -name '*.ts'
+ * ```
  */
 export const flags: {
   (object: Flags, style?: FlagStyle): Words
@@ -168,9 +205,16 @@ const fromCommand = (exec: unknown, caller: string, toPart: (plan: Plan) => Part
   isExec(exec) ? toPart(planOf(exec)) : invalid(`${caller} takes an Exec; ${adviceFor(exec)}`)
 
 /**
- * A command's words, as arguments of another. A pipeline is invalid, as is a command whose options would be lost.
+ * Passes a command's program and arguments as arguments of another command. A pipeline is refused, and so is a command
+ * whose options would be lost.
  *
- * @example $`sudo ${Exec.words($`ifconfig eth0`)}`
+ * @example
+ * ```ts
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const build = $`make all`
+ * const timed = $`/usr/bin/time ${Exec.words(build)}` // /usr/bin/time make all
+ * ```
  */
 export const words = <E, R>(exec: Exec<E, R>): Words<E, R> =>
   toWords(fromCommand(exec, "Exec.words", (plan) => toGroup(plan, "Exec.words")))
@@ -181,15 +225,25 @@ const toPath = <E, R>(exec: Exec<E, R>, direction: Substitution["direction"], ca
 }
 
 /**
- * A path from which a command's output can be read, as `<(…)` gives in bash.
+ * Makes a path from which another program can read this command's output, like `<(…)` in bash.
  *
- * @example $`diff ${Exec.readFrom($`sort a`)} ${Exec.readFrom($`sort b`)}`
+ * @example
+ * ```ts
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const diff = $`diff ${Exec.readFrom($`sort a.txt`)} ${Exec.readFrom($`sort b.txt`)}`
+ * ```
  */
 export const readFrom = <E, R>(exec: Exec<E, R>): PipePath<E, R> => toPath(exec, "read", "Exec.readFrom")
 
 /**
- * A path that leads to a command's input, as `>(…)` gives in bash.
+ * Makes a path through which another program can write to this command's input, like `>(…)` in bash.
  *
- * @example $`tee ${Exec.writeTo($`logger -t build`)}`
+ * @example
+ * ```ts
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const logged = $`make`.pipe(Exec.pipeTo($`tee ${Exec.writeTo($`logger -t build`)}`))
+ * ```
  */
 export const writeTo = <E, R>(exec: Exec<E, R>): PipePath<E, R> => toPath(exec, "write", "Exec.writeTo")

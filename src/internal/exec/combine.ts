@@ -2,7 +2,7 @@ import { dual } from "effect/Function"
 import { fromBody, type Plan, withProblem } from "../plan/plan.js"
 import { adviceFor, type Exec, fromPlan, isExec, planOf, refused } from "./exec.js"
 
-/** Joins two commands, taking the first one first or through `pipe`. */
+/** Joins two commands. Pass both, or pass the second and use the result in `pipe`. */
 export interface Combinator {
   <E2, R2>(next: Exec<E2, R2>): <E, R>(self: Exec<E, R>) => Exec<E | E2, R | R2>
   <E, R, E2, R2>(self: Exec<E, R>, next: Exec<E2, R2>): Exec<E | E2, R | R2>
@@ -34,20 +34,30 @@ const join = <E, R>(_tag: "Pipeline" | "Sequence", execs: ReadonlyArray<unknown>
   return fromPlan(problem === undefined ? plan : withProblem(plan, problem))
 }
 
-/** `dual(2, …)` would drop a third command, and say nothing. */
+/** `dual(2, …)` would silently drop a third command. */
 const combinator = (_tag: "Pipeline" | "Sequence", tooMany: string): Combinator =>
   dual(
     (given) => given.length > 1,
     (...execs: ReadonlyArray<unknown>) => (execs.length > 2 ? fromPlan(refused(tooMany)) : join(_tag, execs))
   )
 
-/** `a | b`, through a pipe of the operating system. It fails as under `pipefail`. */
+/**
+ * Connects the first command's stdout to the second's stdin with an operating system pipe, like `a | b`. The pipeline
+ * fails if any stage fails, as under `pipefail`.
+ *
+ * @example
+ * ```ts
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const fileCount = $`git ls-files`.pipe(Exec.pipeTo($`wc -l`), Exec.text)
+ * ```
+ */
 export const pipeTo: Combinator = combinator("Pipeline", "Exec.pipeTo joins two commands; for more, use Exec.pipeline")
 
-/** `a | b | c`. */
+/** Joins any number of commands into a pipeline, like `a | b | c`. */
 export const pipeline = <const Stages extends ReadonlyArray<AnyExec>>(
   ...stages: Stages
 ): Exec<ErrorOf<Stages[number]>, ContextOf<Stages[number]>> => join("Pipeline", stages)
 
-/** `{ a && b; }`: one after the other, on one input and one output. */
+/** Runs the second command after the first succeeds, like `{ a && b; }`. They share one input and one output. */
 export const concat: Combinator = combinator("Sequence", "Exec.concat joins two commands; for more, apply it again")

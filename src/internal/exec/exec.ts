@@ -16,19 +16,19 @@ import { collect } from "../run/runners/collect.js"
 import type { Spawner } from "../spawner/spawner.js"
 
 /**
- * One program, a pipeline or a sequence, as an immutable value. Each time it is yielded it runs afresh.
- * `E` and `R` come from your own streams and sinks.
+ * A command: one program, a pipeline or a sequence, as an immutable value. Each `yield*` of it is a new run. `E` and
+ * `R` come from your own streams and sinks.
  */
 export interface Exec<out E = never, out R = never> extends Effect.Effect<Output, ExecError | E, Spawner | R> {
   readonly [PlanKey]: Plan & { readonly _E?: Covariant<E>; readonly _R?: Covariant<R> }
   toString(): string
 }
 
-/** Those that a promise has looked at, and that have not been run or built on since. */
+/** The commands that were passed to `await`, and have not been run or built on since. */
 const awaited = new WeakSet<object>()
 let onAwait: ((exec: Exec<unknown, unknown>) => void) | undefined
 
-/** Has `listener` told of each `Exec` that is awaited. */
+/** Calls `listener` with each `Exec` that is awaited. */
 export const watchAwaits = (listener: typeof onAwait): void => {
   onAwait = listener
 }
@@ -85,7 +85,7 @@ export const fromPlan = <E = never, R = never>(plan: Plan): Exec<E, R> => new Ex
 
 export const programPlan = (parts: ReadonlyArray<Part>): Plan => fromBody({ _tag: "Program", parts })
 
-/** A plan that is refused when it runs. */
+/** A plan that fails with this problem when it runs. */
 export const refused = (problem: string): Plan => withProblem(programPlan(["<invalid>"]), problem)
 
 /** What to do about a value that was given in place of an `Exec`. */
@@ -95,7 +95,7 @@ export const adviceFor = (value: unknown): string => {
   return "build one with $ or Exec.make"
 }
 
-/** Anything but an `Exec` gives a plan that is refused when it runs. */
+/** If `exec` is not an `Exec`, the plan fails with advice when it runs. */
 export const planOf = (exec: Exec<unknown, unknown>): Plan =>
   isExec(exec) ? exec[PlanKey] : refused(`that is no command; ${adviceFor(exec)}`)
 

@@ -4,10 +4,10 @@ import { showPlan } from "../plan/show.js"
 import { Secrets } from "../text/secrets/secrets.js"
 import { type Exec, fromPlan, planOf } from "./exec.js"
 
-/** A line that can be pasted into `sh`, with secrets masked. Nothing runs. */
+/** Returns the command as a line that can be pasted into `sh`, with secrets masked. Nothing runs. */
 export const show = (self: Exec<unknown, unknown>): string => showPlan(planOf(self))
 
-/** The words of its first program, with secrets masked. Nothing runs. */
+/** Returns the name and arguments of the command's first program, with secrets masked. Nothing runs. */
 export const argv = (self: Exec<unknown, unknown>): Array<string> => {
   const { root, secrets } = resolve(planOf(self))
   const { mask } = new Secrets(secrets)
@@ -19,5 +19,5 @@ const stagesOf = (plan: Plan): Array<Plan> =>
     ? plan.body.plans.flatMap((stage) => stagesOf({ ...stage, settings: mergeSettings(plan.settings, stage.settings) }))
     : [plan]
 
-/** Each program or in-process stage of a pipeline or a sequence, with the options that reach it. */
+/** Splits a pipeline or a sequence into its programs and in-process stages, each with the options that it inherits. */
 export const stages = <E, R>(self: Exec<E, R>): Array<Exec<E, R>> => stagesOf(planOf(self)).map(fromPlan<E, R>)

@@ -13,7 +13,10 @@ type AnyOptions = IpcOptions<unknown, unknown, unknown, unknown>
 const isSchemaOption = ([name, value]: [string, unknown]): boolean =>
   (name === "send" || name === "receive") && (value === undefined || hasProperty(value, "ast"))
 
-/** As `Exec.start`, for a Node child that has `process.send`. Each message is checked by its schema. */
+/**
+ * Like `Exec.start`, for a Node process that exchanges messages through `process.send`. Each message is checked against
+ * its schema.
+ */
 export const ipc: {
   <E, R, Sent = unknown, SentJson = Sent, Received = unknown, ReceivedJson = Received, R1 = never, R2 = never>(
     self: Exec<E, R>,

@@ -4,8 +4,8 @@ import * as Fiber from "effect/Fiber"
 import * as Stream from "effect/Stream"
 
 /**
- * Runs `f` for each value, so many at once, and gives the results in order. `Stream.mapEffect` would not do: it reads
- * further ahead, and holds a failure back until earlier values are done.
+ * Runs `f` for each value, at most `concurrency` at once, and returns the results in order. `Stream.mapEffect` does not
+ * fit: it reads further ahead, and delays a failure until earlier values are done.
  */
 export const overlapping = <A, E, R, B, E2, R2>(
   values: Stream.Stream<A, E, R>,
@@ -28,7 +28,7 @@ export const overlapping = <A, E, R, B, E2, R2>(
         })
       )
     }
-    // One that fails keeps its permit, so that no other starts in its place.
+    // A call that fails keeps its permit, so that no other call starts in its place.
     const run = (value: A, index: number) =>
       Effect.flatMap(f(value), (result) => {
         results[index] = result
@@ -36,7 +36,7 @@ export const overlapping = <A, E, R, B, E2, R2>(
       })
     const all = Stream.runForEach(values, (value) => Effect.flatMap(permits.take(1), () => spawn(run(value, count++))))
     const finish = Effect.flatMap(permits.take(concurrency), () => Deferred.succeed(outcome, undefined))
-    // The reader may start one more before it hears of the stop.
+    // The fiber that reads `values` may start one more call before it is interrupted, so this repeats.
     const stop: Effect.Effect<void> = Effect.suspend(() => {
       const running = [...fibers]
       fibers.clear()

@@ -7,7 +7,7 @@ import { batched } from "./batch.js"
 import { pipeTo } from "./combine.js"
 import { type Exec, fromPlan } from "./exec.js"
 
-/** A stage that runs in this process, shown as `words`. */
+/** A stage that runs inside the script, and is shown as `words`. */
 export const fromTask = <E = never, R = never>(words: ReadonlyArray<string>, task: Task): Exec<E, R> =>
   fromPlan(fromBody({ _tag: "Task", words, task }))
 
@@ -29,24 +29,27 @@ const mapping = <E, R>(
 /** Maps the bytes that a stage reads to the bytes or text that it writes. */
 export type Transform<E, R> = (input: Stream.Stream<Uint8Array>) => Stream.Stream<Uint8Array | string, E, R>
 
-/** Maps the lines that a stage reads to those that it writes. Neither have line breaks. */
+/** Maps the lines that a stage reads to the lines that it writes. The lines have no line breaks. */
 export type LineTransform<E, R> = (lines: Stream.Stream<string>) => Stream.Stream<string, E, R>
 
-/** A stage that runs in this process. A failure of its stream stops the others, and is the run's failure. */
+/**
+ * Makes a stage that runs inside the script. If its stream fails, the other stages are stopped and the run fails with
+ * that error.
+ */
 export const stage = <E = never, R = never>(f: Transform<E, R>): Exec<E, R> => mapping("stage", f, (io) => f(io.stdin))
 
-/** Pipes a command into a stage that runs in this process. */
+/** Pipes a command into a stage that runs inside the script. */
 export const through: {
   <E2 = never, R2 = never>(f: Transform<E2, R2>): <E, R>(self: Exec<E, R>) => Exec<E | E2, R | R2>
   <E, R, E2 = never, R2 = never>(self: Exec<E, R>, f: Transform<E2, R2>): Exec<E | E2, R | R2>
 } = dual(2, (self: Exec, f: Transform<never, never>) => pipeTo(self, stage(f)))
 
-/** What is no text is passed on as it is, for the run to refuse. */
+/** A value that is not a string is passed on unchanged, so that the run refuses it with a clear error. */
 const ended = (line: string): string => (typeof line === "string" ? `${line}\n` : line)
 
 /**
- * Pipes a command into a stage that maps its lines. They are decoded by the command's encoding, and each line that
- * `f` gives is written in UTF-8 with LF.
+ * Pipes a command into a stage that maps its lines. The lines are decoded with the command's encoding. Each line that
+ * `f` emits is written in UTF-8 and ends with LF.
  */
 export const throughLines: {
   <E2 = never, R2 = never>(f: LineTransform<E2, R2>): <E, R>(self: Exec<E, R>) => Exec<E | E2, R | R2>

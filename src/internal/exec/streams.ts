@@ -17,7 +17,7 @@ export interface LineOptions {
   readonly separator?: string | undefined
 }
 
-/** A runner that gives a stream. It works bare in `pipe`, or with options. */
+/** A runner that returns a stream. Pass it to `pipe` as it is, or call it with options. */
 export type Streamer<A, Options> =
   // One signature, because TypeScript loses `E` and `R` when an overloaded function is passed bare to `pipe`.
   <
@@ -60,16 +60,33 @@ const streamer = <A>(
     return runStream(planOf(checked), sources ?? [from], reading(separator))
   })
 
-/** Its output as chunks of bytes, with back-pressure. The command is stopped if the consumer stops early. */
+/**
+ * Streams the command's output as chunks of bytes, with back-pressure. The command is stopped if the consumer stops
+ * early.
+ */
 export const stream: Streamer<Uint8Array, StreamOptions> = streamer("stream", () => asBytes)
 
-/** Its output as chunks of text. No character is ever split. */
+/** Streams the command's output as chunks of text. A character is never split between chunks. */
 export const streamText: Streamer<string, StreamOptions> = streamer("streamText", () => asText)
 
-/** Its output line by line, each as soon as it is complete. */
+/**
+ * Streams the command's output line by line. Each line is emitted as soon as it is complete.
+ *
+ * @example
+ * ```ts
+ * import { Stream } from "effect"
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const firstError = $`tail -f app.log`.pipe(
+ *   Exec.streamLines,
+ *   Stream.filter((line) => line.includes("ERROR")),
+ *   Stream.runHead
+ * )
+ * ```
+ */
 export const streamLines: Streamer<string, StreamOptions & LineOptions> = streamer("streamLines", asLines)
 
-/** The lines of stdout and stderr, in the order of arrival. */
+/** Streams the lines of both stdout and stderr, in the order in which they arrive. */
 export const streamAll: Streamer<Line, LineOptions> = streamer(
   "streamAll",
   (separator) => tagged(asLines(separator), (source, line) => ({ source: source as Line["source"], line })),

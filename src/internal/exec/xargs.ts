@@ -26,15 +26,15 @@ import { overlapping } from "./overlap.js"
 /** One argument that `Exec.xargs` appends. */
 export type XargsItem = string | number | bigint | URL | Redacted.Redacted<string>
 
-/** What `Exec.xargs` takes its arguments from. A string is refused, as it would give its characters. */
+/** The items that `Exec.xargs` appends. A plain string is refused, because each character would become an item. */
 export type XargsItems<E = never, R = never> =
   (Iterable<XargsItem> & object) | AsyncIterable<XargsItem> | Stream.Stream<XargsItem, E, R>
 
 /** How `Exec.xargs` makes and runs its batches. */
 export interface XargsOptions {
-  /** How many batches run at once; 1. */
+  /** How many batches run at once. The default is 1. */
   readonly concurrency?: number | "unbounded" | undefined
-  /** The most items in one batch; as many as fit. */
+  /** The largest number of items in one batch. By default, a batch has as many as fit. */
   readonly maxArgs?: number | undefined
 }
 
@@ -71,15 +71,18 @@ const failWith = (plan: Plan, failure: Failure): Runs<never, never, never> =>
     return Effect.flatMap(Spawner, (spawner) => Effect.fail(explainFailure({ spawner, secrets }, root, failure)))
   })
 
-/** An `Output` would otherwise keep all the items of its batch. A slice would too, so the text is copied. */
+/**
+ * Shortens each command, or an `Output` would keep all the items of its batch in memory. The text is copied, because a
+ * slice keeps the whole string alive.
+ */
 const withBriefCommands = (output: Output): Output =>
   Object.assign(output, {
     stages: output.stages.map((stage) => ({ ...stage, command: Buffer.from(brief(stage.command, 200)).toString() }))
   })
 
 /**
- * Only the system knows what room its variables leave, above all on another host. So a batch that it refuses is halved,
- * and later ones of that size are halved without asking.
+ * Only the operating system knows how much room the environment leaves for arguments, especially on another host. So a
+ * batch that it refuses is split in half, and later batches of that size are split without trying them first.
  */
 const runnerOf = (plan: Plan): ((batch: Batch) => Runs<Array<Output>, unknown, unknown>) => {
   const parts = plan.body._tag === "Program" ? plan.body.parts : []
@@ -128,10 +131,19 @@ const runBatches = (plan: Plan, items: unknown, options: XargsOptions): Runs<Arr
 }
 
 /**
- * Runs it with the items appended, in batches that fit the system's limit. Gives each batch's `Output`, in order.
- * With no items, nothing runs.
+ * Runs the command with the items appended, in batches that fit the system's limit on arguments. Returns the `Output`
+ * of each batch, in order. With no items, nothing runs.
  *
- * @example Exec.xargs($`prettier --check --`, files, { concurrency: 4 })
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const main = Effect.gen(function* () {
+ *   const files = yield* Exec.lines($`git ls-files`)
+ *   yield* Exec.xargs($`prettier --check --`, files, { concurrency: 4 })
+ * })
+ * ```
  */
 export const xargs: {
   <E2 = never, R2 = never>(

@@ -54,7 +54,9 @@ const toWeb = (stream: WritableStream<Uint8Array>, lose: Lose): Connection | Fai
   }
 }
 
-/** All who write to a stream share one connection: a web stream has one lock, and Node warns of many listeners. */
+/**
+ * All writers to a stream share one connection, because a web stream has one lock and Node warns about many listeners.
+ */
 const connections = new WeakMap<Destination, { readonly connection: Connection; readonly users: Set<Lose> }>()
 
 const join = (stream: Destination, onLost: Lose): Connection | undefined => {
@@ -91,7 +93,7 @@ const write = (stream: Destination, bytes: Uint8Array): Effect.Effect<void, Fail
     return Effect.sync(() => connection?.leave())
   })
 
-/** A stream of Node's or the web's as a place to write to. It is never ended. */
+/** Makes a `Place` of a Node or web writable stream. The stream is never ended. */
 export const destinationPlace = (stream: Destination): Place => ({
   _tag: "Sink",
   sink: Sink.forEach((bytes: Uint8Array) => write(stream, bytes)),

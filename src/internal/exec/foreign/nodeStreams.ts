@@ -3,7 +3,7 @@ import { hasProperty } from "effect/Predicate"
 import { isBytes } from "../../text/realms.js"
 import { AHEAD, hasMethod, ignore, LEAST, type Reader } from "./reader.js"
 
-// By shape, since an HTTP response and the streams of the `readable-stream` package are no instances of Node's classes.
+// These test the shape, since an HTTP response and the streams of `readable-stream` do not extend Node's classes.
 
 export const isNodeReadable = (value: unknown): value is Readable =>
   ["on", "pause", "resume", "read"].every((name) => hasMethod(value, name))
@@ -11,7 +11,7 @@ export const isNodeReadable = (value: unknown): value is Readable =>
 export const isNodeWritable = (value: unknown): value is Writable =>
   ["on", "write", "end"].every((name) => hasMethod(value, name))
 
-/** Listens for a stream's error, which would otherwise end this program. Gives a function that stops listening. */
+/** Listens for a stream's error, which would otherwise crash the script. Returns a function that stops listening. */
 export const onError = (stream: Readable | Writable, listener: (error: unknown) => void): (() => void) => {
   let isOver = stream.closed
   const hear = (error: unknown): void => {
@@ -29,13 +29,13 @@ export const onError = (stream: Readable | Writable, listener: (error: unknown) 
   }
 }
 
-/** Whether destroying it would take more than this input away: this program's stdin, or the other half of a connection. */
+/** Whether destroying the stream would break something else: the script's stdin, or the other half of a connection. */
 const isShared = (stream: Readable): boolean =>
   (hasProperty(stream, "fd") && stream.fd === 0) ||
   (isNodeWritable(stream) && !(stream instanceof Transform)) ||
   (hasProperty(stream, "socket") && hasProperty(stream, "method") && typeof stream.method === "string")
 
-/** Its own async iterator cannot be left while it waits for data. */
+/** Reads by events, because the stream's async iterator cannot be cancelled while it waits for data. */
 export const nodeReader = (stream: Readable): Reader => {
   let pieces: Array<unknown> = []
   let size = 0

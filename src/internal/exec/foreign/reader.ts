@@ -6,13 +6,13 @@ import { hasProperty } from "effect/Predicate"
 export interface Reader {
   /** The next pieces, or `undefined` at the end. */
   readonly read: () => Promise<ReadonlyArray<unknown> | undefined>
-  /** It is called once, perhaps while a `read` waits. */
+  /** Called once, possibly while a `read` is pending. */
   readonly close: () => Promise<unknown> | undefined
-  /** Whether something was taken from the source before, so that an end at once is no empty input. */
+  /** Whether the source was read before. If so, an immediate end means that it is used up, not that it is empty. */
   readonly isDisturbed?: boolean
 }
 
-/** How much is read ahead of the child, in bytes or characters. A piece counts as at least `LEAST`. */
+/** How much is read ahead of the process, in bytes or characters. A piece counts as at least `LEAST`. */
 export const AHEAD = 64 * 1024
 export const LEAST = 16
 
@@ -30,7 +30,7 @@ export const iteratorReader = (iterator: Iterator<unknown>): Reader => {
         const { done, value } = iterator.next()
         if (done) isDone = true
         else pieces.push(value)
-        // A generator may fill the same bytes again, so they are written before it goes on.
+        // A generator may reuse its buffer, so bytes are written before the next value is requested.
         size += typeof value === "string" ? Math.max(LEAST, value.length) : AHEAD
       }
       return pieces.length > 0 ? pieces : undefined

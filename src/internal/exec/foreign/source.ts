@@ -9,25 +9,28 @@ import { waitAtMost } from "../../spawner/waiting.js"
 import { isNodeReadable, nodeReader, onError } from "./nodeStreams.js"
 import { asyncIteratorReader, hasMethod, ignore, iteratorReader, type Reader, webReader } from "./reader.js"
 
-/** How long a source gets to close. A read of a named pipe, for one, cannot be cancelled. */
+/** How long to wait for a source to close. Some reads cannot be cancelled, such as that of a named pipe. */
 const CLOSING_MILLIS = 1000
 
-/** The streams and iterators that a run has read from, and those that a run is about to. */
+/** `used` has the streams and iterators that a run has read from. `borrowed` has those that a run has reserved. */
 const used = new WeakSet<object>()
 const borrowed = new WeakSet<object>()
-/** The sources that have given something. */
+/** The sources that have produced at least one value. */
 const fruitful = new WeakSet<object>()
 
 const isWebReadable = (value: unknown): value is ReadableStream<unknown> => hasMethod(value, "getReader")
 
-/** Whether it is a stream of Node's or the web's, an iterable or an async iterable. An Effect is iterable too, so ask that first. */
+/**
+ * Whether a value is a Node or web stream, or a sync or async iterable. An Effect is iterable too, so test for it
+ * first.
+ */
 export const isForeignSource = (value: unknown): value is object =>
   isWebReadable(value) || hasMethod(value, Symbol.asyncIterator) || hasMethod(value, Symbol.iterator)
 
 const isOneShot = (source: object): boolean =>
   isNodeReadable(source) || isWebReadable(source) || hasMethod(source, "next")
 
-/** What is typed for one command is no part of the next one's input. */
+/** A terminal can be read by many runs, since each run gets only what is typed during it. */
 const isTerminal = (source: object): boolean => hasProperty(source, "isTTY") && source.isTTY === true
 
 const usedUp = (name: string): Failure =>
@@ -63,11 +66,11 @@ const open = (source: object, name: string): Reader => {
     return iteratorReader(claim((source as Iterable<unknown>)[Symbol.iterator]()))
   }
   const reader = asyncIteratorReader(claim((source as AsyncIterable<unknown>)[Symbol.asyncIterator]()))
-  // It may be a wrapper, whose new iterators all draw on one stream.
+  // The source may be a wrapper whose iterators all read from one stream.
   return { ...reader, isDisturbed: fruitful.has(source) }
 }
 
-/** The values of a source, which is closed afterwards. `name` stands for it in a failure. */
+/** The values of a source, which is closed afterwards. `name` is what error messages call the source. */
 export const valuesOf = (source: object, name: string): Stream.Stream<unknown, Failure> =>
   Stream.suspend(() => {
     let reader: Reader | undefined
@@ -91,7 +94,7 @@ export const valuesOf = (source: object, name: string): Stream.Stream<unknown, F
     return Stream.ensuring(Stream.flattenIterables(streamOf(read)), close)
   })
 
-/** Keeps a source for one run, so that one that is used up is refused before anything starts. */
+/** Reserves a source for one run, so that a source that is already used up is refused before anything starts. */
 export const borrowSource =
   (source: object, name: string): Borrow =>
   (fail) => {

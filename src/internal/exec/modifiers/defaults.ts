@@ -10,7 +10,7 @@ const NO_OPTION = "Defaults takes options such as Exec.timeout(d) or Exec.echo, 
 
 const BLANK = "<any program>"
 
-/** What some options do to a command, found by applying them to a blank one. */
+/** Finds out what some options do, by applying them to a blank command. */
 export const presetOf = (options: ReadonlyArray<Modifier>): Preset => {
   try {
     const blank = fromPlan(programPlan([BLANK]))
@@ -19,7 +19,7 @@ export const presetOf = (options: ReadonlyArray<Modifier>): Preset => {
       return { settings, redirections, problem, lastArgs: body.parts.slice(1) }
     }
   } catch {
-    // It was no function, which the same message covers.
+    // An option was not a function. The message below covers that too.
   }
   return { settings: {}, redirections: [], problem: NO_OPTION }
 }
@@ -34,8 +34,8 @@ export const layerPresets = <E, R>(make: Effect.Effect<Presets, E, R>): Layer.La
   Layer.effect(RegionPresets, Effect.flatMap(make, within))
 
 /**
- * Gives every command in `effect` the options and redirects that it did not set itself. Arguments and prefixes are
- * added to its own. An inner region beats an outer one.
+ * Sets default options and redirects for every command in `effect`. A command's own options override them, and an inner
+ * region overrides an outer one. Arguments and prefixes are added to the command's own.
  */
 export const apply: {
   (...options: ReadonlyArray<Modifier>): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
@@ -46,6 +46,19 @@ export const apply: {
     applyPresets(effect, { general: presetOf(options) })
 )
 
-/** As `Defaults.apply`, for all that the layer is provided to. Stack several with `Layer.provideMerge`. */
+/**
+ * Like `Defaults.apply`, for everything that the layer is provided to. Stack several with `Layer.provideMerge`.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Defaults, Exec } from "effect-cmd"
+ *
+ * const main = Effect.gen(function* () {
+ *   yield* $`npm ci`
+ *   yield* $`npm test`
+ * }).pipe(Effect.provide(Defaults.layer(Exec.cwd("app"), Exec.timeout("10 minutes"))))
+ * ```
+ */
 export const layer = (...options: ReadonlyArray<Modifier>): Layer.Layer<never> =>
   layerPresets(Effect.succeed({ general: presetOf(options) }))

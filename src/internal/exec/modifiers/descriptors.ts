@@ -74,17 +74,36 @@ const redirect =
 const standard = (name: string, mode: Mode, fd: number) => (self: Exec<unknown, unknown>, given: unknown) =>
   redirect(name, mode)(self, fd, given)
 
-/** Gives it data, a stream or a redirect as its standard input, which is otherwise the null device. */
+/**
+ * Sets the command's standard input to text, bytes, a stream or a redirect. By default, the input is the null device.
+ *
+ * @example
+ * ```ts
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const sorted = $`sort`.pipe(Exec.stdin("pear\napple\n"), Exec.lines)
+ * ```
+ */
 export const stdin: SetsInput<[]> = dual(2, standard("stdin", "read", 0))
 
-/** Redirects its standard output. Redirects apply in order, as a shell's do. */
+/**
+ * Redirects the command's standard output. Redirects apply in order, as in `sh`.
+ *
+ * @example
+ * ```ts
+ * import { $, Exec, Redirect } from "effect-cmd"
+ *
+ * // make >build.log 2>&1
+ * const build = $`make`.pipe(Exec.stdout(Redirect.file("build.log")), Exec.stderr(Redirect.fd(1)))
+ * ```
+ */
 export const stdout: SetsOutput<[]> = dual(2, standard("stdout", "write", 1))
 
-/** Redirects its standard error. */
+/** Redirects the command's standard error. */
 export const stderr: SetsOutput<[]> = dual(2, standard("stderr", "write", 2))
 
-/** Opens any descriptor for reading, as `3<file` does. */
+/** Opens any file descriptor for reading, like `3<file`. */
 export const input: SetsInput<[fd: number]> = dual(3, redirect("input", "read"))
 
-/** Opens any descriptor for writing, as `3>file` does. */
+/** Opens any file descriptor for writing, like `3>file`. */
 export const output: SetsOutput<[fd: number]> = dual(3, redirect("output", "write"))

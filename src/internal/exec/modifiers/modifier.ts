@@ -2,16 +2,16 @@ import { dual } from "effect/Function"
 import { type Plan, type Settings, withProblem, withSettings } from "../../plan/plan.js"
 import { type Exec, fromPlan, isExec, planOf } from "../exec.js"
 
-/** An option that has its value, ready for `pipe`. */
+/** An option that has been given its arguments, and can be passed to `pipe`. */
 export type Modifier = <E, R>(self: Exec<E, R>) => Exec<E, R>
 
-/** An option that takes its command first, or last through `pipe`. */
+/** An option. Pass the command as the first argument, or leave it out and use the result in `pipe`. */
 export interface Option<Args extends ReadonlyArray<unknown>> {
   (...args: Args): Modifier
   <E, R>(self: Exec<E, R>, ...args: Args): Exec<E, R>
 }
 
-/** Thrown while a value is checked, and kept for the run to report. */
+/** Thrown when a value fails a check. `change` stores the message in the plan, and the run reports it. */
 export class Invalid extends Error {}
 
 export function expect(condition: unknown, problem: string): asserts condition {
@@ -20,7 +20,7 @@ export function expect(condition: unknown, problem: string): asserts condition {
 
 export const takesExecFirst = (args: IArguments): boolean => isExec(args[0])
 
-/** Building never throws, whatever it is given. */
+/** Applies `f` to a command's plan. If `f` throws, the plan gets a problem, because building a command never throws. */
 export const change = <E, R>(self: Exec<unknown, unknown>, name: string, f: (plan: Plan) => Plan): Exec<E, R> => {
   const plan = planOf(self)
   try {

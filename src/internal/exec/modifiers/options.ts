@@ -13,56 +13,94 @@ import {
   type Variables
 } from "./values.js"
 
-/** Runs it as after `cd dir`: `./tool` and the paths of redirects start there, and `PWD` is set. */
+/**
+ * Runs the command in this directory, as after `cd dir`. A relative program such as `./tool` and the paths of redirects
+ * are resolved against it, and `PWD` is set.
+ *
+ * @example
+ * ```ts
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const install = $`npm install`.pipe(Exec.cwd("packages/web"))
+ * ```
+ */
 export const cwd: Option<[dir: PathLike]> = option("cwd", (dir) => ({ cwd: toPath(dir) }))
 
-/** Adds variables, or unsets them with `undefined`. A `Redacted` value is masked wherever it would be shown. */
+/**
+ * Sets environment variables, or unsets them with `undefined`. A `Redacted` value is masked wherever it would be shown.
+ *
+ * @example
+ * ```ts
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const build = $`npm run build`.pipe(Exec.env({ NODE_ENV: "production", DEBUG: undefined }))
+ * ```
+ */
 export const env: Option<[variables: Variables]> = option("env", toEnvironment)
 
-/** Inherits no variables. Those of `Exec.env` are still set. */
+/** Starts the command with no inherited environment variables. Those given to `Exec.env` are still set. */
 export const cleanEnv: Modifier = toggle({ cleanEnv: true })
 
-/** Looks the program up in these directories instead of `PATH`, which stays as it is. */
+/** Looks the program up in these directories instead of `PATH`. The process's own `PATH` is unchanged. */
 export const searchPath: Option<[dirs: ReadonlyArray<PathLike>]> = option("searchPath", (dirs) => ({
   searchPath: toPaths(dirs)
 }))
 
-/** Puts `node_modules/.bin` of the directory and its parents first, for the lookup and in the child's `PATH`. */
+/**
+ * Looks for the program first in `node_modules/.bin` of the command's directory and its parents. These directories also
+ * go first in the process's `PATH`.
+ */
 export const preferLocal: Modifier = toggle({ preferLocal: true })
 
-/** Sets the umask of the child, and of the files that its redirects create. */
+/** Sets the umask of the process, and of the files that the command's redirects create. */
 export const umask: Option<[mask: number]> = option("umask", (mask) => ({ umask: toUmask(mask) }))
 
-/** Runs it as another user or group, which takes root. */
+/** Runs the command as another user or group. This requires root. */
 export const user: Option<[ids: { readonly uid?: number; readonly gid?: number }]> = option("user", ({ uid, gid }) => {
   const ids = [uid, gid].filter((id) => id !== undefined)
   expect(ids.length > 0 && ids.every((id) => isWhole(id, 2 ** 31 - 1)), "needs a numeric uid, gid or both")
   return { user: { uid, gid } }
 })
 
-/** Gives it a session of its own, with no controlling terminal. */
+/** Runs the command in its own session, with no controlling terminal. */
 export const newSession: Modifier = toggle({ newSession: true })
 
-/** Stops it and fails with `CommandTimeout` once it has run this long, by Effect's `Clock`. */
+/**
+ * Stops the command and fails with `CommandTimeout` once it has run this long. Time is measured by Effect's `Clock`.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Exec } from "effect-cmd"
+ *
+ * const fetch = $`git fetch`.pipe(
+ *   Exec.timeout("30 seconds"),
+ *   Effect.catchTag("CommandTimeout", () => Effect.logWarning("The remote did not answer"))
+ * )
+ * ```
+ */
 export const timeout: Option<[duration: DurationInput]> = option("timeout", (d) => ({ timeout: toDuration(d) }))
 
-/** Stops it and fails with `CommandTimeout` once it has written nothing for this long, by Effect's `Clock`. */
+/**
+ * Stops the command and fails with `CommandTimeout` once it has written nothing for this long. Time is measured by
+ * Effect's `Clock`.
+ */
 export const idleTimeout: Option<[duration: DurationInput]> = option("idleTimeout", (d) => ({
   idleTimeout: toDuration(d)
 }))
 
-/** The signal that asks it to stop; `SIGTERM` by default. */
+/** Sets the signal that asks the command to stop. The default is `SIGTERM`. */
 export const killSignal: Option<[name: Signal]> = option("killSignal", (name) => {
   expect(isSignal(name), `needs the name of a signal, such as "SIGINT", not ${String(name)}`)
   return { killSignal: name }
 })
 
-/** How long it has to stop before SIGKILL, in real time; 5 seconds by default. */
+/** Sets how long the command has to stop before it gets SIGKILL, in real time. The default is 5 seconds. */
 export const forceKillAfter: Option<[duration: DurationInput]> = option("forceKillAfter", (d) => ({
   forceKillAfter: toDuration(d)
 }))
 
-/** The exit codes that count as success; `[0]` by default. */
+/** Sets the exit codes that count as success. The default is `[0]`. */
 export const okCodes: Option<[codes: ReadonlyArray<number> | ((code: number) => boolean)]> = option(
   "okCodes",
   (codes) => {
@@ -75,10 +113,10 @@ export const okCodes: Option<[codes: ReadonlyArray<number> | ((code: number) => 
   }
 )
 
-/** No exit code or signal fails the run. Failure to start and timeouts still do. */
+/** Accepts any exit code or signal. The run still fails if the command cannot start or times out. */
 export const unchecked: Modifier = toggle({ checked: false })
 
-/** Undoes `Exec.unchecked`, also one that is set on a pipeline or a region around this command. */
+/** Undoes `Exec.unchecked`, even if that is set on a pipeline or a region around this command. */
 export const checked: Modifier = toggle({ checked: true })
 
 /** With `false`, only a pipeline's last stage decides whether it fails. */
@@ -87,25 +125,37 @@ export const pipefail: Option<[enabled: boolean]> = option("pipefail", (enabled)
   return { pipefail: enabled }
 })
 
-/** Marks it as changing nothing, so that a dry run really runs it. Files that it is redirected to are still not written. */
+/**
+ * Marks the command as one that changes nothing, so that a dry run really runs it. A dry run still does not write the
+ * files that its output is redirected to.
+ */
 export const readOnly: Modifier = toggle({ readOnly: true })
 
-/** Shows both outputs live, and still captures them. */
+/** Shows stdout and stderr as they arrive, and still captures them. */
 export const echo: Modifier = toggle({ echo: true })
 
-/** Asks for colour, by `FORCE_COLOR` and `CLICOLOR_FORCE`, if its stdout is only shown, and on a terminal with colours. */
+/**
+ * Asks the program for colour by setting `FORCE_COLOR` and `CLICOLOR_FORCE`. This applies only when its stdout is shown
+ * on a terminal with colours, and is not also piped, redirected or returned by a runner.
+ */
 export const color: Modifier = toggle({ color: true })
 
-/** Gives it the variable `TRACEPARENT`, so that its own spans become children of this run's. */
+/** Sets the environment variable `TRACEPARENT`, so that the program's spans become children of this run's span. */
 export const propagateTrace: Modifier = toggle({ propagateTrace: true })
 
 /** What `Exec.encoding` does with invalid bytes. */
 export interface EncodingOptions {
-  /** With `true`, reading them as text fails with a `SpawnError` that has `invalidText`. Else they become U+FFFD. */
+  /**
+   * With `true`, reading invalid bytes as text fails with a `SpawnError` that has `invalidText`. By default, they
+   * become U+FFFD.
+   */
   readonly fatal?: boolean | undefined
 }
 
-/** Decodes output by a WHATWG label. The default is UTF-8, or UTF-16 after its byte order mark. */
+/**
+ * Sets the encoding of the command's output, by its WHATWG label. The default is UTF-8, or UTF-16 if the output starts
+ * with a UTF-16 byte order mark.
+ */
 export const encoding: Option<[label: string, options?: EncodingOptions]> = option(
   "encoding",
   (label, options = {}) => {
@@ -117,13 +167,13 @@ export const encoding: Option<[label: string, options?: EncodingOptions]> = opti
   }
 )
 
-/** What `Exec.maxOutput` does past its limit. */
+/** What `Exec.maxOutput` does when the limit is exceeded. */
 export interface MaxOutputOptions {
   /** `"fail"`, the default, stops the command. `"truncate"` keeps the end and sets `Output.truncated`. */
   readonly overflow?: "fail" | "truncate" | undefined
 }
 
-/** Bounds each output that is held in memory, and each line of a stream; 256 MiB by default. */
+/** Limits the size of each output that is held in memory, and of each line of a stream. The default is 256 MiB. */
 export const maxOutput: Option<[bytes: number, options?: MaxOutputOptions]> = option(
   "maxOutput",
   (bytes, options = {}) => {

@@ -16,8 +16,10 @@ export interface PtyOptions {
 }
 
 /**
- * Runs one program on a new pseudo-terminal, which is its controlling terminal. Both outputs arrive as stdout, with
- * CRLF, and its input is typed. It works bare in `pipe`, or with options.
+ * Runs one program on a new pseudo-terminal, which becomes its controlling terminal. Both outputs arrive as stdout,
+ * with CRLF line endings. Its input is sent as if it were typed.
+ *
+ * Pass `Exec.pty` to `pipe` as it is, or call it with options.
  */
 export const pty: <First extends Exec<unknown, unknown> | PtyOptions | undefined = undefined>(
   selfOrOptions?: First,

@@ -11,26 +11,29 @@ import { isWhole, type PathLike, toPath } from "./values.js"
 
 const TypeId: unique symbol = Symbol.for("effect-cmd/Redirect")
 
-/** A place for a descriptor. `Modes` says whether it can be read, written or both. */
+/** Where an input comes from or an output goes. `Modes` says whether it can be read, written or both. */
 export interface Redirect<in Modes extends Mode = Mode, out E = never, out R = never> {
   readonly [TypeId]: {
-    /** It throws if the redirect is invalid, or cannot be used in that way. */
+    /** Throws if the redirect is invalid, or does not support this mode. */
     readonly placeFor: (mode: Modes) => Place
     readonly _E?: Covariant<E>
     readonly _R?: Covariant<R>
   }
 }
 
-/** A writable stream of Node's or the web's. It is left open. */
+/** A Node or web writable stream. It is left open when the command ends. */
 export type Writable = NodeJS.WritableStream | { getWriter(): { write(chunk: Uint8Array): Promise<void> } }
 
-/** A readable stream of Node's or the web's, or any iterable of text or bytes. A stream or a generator serves one run. */
+/**
+ * A Node or web readable stream, or any iterable of text or bytes. A stream or a generator can be used for one run
+ * only.
+ */
 export type Readable =
   | Iterable<Uint8Array | string>
   | AsyncIterable<Uint8Array | string>
   | { getReader(): { releaseLock(): void }; readonly locked: boolean }
 
-/** Where input can come from. Data is supplied afresh for each run. */
+/** Where input can come from. Text and bytes are sent again for each run. */
 export type Source<E = never, R = never> =
   | string
   | Uint8Array
@@ -57,7 +60,20 @@ const only = (allowed: Mode, name: string, place: () => Place): Redirect =>
 
 export const MAX_FD = 255
 
-/** A file, as with `<`, `>` and `>>`. The child holds the file itself. A relative path starts at its directory. */
+/**
+ * Reads from or writes to a file, like `<`, `>` and `>>`. The process is given the file itself. A relative path is
+ * resolved against the command's directory.
+ *
+ * @example
+ * ```ts
+ * import { $, Exec, Redirect } from "effect-cmd"
+ *
+ * const sorted = $`sort`.pipe(
+ *   Exec.stdin(Redirect.file("names.txt")),
+ *   Exec.stdout(Redirect.file("all.txt", { append: true }))
+ * )
+ * ```
+ */
 export const file = (path: PathLike, options?: FileOptions): Redirect => {
   const { append, exclusive, mode } = options ?? {}
   return makeRedirect(() => {
@@ -67,14 +83,14 @@ export const file = (path: PathLike, options?: FileOptions): Redirect => {
   })
 }
 
-/** Wherever another of the command's descriptors leads at this point, as with `2>&1`. */
+/** The current source or target of another of the command's file descriptors, like `2>&1`. */
 export const fd = (descriptor: number): Redirect =>
   makeRedirect(() => {
     expect(isWhole(descriptor, MAX_FD), `needs a descriptor from 0 to ${MAX_FD} in Redirect.fd`)
     return { _tag: "Fd", fd: descriptor }
   })
 
-/** A descriptor or a `FileHandle` that this program has open. It stays open. */
+/** A file descriptor or a `FileHandle` that the script has open. It is left open. */
 export const handle = (open: number | { readonly fd: number }): Redirect =>
   makeRedirect(() => {
     const handle = typeof open === "number" ? { fd: open } : open
@@ -85,20 +101,25 @@ export const handle = (open: number | { readonly fd: number }): Redirect =>
 /** The null device. */
 export const devNull: Redirect = makeRedirect(() => ({ _tag: "Null" }))
 
-/** This program's stdin or output. Inside a `Command`, output goes to that command's. */
+/** The script's own stdin, stdout or stderr. Inside a step, output goes to the step's output. */
 export const inherit: Redirect = makeRedirect(() => ({ _tag: "Inherit" }))
 
 /** An input that is left open for `Process.write`. Only for `Exec.start`. */
 export const pipe: Redirect<"read"> = only("read", "pipe", () => ({ _tag: "Pipe" }))
 
-/** A `Sink` of bytes, with back-pressure. Its failure stops the command, and is the run's failure. */
+/**
+ * Sends output to a `Sink` of bytes, with back-pressure. If the sink fails, the command is stopped and the run fails
+ * with that error.
+ */
 export const sink = <E, R>(sink: Sink.Sink<unknown, Uint8Array, unknown, E, R>): Target<E, R> =>
   only("write", "sink", () => {
     expect(hasProperty(sink, Sink.SinkTypeId), "needs a Sink in Redirect.sink")
     return { _tag: "Sink", sink }
   })
 
-/** Memory: `Output.stdout` or `Output.stderr`, or with a name, `Output.captures[name]`. */
+/**
+ * Keeps output in memory, as `Output.stdout` or `Output.stderr`. With a name, it is kept as `Output.captures[name]`.
+ */
 export const capture = (name?: string): Target =>
   only("write", "capture", () => {
     expect(name === undefined || (typeof name === "string" && name !== ""), "needs text as a capture's name")
@@ -108,7 +129,7 @@ export const capture = (name?: string): Target =>
 type ErrorOf<T> = T extends Target<infer E, unknown> ? E : never
 type ContextOf<T> = T extends Target<unknown, infer R> ? R : never
 
-/** All of these targets. */
+/** Copies output to all of these targets. */
 export const tee = <const Targets extends ReadonlyArray<Target<unknown, unknown> | Writable>>(
   ...targets: Targets
 ): Target<ErrorOf<Targets[number]>, ContextOf<Targets[number]>> =>

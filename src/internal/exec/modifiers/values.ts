@@ -10,7 +10,7 @@ import { expect } from "./modifier.js"
 /** A path, or a `file:` URL. */
 export type PathLike = string | URL
 
-/** Variables to set. A number is written in decimal, and `undefined` unsets one. */
+/** Environment variables to set. A number is written in decimal, and `undefined` unsets a variable. */
 export type Variables = Readonly<Record<string, string | number | bigint | Redacted.Redacted<string> | undefined>>
 
 export const isWhole = (value: unknown, max: number): value is number =>
@@ -47,7 +47,7 @@ export const toEnvironment = (variables: Variables): Pick<Settings, "env" | "sec
   )
   const secrets: Array<string> = []
   const entries = Object.entries(variables).map(([name, given]) => {
-    // The rest of a name with `=` in it may be a value, and messages show none.
+    // The text after an `=` may be a secret value, so the message leaves it out.
     expect(
       /^[^=\0]+$/.test(name),
       `cannot use the name "${name.split(/[=\0]/)[0]}…": it is empty, or has = or NUL in it`

@@ -9,15 +9,18 @@ export const ProgramKey: unique symbol = Symbol.for("effect-cmd/Program")
 
 type AnyExec = Exec<unknown, unknown>
 
-/** What a `Program` holds. Its options wait for the last argument, since one may wrap or pipe the command. */
+/**
+ * What a `Program` holds. Its options are applied after the last argument, since an option may wrap or pipe the
+ * command.
+ */
 export interface Recipe {
   readonly parts: ReadonlyArray<Part>
   readonly options: ReadonlyArray<(exec: AnyExec) => AnyExec>
 }
 
 /**
- * A function whose properties come from `child`, but for the three that the language itself calls. `T` is the
- * caller's claim: no type can be inferred for a proxy.
+ * A function whose properties come from `child`, except `then`, `toString` and `toJSON`, which JavaScript itself calls.
+ * The caller chooses `T`, because no type can be inferred for a proxy.
  */
 const withAnyName = <T>(
   call: (...args: ReadonlyArray<unknown>) => unknown,
@@ -29,7 +32,7 @@ const withAnyName = <T>(
   const target = Object.assign(call, own, recipe && { [ProgramKey]: () => recipe })
   return new Proxy(target, {
     get: (_, key) => {
-      // Promises ask for `then`, and Effect 4 for keys that start so.
+      // `await` reads `then`, and Effect 4 reads keys that start with `~effect/`. Neither is a subcommand.
       if (key === "then" || String(key).startsWith("~effect/")) return undefined
       return typeof key === "symbol" || Object.hasOwn(own, key) ? Reflect.get(target, key) : child(key)
     },
@@ -69,7 +72,7 @@ export const fromRecipe = <T>(recipe: Recipe): T =>
 
 export const named = (program: unknown): Recipe => ({ parts: partsOf(snapshot(program, "the program")), options: [] })
 
-/** Anything but a `Program` gives a recipe that is refused when it runs. */
+/** If `program` is not a `Program`, the recipe's commands fail when they run. */
 export const recipeOf = (program: unknown, caller: string): Recipe =>
   hasProperty(program, ProgramKey)
     ? (program[ProgramKey] as () => Recipe)()

@@ -11,7 +11,7 @@ export interface Reserved {
   toJSON(): string
 }
 
-/** TypeScript would take these for the members of every function, or of every Effect value. */
+/** Names that TypeScript would otherwise resolve to the members of every function, or of every Effect. */
 export type Shadowed = "name" | "length" | "call" | "apply" | "bind" | "arguments" | "caller" | "prototype" | "pipe"
 
 interface Callable<in Sub, out E, out R> extends Reserved {
@@ -30,8 +30,10 @@ type First<Path extends string> = Path extends `${infer Word} ${string}` ? Word 
 type After<Path extends string, Word extends string> = Path extends `${Word} ${infer Rest}` ? Rest : never
 
 /**
- * A function from arguments to an `Exec`, each of whose properties is a subcommand. Any name works at run time; `Sub`
- * declares those that compile under `noUncheckedIndexedAccess`, with a space between levels: `"ps" | "buildx bake"`.
+ * A function from arguments to a command. Each of its properties is a subcommand.
+ *
+ * Any name works at run time. `Sub` lists the names that compile under `noUncheckedIndexedAccess`, with a space between
+ * levels: `"ps" | "buildx bake"`.
  */
 export type Program<Sub extends string = never, E = never, R = never> = Callable<Sub, E, R> & {
   readonly [Word in First<Sub> | Shadowed]: Program<After<Sub, Word>, E, R>
