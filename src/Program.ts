@@ -9,9 +9,18 @@ export type { Program }
 
 // Declared in this module, since an augmentation merges with a declaration and not with its re-export.
 /**
- * The programs that `sh` declares, each with its subcommands or `never`. Add your own:
+ * The programs that `sh` has types for, each with its subcommands or `never`. You can add your own.
  *
- * @example declare module "effect-cmd/Program" { interface KnownPrograms { helm: "install" | "repo add" } }
+ * @example
+ * ```ts
+ * import "effect-cmd/Program"
+ *
+ * declare module "effect-cmd/Program" {
+ *   interface KnownPrograms {
+ *     helm: "install" | "repo add"
+ *   }
+ * }
+ * ```
  */
 export interface KnownPrograms extends Record<Names.Plain, never> {
   cargo: Names.Cargo
@@ -34,17 +43,28 @@ export type Sh = Reserved &
   } & { readonly [name: string]: Program }
 
 /**
- * Every program by its name. Nothing is looked up until a command runs.
+ * Gives any program as a function, by name or by path. The program is not looked up until a command runs.
  *
- * @example sh.git.branch({ v: true })
- * @example sh("/bin/ls")("-l")
+ * @example
+ * ```ts
+ * import { sh } from "effect-cmd"
+ *
+ * const branches = sh.git.branch({ v: true }) // git branch -v
+ * const listing = sh("/bin/ls")("-l") // /bin/ls -l
+ * ```
  */
 export const sh: Sh = everyProgram()
 
 /**
- * A program as a function, with the arguments that every call starts with.
+ * Makes a function that builds commands for one program. Every command starts with the arguments given here.
  *
- * @example Program.make<"status" | "branch">("git", { C: dir })
+ * @example
+ * ```ts
+ * import { Program } from "effect-cmd"
+ *
+ * const git = Program.make("git", { C: "/srv/app" })
+ * const status = git.status({ short: true }) // git -C /srv/app status --short
+ * ```
  */
 export const make: {
   <Name extends keyof KnownPrograms>(program: Name, ...args: Args): Named<Name>
@@ -52,9 +72,15 @@ export const make: {
 } = <T>(program: unknown, ...args: ReadonlyArray<unknown>): T => fromRecipe(withArgs(named(program), args))
 
 /**
- * Adds arguments that every call starts with. A call can override a baked flag, or remove it with `false`.
+ * Adds arguments that every call starts with. A call can override one of these flags, or remove it with `false`.
  *
- * @example Program.bake(sh.ls, { l: true })
+ * @example
+ * ```ts
+ * import { Program, sh } from "effect-cmd"
+ *
+ * const ll = Program.bake(sh.ls, { l: true })
+ * const listing = ll("src") // ls -l src
+ * ```
  */
 export const bake: {
   <Sub extends string, E, R>(self: Program<Sub, E, R>, ...args: Args): Program<Sub, E, R>
@@ -67,7 +93,12 @@ export const bake: {
 /**
  * Applies options, in order, to every command that a program or its subcommands build.
  *
- * @example Program.configure(sh.git, Exec.timeout("5 seconds"))
+ * @example
+ * ```ts
+ * import { Exec, Program, sh } from "effect-cmd"
+ *
+ * const git = Program.configure(sh.git, Exec.timeout("5 seconds"))
+ * ```
  */
 export const configure: {
   <Sub extends string, E, R, E2, R2>(
@@ -84,9 +115,14 @@ export const configure: {
 export type All<Name extends string> = { readonly [Each in Name]: Named<Each> }
 
 /**
- * Several programs at once.
+ * Makes a `Program` for each of several names.
  *
- * @example const { tar, curl } = Program.all("tar", "curl")
+ * @example
+ * ```ts
+ * import { Program } from "effect-cmd"
+ *
+ * const { tar, curl } = Program.all("tar", "curl")
+ * ```
  */
 export const all = <Name extends string>(...names: ReadonlyArray<Name>): All<Name> =>
   Object.fromEntries(names.map((name) => [name, fromRecipe(named(name))])) as All<Name>

@@ -57,7 +57,7 @@ const toScript = (f: unknown): string => {
   return `"use strict"; { ${definitions.join(" ")} ${CALL}(${expression})${FAIL} }`
 }
 
-/** `JSON.stringify` alone would drop or change these values and say nothing. */
+/** `JSON.stringify` would silently drop or change the values that this refuses. */
 const expectJson = (value: unknown, where: string, enclosing: ReadonlyArray<unknown>): void => {
   if (value === null || typeof value === "string" || typeof value === "boolean" || Number.isFinite(value)) return
   expect(!enclosing.includes(value), `cannot send ${where}, which contains itself`)
@@ -71,10 +71,17 @@ const expectJson = (value: unknown, where: string, enclosing: ReadonlyArray<unkn
 }
 
 /**
- * Runs a function in a child Node. Only its text gets there, so it can use no variable from around it; it loads
- * modules with `import()`. What it returns, unless `undefined`, is written to stdout as a line of JSON.
+ * Runs a function in a new Node process. Only the function's source text is sent, so it cannot use variables from the
+ * surrounding code, and must load modules with `import()`. Its return value, unless `undefined`, is written to stdout
+ * as a line of JSON.
  *
- * @example Tools.fn((a: number, b: number) => a + b, 1, 2).pipe(Exec.json(Schema.Number))
+ * @example
+ * ```ts
+ * import { Schema } from "effect"
+ * import { Exec, Tools } from "effect-cmd"
+ *
+ * const sum = Tools.fn((a: number, b: number) => a + b, 1, 2).pipe(Exec.json(Schema.Number))
+ * ```
  */
 export const fn = <A extends ReadonlyArray<unknown>>(f: (...args: A) => unknown, ...args: A): Exec =>
   change(fromPlan(nodePlan([])), "Tools.fn", () => {

@@ -12,7 +12,7 @@ const attempt = <A>(f: () => A): A | undefined => {
   }
 }
 
-/** Node found its loaders before the script could call `process.chdir`. */
+/** Node resolved its loaders from this directory, before the script could call `process.chdir`. */
 const startedIn = attempt(() => process.cwd())
 
 const importer = (): string => join(startedIn ?? process.cwd(), "[loader]")
@@ -22,8 +22,8 @@ export const locateRequire = (specifier: string): string | undefined =>
   attempt(() => createRequire(importer()).resolve(specifier))
 
 /**
- * Without a flag, `import.meta.resolve` starts only from the module that calls it. For `--eval` that is the directory,
- * just as for `--import`. So another Node is asked, which loads none of the loaders.
+ * Without a flag, `import.meta.resolve` resolves only from the module that calls it. Under `--eval` it resolves from
+ * the working directory, as `--import` does. So this asks a second Node process, which runs without the loaders.
  */
 const askNode = (specifier: string, flags: ReadonlyArray<string>): string | undefined => {
   const script = `process.stdout.write(import.meta.resolve(${JSON.stringify(specifier)}))`
@@ -35,7 +35,7 @@ const askNode = (specifier: string, flags: ReadonlyArray<string>): string | unde
     timeout: 30_000,
     windowsHide: true
   })
-  // With no status it gave no answer, which is not to be remembered.
+  // Throwing keeps the missing answer out of the cache.
   if (status === null) throw new Error("Node could not be asked")
   return status === 0 ? stdout : undefined
 }

@@ -11,15 +11,20 @@ export const nodePlan = (args: ReadonlyArray<Part>): Plan => {
   return options === undefined ? plan : withSettings(plan, { inheritedEnv: { NODE_OPTIONS: options || undefined } })
 }
 
-/** Bun and Deno would take a bare name, such as `test`, for a subcommand or a package's script. */
+/** Bun and Deno would read a bare name, such as `test`, as a subcommand or a script of package.json. */
 const asPath = (script: unknown): unknown =>
   !isNode && typeof script === "string" && /^\w[^/\\]*$/.test(script) ? `./${script}` : script
 
 /**
- * A script under this Node, with its loaders and other flags. Those of the debugger are left out, as are those that
- * choose what runs, such as `--eval`, `--test` and `--watch`.
+ * Runs a file with the same Node as the script, and with the same loaders and other flags. The debugger's flags are
+ * left out, and so are flags that choose what runs, such as `--eval`, `--test` and `--watch`.
  *
- * @example Tools.node(new URL("worker.ts", import.meta.url), { port: 8080 })
+ * @example
+ * ```ts
+ * import { Tools } from "effect-cmd"
+ *
+ * const worker = Tools.node(new URL("worker.ts", import.meta.url), { port: 8080 })
+ * ```
  */
 export const node: {
   (script: string | URL, ...args: Args): Exec

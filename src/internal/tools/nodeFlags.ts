@@ -28,7 +28,7 @@ const isInherited = (flag: Flag): boolean => !ONLY_FOR_PARENT.some((pattern) => 
 /** Flags that change which file a package's name stands for. */
 const RESOLVING = /^(-C|--conditions|--preserve-symlinks|--(no-)?addons|--(no-)?(experimental-)?require-module)$/
 
-/** Node looks for a loader from its directory, and the child may be given another. */
+/** Makes a loader's path absolute. Node resolves it from the working directory, which may differ in the child. */
 const anchored = (flag: Flag, resolving: ReadonlyArray<string>): Flag => {
   const name = nameOf(flag)
   const isRequired = name === "-r" || name === "--require"
@@ -38,7 +38,7 @@ const anchored = (flag: Flag, resolving: ReadonlyArray<string>): Flag => {
   return found === undefined || found === specifier ? flag : [name, found]
 }
 
-/** In `NODE_OPTIONS`, double quotes guard spaces, and a backslash escapes only within them. */
+/** In `NODE_OPTIONS`, double quotes protect spaces, and a backslash is an escape only inside them. */
 const splitOptions = (text: string): Array<string> =>
   (text.match(/(?:"(?:\\.|[^"\\])*"|[^ "])+/gs) ?? []).map((word) =>
     word.replace(/"((?:\\.|[^"\\])*)"/gs, (_, inner: string) => inner.replace(/\\(.)/gs, "$1"))
@@ -56,7 +56,7 @@ export interface ForChild {
   readonly options: string | undefined
 }
 
-/** Of this process's flags and `NODE_OPTIONS`, what a child should have too. */
+/** The script's Node flags and `NODE_OPTIONS` that a child should have too. */
 export const forChild = (execArgv: ReadonlyArray<string>, nodeOptions: string): ForChild => {
   const [flags, options] = [toFlags(execArgv), toFlags(splitOptions(nodeOptions))]
   const resolving = [...options, ...flags].filter((flag) => RESOLVING.test(nameOf(flag))).flat()

@@ -5,14 +5,24 @@ import { PLAIN_GIT } from "../plan/words/git.js"
 /**
  * `git` with no pager and no colour, whatever the user's configuration says.
  *
- * @example Tools.git.log({ n: 1 })
+ * @example
+ * ```ts
+ * import { Exec, Tools } from "effect-cmd"
+ *
+ * const lastCommit = Exec.text(Tools.git.log({ n: 1, oneline: true }))
+ * ```
  */
 export const git: Named<"git"> = program("git", PLAIN_GIT)
 
-// Without `--norc`, a bash whose stdin is a socket takes itself for a remote login and reads ~/.bashrc.
+// Without `--norc`, bash assumes a remote login when its stdin is a socket, and reads ~/.bashrc.
 /**
- * As `Exec.shell`, under `bash -euo pipefail`.
+ * Like `Exec.shell`, but runs the shell script with `bash -euo pipefail`.
  *
- * @example Tools.bash`diff <(sort ${a}) <(sort ${b})`
+ * @example
+ * ```ts
+ * import { Tools } from "effect-cmd"
+ *
+ * const compare = (a: string, b: string) => Tools.bash`diff <(sort ${a}) <(sort ${b})`
+ * ```
  */
 export const bash: Template = shellWith(["bash", "--norc", "-euo", "pipefail", "-c"])

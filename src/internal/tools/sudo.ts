@@ -8,24 +8,24 @@ import { quoteWords } from "../text/quote.js"
 
 /** How `Tools.sudo` runs a command. */
 export interface SudoOptions {
-  /** A name or a uid; by default root. */
+  /** A user name or a uid. The default is root. */
   readonly user?: string | number | undefined
-  /** Without one, sudo asks on the terminal if it has to. */
+  /** Without a password, sudo asks on the terminal if it needs one. */
   readonly password?: Redacted.Redacted<string> | undefined
 }
 
 const PASSWORD = "EFFECT_CMD_SUDO_PASSWORD"
 
 /**
- * With no terminal sudo remembers a password by its parent's pid, so this shell has to stay its parent. It passes
- * on a death by SIGPIPE, which a pipeline forgives.
+ * With no terminal, sudo remembers a password by its parent's pid, so this shell must stay its parent. If the program
+ * dies of SIGPIPE, the shell does too, because a pipeline does not count that as a failure.
  */
 const RUN = 'sudo -n "$@"; set -- $?; [ $1 != 141 ] || kill -s PIPE $$; exit $1'
 
 /**
- * One sudo checks the password and runs nothing, so the command's stdin is untouched, and a wrong password is
- * followed by the end of input. An empty `PATH` keeps it from a `printf` that is not built in, and `exec` from
- * the environment that `ps` can read.
+ * A first sudo checks the password and runs nothing. So the command's stdin is untouched, and after a wrong password
+ * sudo reads end of file. The useless `PATH` stops an external `printf` from getting the password as an argument.
+ * `exec` removes the password from the environment that `ps` can read.
  */
 const withPassword = (asUser: ReadonlyArray<string>): ReadonlyArray<string> => {
   const check = quoteWords(["sudo", "-S", "-p", "", "-v", ...asUser])
@@ -51,7 +51,7 @@ const reveal = (password: unknown): string | undefined => {
 const NO_SUBSTITUTION =
   "Tools.sudo cannot pass on Exec.readFrom or Exec.writeTo, as sudo closes descriptors above 2; use a pipe or a file"
 
-/** Each program names its own variables to sudo, so what it inherits from its pipeline is carried down to it. */
+/** Each program lists its own variables for sudo, so the settings of its pipeline are passed down to it as `outer`. */
 const elevate = (plan: Plan, outer: Settings, asUser: ReadonlyArray<string>, password: string | undefined): Plan => {
   const { body } = plan
   if (body._tag === "Task") return plan
@@ -79,10 +79,16 @@ const elevate = (plan: Plan, outer: Settings, asUser: ReadonlyArray<string>, pas
 }
 
 /**
- * Runs each program of a command under `sudo`, with the variables that `Exec.env` has set so far. The password
- * reaches no argument list, nor the command's stdin or environment.
+ * Runs each program of a command under `sudo`, with the variables that `Exec.env` has set so far. The password never
+ * appears in an argument list, or in the command's stdin or environment.
  *
- * @example Tools.sudo($`systemctl restart nginx`, { password })
+ * @example
+ * ```ts
+ * import { Redacted } from "effect"
+ * import { $, Tools } from "effect-cmd"
+ *
+ * const restart = (password: Redacted.Redacted<string>) => Tools.sudo($`systemctl restart nginx`, { password })
+ * ```
  */
 export const sudo: {
   <E, R>(self: Exec<E, R>, options?: SudoOptions): Exec<E, R>
