@@ -22,13 +22,16 @@ const sources = readdirSync(join(root, "src"), { recursive: true, encoding: "utf
 /** A block is for both versions of Effect, unless its first line names one. */
 const otherVersion = isEffect4 ? /^ *\/\/ Effect 3\b/ : /^ *\/\/ Effect 4\b/
 
-/** Each block as a module, padded so that its lines have the numbers that they have on the page. */
+/**
+ * Each block as a module, padded so that its lines have the numbers that they have on the page. If its first line is a
+ * file's name, as in `// release.ts`, other blocks can import it.
+ */
 const blocksOf = ({ page, text }: Page) =>
   Array.from(text.matchAll(/^( *)```ts\n(.*?)^\1```$/gms))
     .filter((match) => !otherVersion.test(match[2] ?? ""))
     .map((match) => ({
       page,
-      file: join(root, `${page}.${match.index}.ts`),
+      file: join(root, match[2]?.match(/^\/\/ ([\w.-]+\.ts)\n/)?.[1] ?? `${page}.${match.index}.ts`),
       source: `${"\n".repeat(text.slice(0, match.index).split("\n").length)}${match[2]}export {}`
     }))
 
@@ -37,6 +40,7 @@ const compile = (blocks: ReturnType<typeof blocksOf>): Array<string> => {
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root)
   const host = ts.createCompilerHost(options)
   host.readFile = (name) => blocks.find(({ file }) => file === name)?.source ?? ts.sys.readFile(name)
+  host.fileExists = (name) => blocks.some(({ file }) => file === name) || ts.sys.fileExists(name)
   const program = ts.createProgram(
     blocks.map(({ file }) => file),
     options,
