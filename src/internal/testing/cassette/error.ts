@@ -1,8 +1,8 @@
 import * as Data from "effect/Data"
 
 /**
- * A cassette cannot be used. The layer fails with it; `"Miss"` and `"Unwritable"` come later, as defects, so that the
- * program under test cannot take them for a command's failure.
+ * A cassette cannot be used. `Cassette.layer` fails with this error. The reasons `"Miss"` and `"Unwritable"` arise
+ * later, and are defects, so that the code under test cannot mistake them for a command's failure.
  */
 export class CassetteError extends Data.TaggedError("CassetteError")<{
   readonly message: string

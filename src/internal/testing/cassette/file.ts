@@ -33,7 +33,7 @@ const parse = (path: string, bytes: Uint8Array): Effect.Effect<Cassette, Cassett
     })
   })
 
-/** `undefined` if there is no such file. */
+/** Reads a cassette. Returns `undefined` if the file does not exist. */
 export const load = (path: string): Effect.Effect<Cassette | undefined, CassetteError> =>
   Effect.matchEffect(Effect.tryPromise({ try: () => readFile(path), catch: (error) => error }), {
     onSuccess: (bytes) => parse(path, bytes),

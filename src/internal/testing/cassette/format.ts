@@ -10,7 +10,7 @@ const dictionary = <S extends Schema.Schema.Any>(value: S) => Schema.Record({ ke
 const Strings = Schema.Array(Schema.String)
 const SignalName = Schema.String.pipe(Schema.filter((name): name is Signal => name.startsWith("SIG")))
 
-/** Text, in lines where it has several, so that a change shows as one in a diff; or else Base64. */
+/** Text or Base64. Text with several lines is stored as a list of lines, so that diffs are readable. */
 const Data = Schema.Union(
   Schema.String,
   Strings,
@@ -22,7 +22,7 @@ const Program = Schema.Struct({
   argv: Strings,
   cwd: Schema.optional(Schema.String),
   env: Schema.optional(dictionary(Schema.NullOr(Schema.String))),
-  /** Where each descriptor leads, in order. */
+  /** A label for each file descriptor's endpoint, in order. */
   io: Schema.String
 })
 export type Program = typeof Program.Type
@@ -34,7 +34,7 @@ const StoredFailure = Schema.Struct({
 })
 export type StoredFailure = typeof StoredFailure.Type
 
-/** What a job was sent, and then what it did before it was sent more. */
+/** One exchange: what a job was sent, and then what the job did before it was sent more. */
 const Turn = Schema.Struct({
   input: Schema.optional(dictionary(Data)),
   closed: Schema.optional(Strings),
@@ -65,7 +65,7 @@ export const Cassette = Schema.Struct({
 })
 export type Cassette = typeof Cassette.Type
 
-/** Nobody reads so much line by line, and one string for each would make the file several times as large. */
+/** Larger text is stored 100 lines to a string. One string a line would make the file several times as large. */
 const LARGE = 256 * 1024
 
 export const toData = (bytes: Buffer): Data => {
@@ -80,6 +80,6 @@ export const fromData = (data: Data): Buffer => {
   return "base64" in data ? Buffer.from(data.base64.join(""), "base64") : Buffer.from(data.join(""))
 }
 
-/** The same for calls that only their input and their order tell apart. */
+/** Two calls have the same key if they differ only in their input and their order. */
 export const keyOf = (programs: ReadonlyArray<Program>): string =>
   JSON.stringify(programs.map(({ argv, cwd, env = {}, io }) => [argv, cwd ?? "", Object.entries(env).sort(), io]))

@@ -3,23 +3,23 @@ import type { Descriptor } from "../../spawner/descriptor.js"
 import type { Endpoint, Job, JobPipe } from "../../spawner/job.js"
 import { fromHandle } from "../../spawner/local/file.js"
 
-/** A way for bytes into or out of a job. What its programs pass to one another is no cassette's business. */
+/** An input or an output of a whole job. A cassette does not record what the job's programs pass to one another. */
 export interface Port {
   readonly name: string
-  /** As the programs use it. */
+  /** Whether the programs read or write it. */
   readonly mode: Mode
   readonly endpoint: Endpoint
-  /** The indexes of the programs that have it. */
+  /** The indexes of the programs that use it. */
   readonly users: Set<number>
 }
 
 export interface Layout {
   readonly ports: ReadonlyArray<Port>
-  /** For each program, where its descriptors lead. */
+  /** For each program, the labels of its descriptors' endpoints. */
   readonly io: ReadonlyArray<string>
 }
 
-/** To copy a terminal's input or a shared one would take bytes that were meant for others. */
+/** Input from a terminal, or shared input, is not recorded: copying it would take bytes from its other readers. */
 const isPort = (job: Job, endpoint: Endpoint): boolean => {
   if (endpoint._tag === "Pipe") return endpoint.pipe.held !== undefined
   if (endpoint._tag === "Null" || job.lifetime === "detached") return false
@@ -50,6 +50,6 @@ export const layoutOf = (job: Job): Layout => {
   return { ports: [...ports.values()], io }
 }
 
-/** The file or handle that a port leads to, unless it is a pipe to the caller. */
+/** The file or handle behind a port, or `undefined` for a pipe to the caller. */
 export const placeOf = ({ endpoint }: Port): Descriptor | undefined =>
   endpoint._tag === "Open" ? endpoint.descriptor : endpoint._tag === "Handle" ? fromHandle(endpoint.fd) : undefined

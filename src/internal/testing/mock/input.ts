@@ -7,17 +7,17 @@ import type { Failure } from "../../spawner/failure.js"
 import type { Endpoint } from "../../spawner/job.js"
 import { Changes, waitAtMost } from "../../spawner/waiting.js"
 
-/** Past these, an input that no reply reads is taken for endless. */
+/** Past these limits, an input that no reply reads is treated as endless. */
 const MOST_BYTES = 64 * 1024 * 1024
 const MOST_CHUNKS = 20_000
 
-/** How long an input that stays open holds up the exit, in real time: when it is silent, and when it trickles. */
+/** How long an open input delays the exit, in real time: if it is silent, and if it keeps trickling. */
 const SILENCE_MILLIS = 1000
 const MOST_MILLIS = 5000
 
-/** Reads a pretended program's input as it comes, and keeps it. */
+/** Reads a mock process's input as it arrives, and keeps it. */
 export class Input {
-  /** For a fiber to run while the program does. The null device needs none. */
+  /** The Effect that reads the input, to be forked while the process runs. `undefined` for the null device. */
   readonly reading: Effect.Effect<void> | undefined
   readonly #endpoint: Endpoint | undefined
   readonly #chunks: Array<Uint8Array> = []
@@ -33,7 +33,7 @@ export class Input {
     this.#hasEnded = !this.reading
   }
 
-  /** From the start, for each reader. */
+  /** Each reader gets the input from its start. */
   readonly stream: Stream.Stream<Uint8Array> = Stream.suspend(() => {
     let index = 0
     const next = this.#changes.until(() =>
@@ -52,12 +52,12 @@ export class Input {
     return Buffer.concat(this.#chunks).toString()
   }
 
-  /** Whether `rest` has anything to wait for. A reply that reads its input has decided for itself how much. */
+  /** Whether `rest` has anything to wait for. It does not if the reply reads the input itself. */
   get isAwaited(): boolean {
     return this.#wanted === 0 && !this.#hasEnded && this.#isEager
   }
 
-  /** Waits for the rest, as a filter would, so that a test sees all that was sent. */
+  /** Waits for the rest of the input, as a filter would, so that a test sees all that was sent. */
   rest(): Effect.Effect<void> {
     const isFromStage = this.#endpoint?._tag === "Pipe" && this.#endpoint.pipe.kind === "link"
     const until = (deadline: number): Effect.Effect<void> => {
@@ -71,7 +71,7 @@ export class Input {
     return Effect.suspend(() => until(performance.now() + MOST_MILLIS))
   }
 
-  /** This program's own stdin is left alone unless a reply asks for it. */
+  /** Whether to read ahead. The script's own stdin is read only if a reply asks for it. */
   get #isEager(): boolean {
     return this.#endpoint?._tag !== "Handle" && this.#size < MOST_BYTES && this.#chunks.length < MOST_CHUNKS
   }

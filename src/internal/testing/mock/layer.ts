@@ -31,21 +31,35 @@ import {
   type Rule
 } from "./rules.js"
 
-/** A program that was started. Nothing in it is masked. */
+/** The record of one mock process. Secrets are not masked in it. */
 export interface Call extends Omit<Request, "stdin"> {
-  /** What it has been sent so far. */
+  /** The input that the process has been sent so far. */
   readonly stdin: string
-  /** Those that reached it while it ran. */
+  /** The signals that the process received while it ran. */
   readonly signals: ReadonlyArray<Signal>
 }
 
-/** What `TestSpawner.layer` provides besides the `Spawner`. */
+/** The service that holds the record of calls. `TestSpawner.layer` provides it, along with the `Spawner`. */
 export class TestSpawner extends Context.Tag("effect-cmd/TestSpawner")<
   TestSpawner,
   { readonly calls: Effect.Effect<Array<Call>> }
 >() {}
 
-/** Every call so far, in the order of their start. Each stage of a pipeline is one. */
+/**
+ * Every call so far, in the order in which they started. Each stage of a pipeline is a separate call.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, TestSpawner } from "effect-cmd"
+ *
+ * const pushed = Effect.gen(function* () {
+ *   yield* $`git push`
+ *   const calls = yield* TestSpawner.calls
+ *   return calls.map((call) => call.argv) // [["git", "push"]]
+ * }).pipe(Effect.provide(TestSpawner.layer([TestSpawner.on("git")])))
+ * ```
+ */
 export const calls: Effect.Effect<Array<Call>, never, TestSpawner> = Effect.flatMap(TestSpawner, ({ calls }) => calls)
 
 const unmatched = (argv: ReadonlyArray<string>, rules: ReadonlyArray<Rule>, { mask }: Secrets): Error => {
@@ -84,7 +98,7 @@ const answering = (rules: ReadonlyArray<Rule>, log: Array<() => Call>): Service[
     }).pipe(Effect.uninterruptible)
 }
 
-/** A program exists if the first rule that names or matches it does not begin with `notFound`. */
+/** A program exists if a rule names or matches it, unless the first such rule's first reply is `notFound`. */
 const lookingUp =
   (rules: ReadonlyArray<Rule>): Service["which"] =>
   (name, { cwd, env = {} }) =>
@@ -97,8 +111,18 @@ const lookingUp =
     })
 
 /**
- * A spawner that starts nothing, and answers each program by the first rule that matches. A program with no rule is a
- * defect. File redirects use the `FileSystem` in context.
+ * A mock spawner. It starts no process, and answers each program with the first rule that matches. Running a program
+ * that has no rule is a defect. File redirects use the `FileSystem` service in the context.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Exec, TestSpawner } from "effect-cmd"
+ *
+ * const mock = TestSpawner.layer([TestSpawner.on("git", { stdout: "main\n" })])
+ *
+ * const branch = Exec.text($`git branch --show-current`).pipe(Effect.provide(mock))
+ * ```
  */
 export const layer = (rules: ReadonlyArray<Rule>): Layer.Layer<Spawner | TestSpawner> =>
   Layer.effectContext(

@@ -29,12 +29,12 @@ const delayOf = ({ delay = 0 }: Reply): Work | undefined => {
 }
 
 /**
- * Acts a reply out. It follows Effect's `Clock`, and a signal ends it as it would a program with no handler.
- * It does at once what it can, and has fibers only for what must wait. So a plain reply has ended when `start` returns.
+ * A mock process that plays a reply. It follows Effect's `Clock`, and reacts to a signal like a program with no
+ * handler. It forks fibers only for work that must wait, so a plain reply has already ended when `start` returns.
  */
 export class MockProcess {
   readonly input: Input
-  /** Those that reached it while it ran. */
+  /** The signals that the process received while it ran. */
   readonly signals: Array<Signal> = []
   readonly #program: Program
   /** The descriptors that it has not closed yet. */
@@ -99,7 +99,7 @@ export class MockProcess {
     )
   }
 
-  /** Writes an output at once if it can. Otherwise it gives the work that does so, and then closes the descriptor. */
+  /** Writes an output at once if possible. Otherwise returns the Effect that writes it and closes the descriptor. */
   #write(fd: number, written: Written | undefined): Work | undefined {
     const target = this.#open.get(fd)
     if (written === undefined || written === null || !target) return undefined
@@ -107,13 +107,13 @@ export class MockProcess {
     if (isFixed && target.tryWrite?.(toBytes(written))) return undefined
     const write = (chunk: string | Uint8Array) =>
       target.tryWrite ? target.write(toBytes(chunk)) : this.#owing(target.write(toBytes(chunk)))
-    // As the system does to a process that writes to a pipe with no reader.
+    // The system also sends SIGPIPE to a process that writes to a pipe with no reader.
     return Effect.flatMap(isFixed ? Effect.suspend(() => write(written)) : writeAll(written, write), (isWanted) =>
       isWanted ? this.#close([fd]) : this.#signal("SIGPIPE")
     )
   }
 
-  /** The caller closes its own descriptors at the exit, so a write to one of them must end first. */
+  /** Delays the report of the exit until `write` ends, since the caller closes its own descriptors at the exit. */
   #owing(write: Effect.Effect<boolean, Failure>): Effect.Effect<boolean, Failure> {
     const settle = Effect.suspend(() => {
       this.#owedWrites--
@@ -157,7 +157,7 @@ export class MockProcess {
     )
   }
 
-  /** Once the process has ended and owes no write, reports its exit and interrupts what it was doing. */
+  /** Once the process has ended and no write is pending, reports the exit and interrupts the process's fibers. */
   #finish(): Effect.Effect<void> {
     if (!this.#exit || this.#owedWrites > 0) return Effect.void
     this.#changes.notify()

@@ -11,41 +11,48 @@ import { firstWords, resolve } from "../../plan/resolve/resolve.js"
 import { quoteWords } from "../../text/quote.js"
 import { Secrets } from "../../text/secrets/secrets.js"
 
-/** A program that is being started, as a rule sees it. Nothing in it is masked. */
+/** A program that is being started, as a rule sees it. Secrets are not masked in it. */
 export interface Request {
   readonly argv: ReadonlyArray<string>
-  /** As the command set it. */
+  /** The working directory that the command set, if any. */
   readonly cwd: string | undefined
-  /** Only the variables that the command set, or unset with `undefined`. */
+  /** Only the environment variables that the command set. One that it unset is `undefined`. */
   readonly env: Readonly<Record<string, string | undefined>>
   readonly stdin: Stream.Stream<Uint8Array>
 }
 
-/** What a pretended program writes to one output. */
+/** What a mock process writes to one output. */
 export type Written = string | Uint8Array | Stream.Stream<string | Uint8Array>
 
-/** What a pretended program does: it writes its outputs at once, and ends when they and its delay are over. */
+/**
+ * What a mock process does. It starts to write its outputs at once, and exits when they are written and its delay is
+ * over.
+ */
 export interface Reply {
   readonly stdout?: Written | undefined
   readonly stderr?: Written | undefined
-  /** 0 by default. */
+  /** The exit code. 0 by default. */
   readonly code?: number | undefined
-  /** It dies of this signal, in place of an exit code. */
+  /** The signal that ends the process, in place of an exit code. */
   readonly signal?: Signal | undefined
-  /** By Effect's `Clock`. */
+  /** How long the process runs, measured by Effect's `Clock`. */
   readonly delay?: Duration.DurationInput | undefined
 }
 
-/** The program does not exist. */
+/** The reply for a program that does not exist. */
 export const notFound: Reply = Object.freeze({})
 
-/** The program runs until it is stopped. Spread it to add output: `{ ...hang, stdout: "ready\n" }`. */
+/** The reply for a process that runs until it is stopped. Spread it to add output: `{ ...hang, stdout: "ready\n" }`. */
 export const hang: Reply = { delay: Duration.infinity }
 
-/** A reply, or a function that works one out. */
+/** A reply, or a function that computes a reply from the request. */
 export type Answer = Reply | ((call: Request) => Reply | Effect.Effect<Reply, unknown>)
 
-/** A program's name, an `Exec` whose words come first, a regular expression on the shown line, or a predicate. */
+/**
+ * Selects the programs that a rule answers. A string matches the program's name. An `Exec` matches if the arguments
+ * start with its words. A regular expression is tested on the command line, with secrets masked. A function is a
+ * predicate.
+ */
 export type Matcher = string | Exec<unknown, unknown> | RegExp | ((call: Request) => boolean)
 
 /** Which programs get which replies. */
@@ -54,7 +61,21 @@ export interface Rule {
   readonly answers: ReadonlyArray<Answer>
 }
 
-/** A rule. A list has one reply for each call, and its last repeats. By default a program succeeds in silence. */
+/**
+ * Makes a rule for `TestSpawner.layer`. With a list of replies, each call gets the next one, and the last one repeats.
+ * With no reply, the program succeeds without output.
+ *
+ * @example
+ * ```ts
+ * import { $, TestSpawner } from "effect-cmd"
+ *
+ * const mock = TestSpawner.layer([
+ *   TestSpawner.on($`git push`, [{ code: 1, stderr: "rejected\n" }, { code: 0 }]),
+ *   TestSpawner.on("echo", ({ argv }) => ({ stdout: argv.slice(1).join(" ") })),
+ *   TestSpawner.on("docker", TestSpawner.notFound)
+ * ])
+ * ```
+ */
 export const on = (matcher: Matcher, reply: Answer | ReadonlyArray<Answer> = {}): Rule => ({
   matcher,
   answers: Array.isArray(reply) ? reply : [reply as Answer]
@@ -73,7 +94,7 @@ export const matches = (matcher: Matcher, call: Request, line: () => string): bo
   return firstWords(resolve(planOf(matcher)).root).every((word, index) => word === call.argv[index])
 }
 
-/** The program that a matcher is about, where it says. */
+/** The name of the program that a matcher is for, if the matcher names one. */
 export const programOf = (matcher: Matcher): string | undefined =>
   typeof matcher === "string" ? matcher : isExec(matcher) ? firstWords(resolve(planOf(matcher)).root)[0] : undefined
 
@@ -84,7 +105,7 @@ export const describeMatcher = (matcher: Matcher): string => {
 
 const fields = ["stdout", "stderr", "code", "signal", "delay"]
 
-/** A mistaken reply must not pass for a silent success. */
+/** What is wrong with a reply, if anything. Unchecked, a mistaken reply would look like a success with no output. */
 export const problemWithReply = (reply: Reply): string | undefined => {
   if (isPromiseLike(reply)) return "a reply cannot be a promise; use Effect.promise"
   if (!isRecord(reply as unknown)) return `a reply must be an object, such as { stdout: "text" }`
@@ -95,7 +116,7 @@ export const problemWithReply = (reply: Reply): string | undefined => {
   return Option.isNone(Duration.decodeUnknown(delay)) ? `a reply's delay must be a duration, not ${delay}` : undefined
 }
 
-/** Why a rule could never work as meant. */
+/** What is wrong with a rule, if anything. */
 export const problemWith = ({ matcher, answers }: Rule): string | undefined => {
   if (answers.length === 0) return `the rule for ${describeMatcher(matcher)} has an empty list of replies`
   const mistake = answers.map((answer) => typeof answer !== "function" && problemWithReply(answer)).find(Boolean)

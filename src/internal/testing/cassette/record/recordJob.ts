@@ -21,7 +21,7 @@ const pipeFor = ({ endpoint, mode }: Port): JobPipe =>
         isFixed: false
       }
 
-/** The same job with a pipe for each port, so that what goes to a file or a terminal passes through here. */
+/** The same job with a pipe for each port, so that the recorder also sees what goes to a file or a terminal. */
 const piped = (job: Job, pipes: ReadonlyMap<Port, JobPipe>): Job => {
   const replaced = new Map<Endpoint, Endpoint>(
     [...pipes].map(([{ endpoint, mode }, pipe]) => [endpoint, { _tag: "Pipe", mode, pipe }])
@@ -36,7 +36,7 @@ const piped = (job: Job, pipes: ReadonlyMap<Port, JobPipe>): Job => {
   }
 }
 
-/** Runs a job for real, and notes on `transcript` all that passes through its ports. */
+/** Runs a job for real, and records in `transcript` all that passes through its ports. */
 export const recordJob = (
   below: Service,
   job: Job,
@@ -52,7 +52,7 @@ export const recordJob = (
     let isStopping = false
 
     const tapped = (port: Port, pipe: JobPipe, end: Descriptor): Descriptor => {
-      // An input that was cut off has not come to its end.
+      // If the process stops reading, the later close is not recorded as the end of the input.
       let isWanted = true
       const note = (event: () => void) => Effect.sync(() => isWanted && !isStopping && isListening(port) && event())
       const close = note(() => transcript.close(port.name))
@@ -94,7 +94,7 @@ export const recordJob = (
     const watch = (child: Child, index: number): Effect.Effect<Child, never, Scope.Scope> =>
       Effect.gen(function* () {
         const ended = yield* Deferred.make<Effect.Effect.Success<Child["exit"]>, Failure>()
-        // The caller closes a file at the exit of its last user.
+        // The caller closes a file when its last user exits, so the copy to that file must finish first.
         const delivered = Effect.suspend(() => {
           alive.delete(index)
           return Effect.all(

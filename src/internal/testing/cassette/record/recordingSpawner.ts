@@ -26,14 +26,14 @@ export const recordingSpawner = (
   scrubber: Scrubber
 ): Effect.Effect<Partial<Service>, never, Scope.Scope> => {
   const calls: Array<() => Call> = []
-  /** A job's secrets may still grow, so they are asked for late. */
+  /** A job may gain secrets while it runs, so they are read only when the cassette is saved. */
   const secrets: Array<() => ReadonlyArray<string>> = []
   const lookups: Array<readonly [string, Option.Option<string>]> = []
   const refusals: Array<readonly [FileRequest, Failure]> = []
   const cassette = (): Cassette => ({
     format: FORMAT,
     version: VERSION,
-    // Sorted, so that the order in which concurrent commands start leaves no trace.
+    // Sorted, so that the file does not depend on the order in which concurrent commands start.
     calls: sortedBy(
       calls.map((call) => call()),
       ({ programs }) => keyOf(programs)

@@ -34,7 +34,7 @@ const sorted = <A, B>(map: ReadonlyMap<string | number, A>, f: (value: A) => B):
     ? undefined
     : Object.fromEntries([...map].sort(([a], [b]) => (a < b ? -1 : 1)).map(([key, value]) => [key, f(value)]))
 
-/** Scrubs each turn's bytes. Where a secret or a path lies across two turns, all of that port's go to one. */
+/** Scrubs each turn's bytes. If a secret or a path spans two turns, all of that port's bytes are put in one turn. */
 const scrubbed = (
   turns: ReadonlyArray<Chunks>,
   scrub: (bytes: Buffer, isLast: boolean) => Buffer,
@@ -52,7 +52,7 @@ const scrubbed = (
   return result
 }
 
-/** What passes between a job and this program, with no times: only what came before what. */
+/** What passes between a job and the script. It keeps the order of events, but no times. */
 export class Transcript {
   readonly #turns = [newTurn()]
   readonly #closed = new Set<string>()
@@ -61,7 +61,7 @@ export class Transcript {
     return this.#turns.at(-1) as OpenTurn
   }
 
-  /** What is sent after the job has done something may depend on that, and so starts a new turn. */
+  /** The turn to add input to. Input may depend on the job's earlier output, so output ends a turn. */
   get #sending(): OpenTurn {
     if (this.#now.output.size > 0 || this.#now.exits.size > 0) this.#turns.push(newTurn())
     return this.#now
@@ -94,7 +94,7 @@ export class Transcript {
   }
 
   turns(scrubber: Scrubber): Array<Turn> {
-    // Input that is expected late, and output that comes early, hold nothing up in a replay.
+    // Joined input goes to the last turn and joined output to the first, so that neither can block a replay.
     const input = scrubbed(
       this.#turns.map((turn) => turn.input),
       (bytes) => scrubber.input(bytes),

@@ -24,7 +24,7 @@ const tokensOf = (programs: ReadonlyArray<Program>): Set<string> =>
 
 const excerpt = (bytes: Buffer, from: number): string => JSON.stringify(bytes.toString("utf8", from, from + 120))
 
-/** Why there is no call for these programs, which `count` of the calls match. */
+/** Explains why no recorded call is available for these programs. `count` is the number of calls that match. */
 export const explainMiss = (calls: ReadonlyArray<Call>, programs: ReadonlyArray<Program>, count: number): string => {
   const asked = `has no call of \`${describe(programs)}\``
   if (count > 0) return `${asked} left: it was recorded ${count === 1 ? "once" : `${count} times`}`

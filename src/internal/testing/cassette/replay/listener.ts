@@ -12,7 +12,7 @@ import { explainInput } from "./explainMiss.js"
 import { inputOf, isClosedBy, likeliestFirst } from "./matching.js"
 import type { RecordedCall, RecordedCalls } from "./recordedCalls.js"
 
-/** Input that differs may be the first half of a secret or a path. It gets this long, and this far, to come right. */
+/** Input that differs may be the first half of a secret or a path. These limit the wait for the other half. */
 const PATIENCE_MILLIS = 1000
 const SLACK_BYTES = 64 * 1024
 
@@ -42,7 +42,7 @@ export class Listener {
     this.#changes.notify()
   }
 
-  /** Waits for a signal. Those that a pipeline's stages got together count as one. */
+  /** Waits for a signal. Signals that were sent to a pipeline's stages together count as one. */
   readonly signal: Effect.Effect<unknown> = this.#changes.until(() =>
     this.#signals.length > 0 ? Effect.succeed(this.#signals.splice(0)) : undefined
   )
@@ -50,13 +50,13 @@ export class Listener {
   #read(inlet: Inlet): Effect.Effect<void, Failure> {
     return Effect.map(inlet.source.read, (bytes) => {
       if (bytes) inlet.chunks.push(bytes)
-      // What was written may have been a new secret.
+      // The input may have held a new secret.
       this.scrubber.addStandIns(this.job.secrets)
       inlet.received = { text: this.scrubber.readings(Buffer.concat(inlet.chunks)), isClosed: !bytes }
     })
   }
 
-  /** What keeps a call from playing its turn, if anything does. */
+  /** The input that prevents a call from playing this turn, if there is one. */
   #obstacle({ call }: RecordedCall, turn: number) {
     const all = [...this.#inlets].map(([port, inlet]) => {
       const wanted = inputOf(call, turn, port)
@@ -67,7 +67,7 @@ export class Listener {
     return all.find(({ state }) => state === "differs") ?? all.find(({ state }) => state === "waiting")
   }
 
-  /** The first free call for each recorded input that has come in full. No other can be ready. */
+  /** For each recorded input that has arrived in full, the first unplayed call. No other call can be ready. */
   #shortlist(others: RecordedCalls, turn: number): Array<RecordedCall> {
     let lists = [others]
     for (const [port, { received }] of this.#inlets) {
@@ -86,8 +86,8 @@ export class Listener {
   }
 
   /**
-   * Adopts the job's own call, or else the first of the others, whose input up to `turn` has come. Or else says what is
-   * wrong; `""` if there are no calls.
+   * Waits for a call whose input up to `turn` has arrived, and passes it to `adopt`. The job's own call is preferred to
+   * the others. If no call matches, returns the reason, or `""` if there are no calls.
    */
   choose(
     own: RecordedCall | undefined,

@@ -4,7 +4,7 @@ import { countMasks } from "../scrub/patterns.js"
 import { PROJECT, type Scrubber } from "../scrub/scrubber.js"
 import type { RecordedCalls } from "./recordedCalls.js"
 
-/** All of a call that can hold no secret. */
+/** The parts of a call that cannot hold a secret. */
 const shapeOf = (programs: ReadonlyArray<Program>): string =>
   JSON.stringify(
     programs.map(({ argv, env = {}, io }) => [
@@ -23,7 +23,7 @@ const variablesOf = ({ env = {} }: Program): Array<string> =>
 
 const stored = new WeakMap<Call, ReadonlyArray<string>>()
 
-/** A call's directories, words and variables, in an order that its shape decides. */
+/** A call's directories, arguments and environment variables. Calls of the same shape list them in the same order. */
 const textsOf = (call: Call): ReadonlyArray<string> => {
   const texts =
     stored.get(call) ??
@@ -32,7 +32,7 @@ const textsOf = (call: Call): ReadonlyArray<string> => {
   return texts
 }
 
-/** The lists of equal calls that these programs, not yet scrubbed, could be. */
+/** The recorded calls that match these unscrubbed programs, in groups of equal calls. */
 export const matchPrograms = (
   calls: RecordedCalls,
   programs: ReadonlyArray<Program>,
@@ -49,7 +49,7 @@ export const matchPrograms = (
       [calls.where("shape", (call) => shapeOf(call.programs), shapeOf(programs))]
     )
 
-/** The input that a call had been sent through a port by a turn. */
+/** All the input that a call was sent through `port`, up to and including `turn`. */
 export const inputOf = (call: Call, turn: number, port: string): Buffer =>
   Buffer.concat(
     call.turns.slice(0, turn + 1).flatMap(({ input }) => (input?.[port] === undefined ? [] : [fromData(input[port])]))
@@ -59,8 +59,8 @@ export const isClosedBy = (call: Call, turn: number, port: string): boolean =>
   call.turns.slice(0, turn + 1).some(({ closed }) => closed?.includes(port))
 
 /**
- * Sorts the calls that a job matches, the likeliest first. With the stand-in `a`, both `echo a` and `echo <redacted>`
- * match. The job is the one with a mask for each of its own secrets, and with the fewest besides.
+ * Sorts the calls that a job matches, the likeliest first. If a replay's secret is `a`, then both `echo a` and
+ * `echo <redacted>` match. The likeliest call has a mask for each of the job's secrets, and the fewest other masks.
  */
 export const likeliestFirst = <A extends { readonly call: Call }>(matches: Array<A>, secrets: number): Array<A> => {
   if (matches.length < 2) return matches

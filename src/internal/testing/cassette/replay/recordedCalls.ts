@@ -4,7 +4,7 @@ import { Patterns } from "../scrub/patterns.js"
 /** A call of the cassette, which is played once. */
 export class RecordedCall {
   isTaken = false
-  /** Each list that has passed over it is told when it is free again. */
+  /** Callbacks of the lists that skipped this call while it was taken. */
   readonly onPutBack: Array<() => void> = []
 
   constructor(
@@ -19,12 +19,12 @@ export class RecordedCall {
 }
 
 /**
- * Recorded calls, in order. A list is divided when that is first asked for, and keeps its parts under the name that the
- * caller gives. So no job has to look through the calls of the others.
+ * Recorded calls, in order. `where` and `by` build an index on first use, and cache it under the name that the caller
+ * gives. So a job does not have to search the calls of other jobs.
  */
 export class RecordedCalls {
   readonly all: Array<RecordedCall> = []
-  /** Those before it are taken. */
+  /** All calls before this position are taken. */
   #head = 0
   #groups: Map<string, Map<string, RecordedCalls>> | undefined
   #patterns: Map<string, Patterns<RecordedCalls>> | undefined
@@ -35,7 +35,7 @@ export class RecordedCalls {
     return list
   }
 
-  /** The first that is not taken. */
+  /** The first call that is not taken. */
   get first(): RecordedCall | undefined {
     while (this.all[this.#head]?.isTaken) {
       const position = this.#head++
@@ -46,7 +46,7 @@ export class RecordedCalls {
     return this.all[this.#head]
   }
 
-  /** Those that are not taken. */
+  /** The calls that are not taken. */
   *free(): Generator<RecordedCall> {
     if (!this.first) return
     for (let at = this.#head; at < this.all.length; at++) {
@@ -55,7 +55,7 @@ export class RecordedCalls {
     }
   }
 
-  /** Those for which `keyOf` gives `key`. */
+  /** The calls for which `keyOf` returns `key`. */
   where(name: string, keyOf: (call: Call) => string, key: string): RecordedCalls {
     this.#groups ??= new Map()
     let groups = this.#groups.get(name)
@@ -72,7 +72,7 @@ export class RecordedCalls {
     return groups.get(key) ?? new RecordedCalls()
   }
 
-  /** These calls by a stored text, which may hold masks. */
+  /** An index of these calls by a stored text, which may hold masks. */
   by(name: string, textOf: (call: Call) => string | Buffer): Patterns<RecordedCalls> {
     this.#patterns ??= new Map()
     let patterns = this.#patterns.get(name)

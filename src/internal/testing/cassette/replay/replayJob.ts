@@ -26,7 +26,7 @@ const STOP_MILLIS = 1000
 export interface Player {
   readonly recorded: RecordedCalls
   readonly scrubber: Scrubber
-  /** Files that are not there to be read in a replay, and so match any input. */
+  /** Input files that do not exist in the replay. They match any recorded input. */
   readonly absentFiles: WeakSet<Descriptor>
   readonly miss: (problem: string) => Effect.Effect<never>
 }
@@ -76,7 +76,7 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
       own = chosen
       call = chosen.call
     }
-    // Until its input has come, there is no telling which of its equals a job is.
+    // A job with input is matched later: calls with the same programs may differ in their input.
     if (call.failure || layout.ports.every(({ mode }) => mode === "write")) adopt(match.first)
     if (call.failure) return yield* Effect.fail(restoreFailure(call.failure, scrubber, job))
 
@@ -86,7 +86,7 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
     const exits = yield* Effect.forEach(job.programs, () => Deferred.make<ExitStatus, Failure>())
     let index = 0
 
-    /** Calls that have gone as this one so far. It is exchanged for another if the next input is that one's. */
+    /** The calls that match the job so far. The job switches to one of them if its next input matches that call. */
     let others = match.equals
 
     const act = (turn: Turn): Effect.Effect<void, Failure> =>
@@ -99,7 +99,7 @@ export const replayJob = (player: Player, job: Job): Effect.Effect<RunningJob, F
             call.turns.slice(0, index + 1).some(({ exits }) => exits?.[user] !== undefined)
           )
           const write = data === undefined ? Effect.void : descriptor.write(scrubber.restore(fromData(data)))
-          // A stage in this process may be waiting for the end, to give the next input.
+          // An in-process stage may wait for the end of this output before it gives the next input.
           const mayGoOn = () => others.where(`over ${port.name}`, (each) => String(isOver(each)), "false").first
           return Effect.zipRight(write, isOver(call) && (haveExited || !mayGoOn()) ? close : Effect.void)
         }

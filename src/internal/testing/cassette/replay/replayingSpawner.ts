@@ -30,7 +30,7 @@ export const replayingSpawner = (
   for (const { path, failure } of cassette.refusals) refusals.ensure(path, () => failure)
   const lookups = new Patterns<{ readonly paths: Array<string | null>; asked: number }>()
   for (const { name, path } of cassette.lookups) lookups.ensure(name, () => ({ paths: [], asked: 0 })).paths.push(path)
-  // A name or a path has no secrets of its own, so the reading without masks goes first.
+  // A name or a path brings no secrets of its own, so the unmasked text is tried first.
   const find = <V>(patterns: Patterns<V>, text: string): V | undefined =>
     scrubber
       .readings(text)
@@ -44,7 +44,7 @@ export const replayingSpawner = (
         scrubber.addStandIns(job.secrets)
         return job.programs.length === 0 ? Effect.succeed({ children: [], ends: new Map() }) : replayJob(player, job)
       }),
-    // A file or its folder may have been the work of a command, which does not run now.
+    // The file or its folder may have been made by a command, and no command runs in a replay.
     open: (request) =>
       Effect.catchAll(below.open(request), () => {
         const refusal = find(refusals, scrubber.absolute(request.cwd, request.path))

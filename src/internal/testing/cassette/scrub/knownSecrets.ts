@@ -1,7 +1,7 @@
 import { type Cuts, MASK, Secrets } from "../../../text/secrets/secrets.js"
 import { PrefixTree } from "./prefixTree.js"
 
-/** Bytes as a string with one character for each, so that words and binary input are matched alike. */
+/** Bytes as a string with one character a byte, so that arguments and binary input are matched alike. */
 export const byteString = (data: string | Buffer): string =>
   (typeof data === "string" ? Buffer.from(data) : data).toString("latin1")
 
@@ -14,21 +14,21 @@ const spellingsOf = (secret: string): Array<string> => [
   encodeURIComponent(Buffer.from(secret).toString())
 ]
 
-/** The secrets that a cassette has met. No lookup costs more for there being many. */
+/** The secrets that a cassette has seen. The cost of a lookup does not grow with their number. */
 export class KnownSecrets {
   readonly #all = new Set<string>()
   readonly #bySpelling = new PrefixTree<Set<string>>()
 
   readonly #masked = new Secrets()
-  /** How many of the program's have been taken over. */
+  /** How many of the script's secrets have been added. */
   #taken = 0
 
   constructor(private readonly program: Secrets) {
-    // A replay gives the mask in a secret's place, and the program may pass that on.
+    // Replayed output has the mask in place of a secret, and the script may pass that mask to another command.
     this.#bySpelling.ensure(MASK, () => new Set())
   }
 
-  /** Adds these and the program's. `rewrite` is what is done to a word before it is compared. */
+  /** Adds these secrets and the script's new ones. `rewrite` is the change made to text before it is compared. */
   add(secrets: Iterable<string>, rewrite = (text: string): string => text): void {
     const fresh = this.program.since(this.#taken)
     this.#taken += fresh.length
@@ -43,7 +43,7 @@ export class KnownSecrets {
     }
   }
 
-  /** Where each secret ends that stands at `start` of a byte string. */
+  /** The end position of each secret that begins at `start` of a byte string. */
   endsAt(text: string, start: number): Array<number> {
     const ends: Array<number> = []
     this.#bySpelling.visit(text, start, (_, end) => ends.push(end))

@@ -3,12 +3,12 @@ import { byteString, type KnownSecrets } from "./knownSecrets.js"
 import { PrefixTree } from "./prefixTree.js"
 
 /**
- * What a replay has been given, as byte strings: with its secrets masked, and as it is if that differs. The first is
- * not enough, since a stand-in such as `test` is also masked where it is no secret.
+ * An argument or input of a replay, as byte strings: first with its secrets masked, then unmasked if that differs. The
+ * masked text is not enough, since a secret such as `test` is also masked where it is an ordinary word.
  */
 export type Readings = readonly [masked: string, ...unmasked: Array<string>]
 
-/** The input of one port, whole or so far. */
+/** The input that one port has received so far. */
 export interface Input<Text> {
   readonly text: Text
   readonly isClosed: boolean
@@ -29,11 +29,11 @@ export class Patterns<V> {
     return rest.#whole.ensure(last, make)
   }
 
-  /** The values of the patterns that match all of a reading, or its start. */
+  /** The values of the patterns that match one of the readings, either whole or at its start. */
   find(readings: Readings, secrets: KnownSecrets, extent: "all" | "start" = "all"): Array<V> {
     const found = new Set<V>()
     for (const text of readings) {
-      // A pattern's rest is only reached from the entry before it, so its starts are complete when its turn comes.
+      // Each entry has one parent, which comes earlier in the map. So its starts are complete when the loop reaches it.
       const pending = new Map<Patterns<V>, Set<number>>([[this, new Set([0])]])
       for (const [patterns, starts] of pending) {
         for (const start of starts) {
@@ -50,7 +50,7 @@ export class Patterns<V> {
   }
 }
 
-/** "waiting" where more input could still make it "ready". */
+/** Compares received input with recorded input. "waiting" means that more input could still make it "ready". */
 export const compare = (
   got: Input<Readings>,
   wanted: Input<string>,

@@ -4,7 +4,7 @@ export class PrefixTree<V> {
   /** By the first code unit of their labels. */
   #edges: Map<number, { label: string; tree: PrefixTree<V> }> | undefined
 
-  /** The key's value, which `make` gives if the key is new. */
+  /** Returns the key's value. If the key is new, `make` creates the value. */
   ensure(key: string, make: () => V): V {
     let tree: PrefixTree<V> = this
     for (let at = 0; at < key.length; ) {
@@ -26,7 +26,7 @@ export class PrefixTree<V> {
     return tree.#value
   }
 
-  /** Visits each key that stands in `text` at `start`, with where it ends. */
+  /** Calls `found` for each key that occurs in `text` at `start`, with the position where the key ends. */
   visit(text: string, start: number, found: (value: V, end: number) => void): void {
     let tree: PrefixTree<V> = this
     for (let at = start; ; ) {

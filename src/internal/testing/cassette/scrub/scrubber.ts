@@ -13,7 +13,7 @@ export const PROJECT = "<project>"
 const asText = (bytes: Buffer, f: (text: string) => string): Buffer =>
   isUtf8(bytes) ? Buffer.from(f(bytes.toString())) : bytes
 
-/** Takes out of a call what is secret, or differs from one machine or run to the next. */
+/** Removes from a call the secrets, and the text that differs between machines or runs. */
 export class Scrubber {
   readonly secrets: KnownSecrets
   readonly #rootPattern: RegExp | undefined
@@ -35,7 +35,9 @@ export class Scrubber {
     if (isWindows()) this.#pathPattern = new RegExp(`${whole(anySlash)}((?:[\\\\/][^\\\\/<>:;"|?*\\r\\n]*)*)`, "giu")
   }
 
-  /** Text that was `<project>` already gets a backslash, so that `restore` is exact. */
+  /**
+   * Replaces the root with `<project>`. A literal `<project>` is escaped with a backslash, so that `restore` is exact.
+   */
   #portable(text: string): string {
     const escaped = text.replace(/<project(\\*)>/g, "<project\\$1>")
     return this.#rootPattern ? escaped.replace(this.#rootPattern, PROJECT) : escaped
@@ -48,12 +50,12 @@ export class Scrubber {
     return this.#portable(this.#pathPattern ? text.replace(this.#pathPattern, respell) : text)
   }
 
-  /** A replay's secrets, each of which matches any that was recorded. */
+  /** Adds a replay's secrets. Each of them matches any secret that was recorded. */
   addStandIns(secrets: Iterable<string>): void {
     this.secrets.add(secrets, (text) => this.#comparable(text))
   }
 
-  /** What a program is given: a word, a variable or a path. */
+  /** Scrubs text that a program is given: an argument, an environment variable or a path. */
   word(text: string): string {
     return this.input(Buffer.from(text)).toString()
   }
@@ -66,7 +68,7 @@ export class Scrubber {
     return asText(this.secrets.mask(bytes), (text) => this.#comparable(text))
   }
 
-  /** A word or an input of a replay, to be looked for among the stored ones. */
+  /** The forms of a replay's argument or input to look for in the cassette. */
   readings(given: string | Buffer): Readings {
     const bytes = typeof given === "string" ? Buffer.from(given) : given
     const read = (each: Buffer): string => byteString(asText(each, (text) => this.#comparable(text)))
@@ -92,7 +94,7 @@ export class Scrubber {
     )
   }
 
-  /** A job's programs in the form of the file, with nothing taken out. */
+  /** A job's programs in the cassette's format, not yet scrubbed. */
   unscrubbed({ programs }: Job, { io }: Layout): Array<Program> {
     return programs.map(({ argv, cwd, env = {}, incidental }, index) => ({
       argv,
