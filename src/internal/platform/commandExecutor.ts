@@ -15,7 +15,9 @@ import type { Bytes } from "./supervise.js"
 
 const TypeId: Executor.TypeId = Symbol.for("@effect/platform/CommandExecutor") as Executor.TypeId
 
-/** The caller of a runner cannot write to a pipe, and the child would wait on it for ever. */
+/**
+ * A runner's caller cannot write to stdin, so "pipe" becomes empty input. Otherwise the process would wait for ever.
+ */
 const inputOf = ([{ stdin }]: Stages): Input => (stdin === "pipe" ? "empty" : stdin)
 
 const executorOn = (spawner: Service): Executor.CommandExecutor => {
@@ -49,7 +51,10 @@ const executorOn = (spawner: Service): Executor.CommandExecutor => {
   }
 }
 
-/** Runs programs that are written with `@effect/platform`'s own `Command` on any `Spawner`. */
+/**
+ * Provides the `CommandExecutor` service, so that code written with `@effect/platform`'s `Command` runs on any
+ * `Spawner`.
+ */
 export const layerCommandExecutor: Layer.Layer<Executor.CommandExecutor, never, Spawner> = Layer.effect(
   CommandExecutor,
   Effect.map(Spawner, executorOn)

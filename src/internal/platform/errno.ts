@@ -22,7 +22,10 @@ const systemEntryOf = (code: string) => [...getSystemErrorMap()].find(([, [name]
 export const errnoError = (syscall: string, code: string, message = `${syscall} ${code}`): NodeJS.ErrnoException =>
   Object.assign(new Error(message), { errno: systemEntryOf(code)?.[0], code, syscall })
 
-/** The error code behind a failure to start. Only its reason and detail survive a cassette or another host. */
+/**
+ * The error code of a failure to start. It is inferred from the reason and detail, which are all that a cassette or a
+ * host keeps.
+ */
 const codeOf = ({ reason, detail }: Failure): string | undefined => {
   const named = /\((E[A-Z0-9]+)\)(?:;|$)/.exec(detail)?.[1]
   if (named) return named
@@ -43,7 +46,9 @@ const codeOf = ({ reason, detail }: Failure): string | undefined => {
   }
 }
 
-/** Node's error for a failure to start, if it has one. The platform first asks whether the directory is there. */
+/**
+ * The error that Node would give for a failure to start, if any. The platform checks the directory with `access` first.
+ */
 export const startErrorOf = ({ argv, cwd }: Call, failure: Failure): NodeJS.ErrnoException | undefined => {
   const code = codeOf(failure)
   if (code === undefined) return undefined

@@ -11,11 +11,11 @@ const fieldsOf = (cause: NodeJS.ErrnoException) => ({
   cause
 })
 
-/** The platform reports Node's own error, and names the stage by its words. */
+/** Builds the error as the platform does: Node's error is the cause, and the command line names the stage. */
 export const commandError = (method: string, { command, args }: StandardCommand, cause: Error): PlatformError =>
   new SystemError({ ...fieldsOf(cause), module: "Command", method, pathOrDescriptor: `${command} ${args.join(" ")}` })
 
-/** A spawner's failure that the platform has no words for. */
+/** The error for a spawner's failure that has no counterpart in the platform. */
 export const lostError = (method: string, stage: StandardCommand, failure: Failure): PlatformError =>
   failure.reason === "InvalidArgument"
     ? new BadArgument({ module: "Command", method, description: failure.detail })

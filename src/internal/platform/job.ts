@@ -5,7 +5,7 @@ import type { Endpoint, Job, JobPipe } from "../spawner/job.js"
 import type { Secrets } from "../text/secrets/secrets.js"
 import { argvOf, type Call, jobOf, pipeOf, programOf } from "./program.js"
 
-/** Stages that the system's pipes join. */
+/** Stages that are joined by system pipes. */
 export type Stages = readonly [StandardCommand, ...Array<StandardCommand>]
 
 /** The platform's inputs, and an empty one. */
@@ -20,7 +20,7 @@ export const callOf = (stage: StandardCommand): Call => ({
   cleanEnv: stage.extendEnv ? undefined : true
 })
 
-/** A job, and the pipes that it may have to this program. */
+/** A job, and the pipes that may connect it to the script. */
 export interface Wired {
   readonly job: Job
   readonly stdin: JobPipe

@@ -18,7 +18,7 @@ export interface Outputs {
 }
 
 export interface Running extends Supervised {
-  /** Gives `false` once nothing reads. */
+  /** Returns `false` once the process has stopped reading. */
   readonly write: (chunk: Uint8Array) => Effect.Effect<boolean, PlatformError>
   readonly closeStdin: Effect.Effect<void>
 }
@@ -47,7 +47,7 @@ const launchJob = (spawner: Service, stages: Stages, input: Input, outputs: Outp
     return { ...running, write, closeStdin: stdin.close }
   })
 
-/** Starts a pipeline, which the scope then owns. It is split after each stage whose stdout is no plain pipe. */
+/** Starts a pipeline, which the scope then owns. A new job begins after each stage whose stdout is not a plain pipe. */
 export const launch = (spawner: Service, stages: Stages, input: Input, outputs: Outputs): Started<Running> =>
   Effect.gen(function* () {
     const split = stages.findLastIndex(({ stdout }, index) => stdout !== "pipe" && index < stages.length - 1)
@@ -59,7 +59,7 @@ export const launch = (spawner: Service, stages: Stages, input: Input, outputs: 
     return yield* launchJob(spawner, stages, input, outputs)
   })
 
-/** What a reader gets of the last stage's stdout. It lasts for as long as any descendant holds the pipe. */
+/** The last stage's stdout as a stream. It stays open as long as any descendant holds the pipe. */
 export const stdoutOf = (stages: Stages, running: Running, bytes: Stream.Stream<Uint8Array, Failure>): Bytes => {
   const last = lastOf(stages)
   if (last.stdout === "inherit") return Stream.execute(running.exit)
@@ -70,7 +70,7 @@ export const stdoutOf = (stages: Stages, running: Running, bytes: Stream.Stream<
   return last.stdout === "pipe" ? whole : Stream.transduce(whole, last.stdout)
 }
 
-/** Starts a pipeline for one reader of its stdout. Nothing is held, so memory stays flat. */
+/** Starts a pipeline for one reader of its stdout. The output is not buffered, so memory use stays flat. */
 export const launchReading = (spawner: Service, stages: Stages, input: Input): Started<Bytes> =>
   Effect.gen(function* () {
     const { read, write } = memoryPipe()

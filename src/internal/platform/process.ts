@@ -18,7 +18,7 @@ import { makeSpool } from "./spool.js"
 
 const TypeId: Executor.ProcessTypeId = Symbol.for("@effect/platform/Process") as Executor.ProcessTypeId
 
-/** No exit code is a failure, but a signal is. */
+/** Succeeds with any exit code, and fails if a signal ended the process. */
 export const exitCodeOf = (stage: StandardCommand, running: Running): Executor.Process["exitCode"] =>
   Effect.flatMap(running.exit, ({ code, signal }) =>
     signal === null

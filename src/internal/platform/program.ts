@@ -18,17 +18,17 @@ export interface Call extends Pick<Program, "argv" | "cwd" | "cleanEnv"> {
   readonly env: NonNullable<Program["env"]>
 }
 
-/** The shell that Node would take, with its options. */
+/** The shell that Node would use, with its flags. */
 const shellWords = (shell: true | string): Program["argv"] => {
   const name = shell !== true ? shell : isWindows() ? (process.env.ComSpec ?? "cmd.exe") : "/bin/sh"
   return isWindows() && /^cmd$/i.test(programName(name)) ? [name, "/d", "/s", "/c"] : [name, "-c"]
 }
 
-/** As Node does, it turns a value that bypassed the types into text. */
+/** Like Node, this converts an argument that is not a string to text. */
 export const argvOf = (command: string, args: ReadonlyArray<string>, shell?: boolean | string): Program["argv"] =>
   shell ? [...shellWords(shell), [command, ...args].join(" ")] : [command, ...args.map(String)]
 
-/** What a spawner takes for granted. */
+/** Checks what a spawner assumes to be valid. */
 export const checkCall = (command: string, { argv, cwd, env }: Call): Failure | undefined => {
   if (command === "") return new Failure("InvalidArgument", "the program's name is empty")
   if (cwd === "") return new Failure("BadCwd", "its working directory does not exist")
@@ -41,7 +41,7 @@ export const programOf = (call: Call, descriptors: Program["descriptors"]): Prog
   const lacksPath = call.env.PATH === undefined && (call.cleanEnv || "PATH" in call.env)
   return {
     ...call,
-    // Node looks in the child's PATH alone.
+    // Node searches only the new process's PATH, never the script's.
     searchPath: lacksPath && !isWindows() ? DEFAULT_PATH.split(":") : undefined,
     descriptors,
     newSession: true,
@@ -54,7 +54,7 @@ export const pipeOf = (kind: JobPipe["kind"], held?: Mode): JobPipe => ({ kind, 
 
 const isLink = (endpoint: Endpoint | undefined): boolean => endpoint?._tag === "Pipe" && endpoint.pipe.kind === "link"
 
-/** The line that a trace shows. */
+/** The command to show for these programs in a trace. */
 const execOf = (programs: ReadonlyArray<Program>): Exec => {
   const execs = programs.map(({ argv: [name, ...args], descriptors, ...call }) => {
     let exec = env(make(name, args), call.env ?? {})

@@ -12,11 +12,11 @@ const BACKLOG = 128 * 1024
 /** An output of a started process. */
 export interface Spool {
   readonly input: Descriptor
-  /** From the start, for each reader. */
+  /** Each reader gets the output from its start. */
   readonly output: Stream.Stream<Uint8Array, Failure>
 }
 
-/** Holds an output, so that a process with no reader is never blocked. Past the limit, the oldest of it goes. */
+/** Buffers an output, so that a process with no reader never blocks. Past the limit, the oldest bytes are dropped. */
 export const makeSpool = (): Spool => {
   const chunks = new Map<number, Uint8Array>()
   const readers = new Set<{ index: number; offset: number }>()
@@ -35,7 +35,7 @@ export const makeSpool = (): Spool => {
         chunks.delete(first++)
       }
       changes.notify()
-      // The platform closes the pipe when its reader leaves. Here that waits until no other reader can come.
+      // The platform closes the pipe when its reader leaves. Here it stays open while a new reader could still join.
       return Effect.succeed(!wasRead || readers.size > 0 || dropped === 0)
     })
 

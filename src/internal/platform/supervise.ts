@@ -12,7 +12,7 @@ import type { Child, ExitStatus, Job, RunningJob } from "../spawner/job.js"
 import type { Service } from "../spawner/spawner.js"
 import { sharingTurns, waitAtMost } from "../spawner/waiting.js"
 
-/** A process closes its output just before it exits. It gets this long, so that it is not taken for one that runs on. */
+/** How long to wait for the exit after an output closes. A process closes its output just before it exits. */
 const EXIT_MILLIS = 250
 
 /** How long a slow reader gets to take the last output, once the scope closes. */
@@ -26,18 +26,18 @@ export type Started<A> = Effect.Effect<A, PlatformError, Scope.Scope>
 export interface Rules {
   readonly spawnError: (failure: Failure) => PlatformError
   readonly lostError: (method: string, failure: Failure) => PlatformError
-  /** Whether the scope leaves the program at `index`, and its descendants, to run on. */
+  /** Whether the program at `index` and its descendants keep running when the scope closes. */
   readonly isLeftAlone: (status: ExitStatus | undefined, index: number) => boolean
 }
 
-/** A pipeline that has started. As in the platform, its last stage stands for it. */
+/** A pipeline that has started. As in the platform, `child` and `exit` are those of its last stage. */
 export interface Supervised extends RunningJob {
   readonly child: Child
   readonly exit: Effect.Effect<ExitStatus, PlatformError>
   readonly hasExited: () => boolean
-  /** To follow the end of an output. It fails if that was cut short. */
+  /** Run this after an output ends. It fails if a failure cut the output short. */
   readonly outputEnded: Effect.Effect<void, PlatformError>
-  /** Runs a task for as long as the job's scope lasts. Its failure stops the job, and is the job's. */
+  /** Forks a task in the job's scope. If the task fails, the job is stopped and fails with the same error. */
   readonly fork: <A>(task: Effect.Effect<A, PlatformError>) => Effect.Effect<Fiber.RuntimeFiber<A, PlatformError>>
   /** Starts to copy an output, and closes both descriptors after it. */
   readonly copy: (name: string, from: Descriptor, to: Descriptor) => Effect.Effect<void>
@@ -67,7 +67,7 @@ const startJob = (spawner: Service, job: Job, rules: Rules): Started<Supervised>
 
     let failure: Cause.Cause<PlatformError> | undefined
     const check = Effect.suspend(() => (failure ? Effect.failCause(failure) : Effect.void))
-    // Later stages go first, so that none takes the death of an earlier one for the end of its input.
+    // Later stages are stopped first, so that none mistakes the death of an earlier stage for the end of its input.
     const giveUp = (cause: Cause.Cause<PlatformError>): Effect.Effect<void> => {
       failure ??= cause
       return Effect.zipRight(all(children.map(stop).reverse()), all([...ends.values()].map((end) => end.close)))
@@ -104,13 +104,16 @@ const startJob = (spawner: Service, job: Job, rules: Rules): Started<Supervised>
         yield* waitAtMost(Fiber.awaitAll([...(isLeft.at(-1) ? [] : [exit]), ...copies.values()]), DELIVERY_MILLIS)
       })
     )
-    // The exit may be asked for after the scope has closed, and its fiber with it.
+    // The exit may be asked for after the scope has closed and interrupted the fiber, so the child is asked again.
     const ended = Effect.zipRight(Fiber.await(exit), Effect.zipRight(check, lost("exitCode", child.exit)))
     const outputEnded = Effect.zipRight(soon([exit]), check)
     return { children, ends, child, exit: ended, hasExited, outputEnded, fork, copy }
   })
 
-/** Starts a job, which the scope then owns. A scope of its own keeps the order of the finalizers, whatever the caller's does. */
+/**
+ * Starts a job, which the scope then owns. The job gets a scope of its own, so that its finalizers run in order even if
+ * the caller's run in parallel.
+ */
 export const supervise = (spawner: Service, job: Job, rules: Rules): Started<Supervised> =>
   Effect.flatMap(ownScope, (scope) =>
     Effect.onError(Scope.extend(startJob(spawner, job, rules), scope), (cause) =>

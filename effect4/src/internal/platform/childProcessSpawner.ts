@@ -60,7 +60,8 @@ const spawn = (spawner: Service, command: Command, hasHandle: boolean): Started<
       Effect.sync(() => {
         isReferenced = value
       })
-    // A runner ends with stdout, and would stop a process that writes elsewhere before it has done anything.
+    // A runner returns when stdout ends. If stdout goes elsewhere, it must wait for the exit, or it would stop the
+    // process at once.
     const stdout = outputs.get(1) ?? (hasHandle ? Stream.empty : Stream.fromEffectDrain(exitStatus))
     const stderr = outputs.get(2) ?? Stream.empty
     return Platform.makeHandle({
@@ -83,7 +84,10 @@ const spawn = (spawner: Service, command: Command, hasHandle: boolean): Started<
     })
   })
 
-/** Effect derives the runners, such as `string`, from a handle that their caller never sees. */
+/**
+ * Effect builds the runners, such as `string`, on a handle that their caller never sees. So only `spawn` has a handle's
+ * ports.
+ */
 export const childProcessSpawnerOn = (spawner: Service): Platform.ChildProcessSpawner["Service"] => ({
   ...Platform.make((command) => spawn(spawner, command, false)),
   spawn: (command) => spawn(spawner, command, true)

@@ -12,11 +12,11 @@ const fieldsOf = (cause: NodeJS.ErrnoException) => ({ _tag: reasonOf(cause), sys
 const lineOf = ({ command, args }: StandardCommand): string =>
   display([command, ...args], { format: isWindows() ? "windows" : "posix" })
 
-/** Effect reports Node's own error, and names the stage by its words. */
+/** Builds the error as Effect does: Node's error is the cause, and the command line names the stage. */
 export const commandError = (method: string, command: StandardCommand, cause: Error): PlatformError =>
   systemError({ ...fieldsOf(cause), module: "ChildProcess", method, pathOrDescriptor: lineOf(command) })
 
-/** A spawner's failure that Effect has no words for. */
+/** The error for a spawner's failure that has no counterpart in Effect. */
 export const lostError = (method: string, command: StandardCommand, failure: Failure): PlatformError => {
   const fields = { module: "ChildProcess", method, description: new Secrets(secretsOf(command)).mask(failure.detail) }
   return failure.reason === "InvalidArgument"
@@ -25,7 +25,7 @@ export const lostError = (method: string, command: StandardCommand, failure: Fai
 }
 
 export const spawnError = (command: StandardCommand, failure: Failure): PlatformError => {
-  // As a string, a `Redacted` shows nothing.
+  // `String` hides the value of a `Redacted`.
   const cause = startErrorOf(callOf(command, String), failure)
   if (!cause) return lostError("spawn", command, failure)
   return cause.syscall === "access"

@@ -4,19 +4,19 @@ import type { Secrets } from "../text/secrets/secrets.js"
 import { jobOf, pipeOf, programOf } from "./program.js"
 import { callOf, graceOf, type Port, type Stage, type Stages, secretsOf } from "./stage.js"
 
-/** A port of a job's program. A duplex one has no pipe, as it is the program's channel. */
+/** A port of one of a job's programs. A duplex port has no pipe, since it uses the program's channel. */
 export interface Wire extends Port {
   readonly command: StandardCommand
   readonly stage: number
   readonly fd: number
   readonly pipe: JobPipe | undefined
-  /** Who reads it: the caller, the next stage through this program, or at most its sink. */
+  /** Who reads it: the caller, the next stage (through the script), or nobody but its sink. */
   readonly reader: "caller" | "next" | "none"
   /** Who writes to it, besides its own stream. */
   readonly writer: "caller" | "previous" | "none"
 }
 
-/** Joins two stages by a pipe of the system's, unless the bytes have to pass through this program. */
+/** Joins two stages with a system pipe, unless the bytes have to pass through the script. */
 const join = ({ descriptors, link }: Stage, next: Stage | undefined): JobPipe | undefined => {
   if (!link || !next) return undefined
   const target = next.descriptors.get(link.to)
@@ -31,8 +31,8 @@ const join = ({ descriptors, link }: Stage, next: Stage | undefined): JobPipe | 
 }
 
 /**
- * The job for a command. A caller that has no handle gets only stdout and stderr. A port that nobody can reach leads to
- * the null device, so that the process cannot wait on it for ever.
+ * The job for a command. A caller that has no handle gets only stdout and stderr. A port that nobody can read or write
+ * is connected to the null device, so that the process cannot block on it for ever.
  */
 export const wire = (stages: Stages, hasHandle: boolean, secrets: Secrets): { job: Job; wires: Array<Wire> } => {
   const links = stages.flatMap((stage, index) => join(stage, stages[index + 1]) ?? [])
@@ -69,7 +69,7 @@ export const wire = (stages: Stages, hasHandle: boolean, secrets: Secrets): { jo
   const own = stages.flatMap(({ command }) => secretsOf(command))
   secrets.add(own)
   const pipes = [...links, ...wires.flatMap(({ pipe }) => pipe ?? [])]
-  // Only a job that is awaited may stay in this program's group, and so use its terminal.
+  // Only an awaited job may stay in the script's process group, and so use the script's terminal.
   const lifetime = programs.every(({ newSession }) => newSession) ? "started" : "awaited"
   return { job: jobOf({ programs, pipes, lifetime, secrets: own }, secrets), wires }
 }

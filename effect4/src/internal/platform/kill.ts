@@ -9,7 +9,7 @@ import { graceOf } from "./stage.js"
 
 const POLL_MILLIS = 10
 
-/** How long descendants are waited for, after a signal that no SIGKILL is to follow. */
+/** How long to wait for descendants, when no SIGKILL will follow the signal. */
 const DESCENDANTS_MILLIS = 1000
 
 const whenGone = (child: Child): Effect.Effect<void, Failure> =>
@@ -18,7 +18,10 @@ const whenGone = (child: Child): Effect.Effect<void, Failure> =>
     while (child.isGone && !(yield* child.isGone)) yield* realSleep(POLL_MILLIS)
   })
 
-/** Signals a process and its descendants, and waits for them. Unlike `Child.stop`, it can be interrupted, and works on one that is disowned. */
+/**
+ * Signals a process and its descendants, and waits for them. Unlike `Child.stop`, this can be interrupted, and works on
+ * a disowned process.
+ */
 export const killTree = (child: Child, program: Program, options: KillOptions): Effect.Effect<void, Failure> =>
   Effect.gen(function* () {
     const signal = options.killSignal ?? "SIGTERM"

@@ -16,7 +16,7 @@ import type { Bytes, Supervised } from "./supervise.js"
 
 type Input = ChildProcessHandle["stdin"]
 
-/** What the caller gets of a job's ports, by their numbers. */
+/** The caller's side of a job's ports, by file descriptor. */
 export interface Ports {
   readonly inputs: ReadonlyMap<number, Input>
   readonly outputs: ReadonlyMap<number, Bytes>
@@ -30,7 +30,7 @@ const endOf = ({ ends, children }: Supervised, { pipe, stage }: Wire, mode: "rea
 const bytesOf = ({ command, fd }: Wire, output: Stream.Stream<Uint8Array, Failure>): Bytes =>
   Stream.mapError(output, (failure) => lostError(`fromReadable(${nameOf(fd)})`, command, failure))
 
-/** An output for one reader, of which nothing is held. With no reader to wait for, what its sink leaves is dropped. */
+/** An unbuffered output for one reader. If only a sink reads it, the output that the sink leaves is discarded. */
 const readOnce = (running: Supervised, wire: Wire): Effect.Effect<Bytes, never, Scope> =>
   Effect.gen(function* () {
     const { read, write } = memoryPipe()
@@ -47,7 +47,9 @@ const spooled = (running: Supervised, wire: Wire): Effect.Effect<Bytes> => {
 
 const throughSink = ({ sink }: Wire, bytes: Bytes): Bytes => (sink ? Stream.transduce(bytes, sink) : bytes)
 
-/** Feeds an input from `stream`, and gives a sink for it. That fails if the process has closed the input. */
+/**
+ * Feeds an input from `stream`, and returns a sink for the input. The sink fails if the process has closed the input.
+ */
 const openInput = (running: Supervised, wire: Wire, stream: Bytes | undefined): Effect.Effect<Input> => {
   const end = endOf(running, wire, "write")
   const method = `fromWritable(${nameOf(wire.fd)})`
@@ -65,7 +67,7 @@ const openInput = (running: Supervised, wire: Wire, stream: Bytes | undefined): 
   return Effect.as(wire.writer === "none" ? end.close : Effect.void, sink)
 }
 
-/** Sets a job's bytes flowing. The outputs of a handle are spooled, as they may have many readers or none. */
+/** Starts to copy a job's inputs and outputs. A handle's outputs are spooled, as they may have many readers or none. */
 export const connect = (
   running: Supervised,
   wires: ReadonlyArray<Wire>,

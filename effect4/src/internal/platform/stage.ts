@@ -15,7 +15,7 @@ import type { Bytes } from "./supervise.js"
 
 export type Transducer = Sink.Sink<Uint8Array, Uint8Array, never, PlatformError>
 
-/** A descriptor that leads to this program. */
+/** A descriptor that is connected to the script. */
 export interface Port {
   readonly _tag: "input" | "output" | "duplex"
   readonly stream?: Bytes | undefined
@@ -24,7 +24,7 @@ export interface Port {
   readonly encoding?: BufferEncoding | undefined
 }
 
-/** One program of a command, with its many forms of options made into one. */
+/** One program of a command, with its options normalised. */
 export interface Stage {
   readonly command: ChildProcess.StandardCommand
   readonly descriptors: Map<number, Port | Endpoint>
@@ -65,7 +65,7 @@ const descriptorsOf = ({ stdin, stdout, stderr, additionalFds = {} }: ChildProce
   return descriptors
 }
 
-/** As in Effect's own spawner, a name that is no descriptor's stands for the usual one. */
+/** As in Effect's own spawner, an invalid descriptor name means the default descriptor. */
 const linkOf = ({ from = "stdout", to = "stdin" }: ChildProcess.PipeOptions): NonNullable<Stage["link"]> => ({
   from: from === "all" ? [1, 2] : [from === "stderr" ? 2 : (ChildProcess.parseFdName(from) ?? 1)],
   to: ChildProcess.parseFdName(to) ?? 0
@@ -81,7 +81,7 @@ type Word = string | Redacted.Redacted<string>
 
 const reveal = (word: Word): string => String(Redacted.isRedacted(word) ? Redacted.value(word) : word)
 
-/** `text` gives each argument and variable as a string. */
+/** `text` converts each argument and environment variable to a string. */
 export const callOf = ({ command, args, options }: ChildProcess.StandardCommand, text = reveal): Call => {
   const cleanEnv = options.env !== undefined && options.extendEnv !== true
   const variables = Object.entries(options.env ?? {}).filter(([, value]) => value !== undefined || !cleanEnv)
@@ -108,7 +108,7 @@ export const graceOf = ({ forceKillAfter }: ChildProcess.KillOptions): Duration.
 
 export const nameOf = (fd: number): string => ["stdin", "stdout", "stderr"][fd] ?? ChildProcess.fdName(fd)
 
-/** Where Effect's own spawner refuses the same thing, the words are its own. */
+/** Checks a stage's options. Where Effect's own spawner refuses the same thing, the message is the same. */
 export const checkStage = ({ command, descriptors, link }: Stage, hasChannels: boolean): Failure | undefined => {
   if (command.options.shell && command.args.length > 0)
     return invalid("The shell option cannot be combined with arguments; pass the whole script as the command")
