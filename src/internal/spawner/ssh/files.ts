@@ -14,7 +14,10 @@ import type { Session } from "./session/session.js"
 import type { OpenFiles } from "./start.js"
 import { literal } from "./wire.js"
 
-/** Does what opening would: checks, creates or empties. Opening a named pipe would wait, or end its reader's input. */
+/**
+ * Shell lines that check, create or truncate a file, as opening it would. A named pipe is skipped: opening it would
+ * block, or end its reader's input.
+ */
 const openSteps = ({ path, mode, options, umask }: FileRequest): Array<string> => {
   const file = literal(withinPosix(".", path))
   const arrow = mode === "read" ? "<" : options.append && !options.exclusive ? ">>" : ">"
@@ -31,7 +34,7 @@ const openSteps = ({ path, mode, options, umask }: FileRequest): Array<string> =
   ]
 }
 
-/** Whether both are one regular file, with content. Only the host can tell. */
+/** A shell test of whether both are the same non-empty regular file. */
 const sameFile = (first: string, second: string): string => {
   const [a, b] = [first, second].map((path) => literal(withinPosix(".", path)))
   return `[ -f ${a} ] && [ -s ${a} ] && [ ${a} -ef ${b} ]`
@@ -40,10 +43,13 @@ const sameFile = (first: string, second: string): string => {
 const spareInputs = ({ cwd, path, inputs = [] }: FileRequest): Array<string> =>
   inputs.map((input) => `${sameFile(withinPosix(cwd, path), input)} && fail open ${literal(ALSO_AN_INPUT)}`)
 
-/** Each write is confirmed, since a failure that came to light at the close could no longer be reported. */
+/** Each write is confirmed, since a failure that is found only at the close could not be reported. */
 const WRITER = 'while read -r _ec; do [ "$_ec" = 0 ] || head -c "$_ec" >&5 || exit; say done >&2; done'
 
-/** For this program to read or write a file of the host, as `Shell.cat` or `Redirect.tee` does. It opens a channel on first use. */
+/**
+ * Lets the script read or write a file on the host, as `Shell.cat` and `Redirect.tee` do. It opens a channel on first
+ * use.
+ */
 const throughChannel = (
   pool: Pool,
   path: string,
@@ -89,7 +95,7 @@ const throughChannel = (
     return makeDescriptor(mode === "read" ? { read, close } : { write, close })
   })
 
-/** Opens a file of the host, and notes its absolute path there in `files`, for programs to open it by. */
+/** Opens a file on the host. Records its absolute path in `files`, so that programs can open it there. */
 export const openOn = (
   pool: Pool,
   files: OpenFiles,

@@ -19,8 +19,19 @@ const ON_WINDOWS =
 const remote = Effect.promise(() => import("./remote.js"))
 
 /**
- * Runs commands on another host through this machine's `ssh`. It connects for the first command, shares its
- * connections, and closes them when it is released. Directories, variables and redirect paths are the host's.
+ * A spawner that runs commands on another host through this machine's `ssh`. It connects when the first command runs,
+ * shares its connections, and closes them when the layer is released. Directories, environment variables and redirect
+ * paths refer to the host.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Exec, SshSpawner } from "effect-cmd"
+ *
+ * const host = SshSpawner.layer({ host: "deploy@example.com" })
+ *
+ * const uptime = Exec.text($`uptime`).pipe(Effect.provide(host))
+ * ```
  */
 export const layer = (options: Options): Layer.Layer<Spawner> =>
   Layer.scoped(

@@ -7,7 +7,8 @@ import { explainFile, tildeHint } from "../local/lookup.js"
 import type { Pool } from "./connection/pool.js"
 import { literal, splitWord } from "./wire.js"
 
-// These scripts call `fail` with a word and details, which `explain` reads. It must not return.
+// On an error, these shell scripts call `fail` with a keyword and details, which `explain` parses. `fail` must not
+// return.
 
 /** `cd` would look a bare name up in CDPATH, and take `-` for an option. */
 export const enter = (cwd: string | undefined): Array<string> => {
@@ -52,10 +53,10 @@ export const explain = (message: string, name: string, cwd = ""): Failure => {
   return new Failure("Redirect", rest)
 }
 
-/** The last part of a shell's complaint, which is the system's reason. */
+/** The last part of a shell's error message, which is the system's reason. */
 export const reasonIn = (complaint: string): string => complaint.trim().split(": ").at(-1) ?? ""
 
-/** Has a control shell run `steps` in a subshell. They end by calling `fail`, or `reply ok` with the answer. */
+/** Runs `steps` in a subshell of a control shell. They must end by calling `fail`, or `reply ok` with the answer. */
 export const inquire = (
   pool: Pool,
   steps: ReadonlyArray<string>

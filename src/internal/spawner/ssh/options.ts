@@ -1,15 +1,15 @@
 import * as Redacted from "effect/Redacted"
 
-/** How to reach a host. What is left out comes from your OpenSSH configuration. */
+/** How to reach a host. Omitted options come from your OpenSSH configuration. */
 export interface Options {
-  /** A name, an address or an alias of that configuration; it may start with `user@`. */
+  /** A host name, an address, or an alias from the OpenSSH configuration. It may start with `user@`. */
   readonly host: string
   readonly user?: string | undefined
   readonly port?: number | undefined
   readonly identityFile?: string | undefined
   /** The account's password, or a key's passphrase. */
   readonly password?: Redacted.Redacted<string> | undefined
-  /** Read in place of `~/.ssh/config` and the system's. */
+  /** A configuration file to read in place of `~/.ssh/config` and the system's file. */
   readonly configFile?: string | undefined
   /** Settings of `ssh_config`, written as they are there: `{ ProxyJump: "gateway" }`. */
   readonly options?: Readonly<Record<string, string | number | boolean | undefined>> | undefined
@@ -51,14 +51,17 @@ const settings = (options: Options["options"] = {}): Array<string> =>
     value === undefined ? [] : ["-o", `${key}=${value === true ? "yes" : value === false ? "no" : value}`]
   )
 
-/** The words of `ssh`, up to the host. The first value of a setting wins, so `needed` comes first and `fallback` last. */
+/**
+ * The arguments of `ssh`, up to the host. The first value of a setting wins, so `needed` comes first and `fallback`
+ * last.
+ */
 export const sshWords = (
   { host, user, port, identityFile, configFile, options }: Options,
   needed: Options["options"],
   fallback: Options["options"] = {}
 ): Array<string> => [
   "-T",
-  // The log goes to stderr, where it must tell why a login or a channel was refused, and nothing else.
+  // The log goes to stderr. At this level it says why a login or a channel was refused, and nothing else.
   ...settings({ ControlPersist: false, RemoteCommand: "none", EscapeChar: "none", LogLevel: "ERROR", ...needed }),
   ...flag("-F", configFile),
   ...flag("-l", user),

@@ -37,8 +37,8 @@ const explainExec = (
   })
 
 /**
- * A session whose program has been started. `request` has the null device for all that does not pass through the channel.
- * A terminal has one output, so a stderr that is kept apart from it comes through `aside`.
+ * Makes a process of a session whose program has started. In `request`, each descriptor that does not pass through the
+ * channel is the null device. A terminal has only one output, so a separate stderr comes through the session `aside`.
  */
 export const adopt = (
   session: Session,
@@ -59,7 +59,7 @@ export const adopt = (
       if (neverRan) return explainExec(session, request, file)
       return Effect.as(job.lifetime === "started" ? tree.watch() : Effect.void, status)
     })
-    // An input that fails is left open, so that the program does not take that for its end.
+    // If the input fails, stdin stays open, so that the program does not mistake the failure for end of file.
     const { stdin } = channel.client
     const send = (bytes: Uint8Array) => Effect.tap(stdin.write(bytes), () => Effect.sync(() => recycleCopy(bytes)))
     const terminal = request.terminal && (yield* operate(session, request))

@@ -5,7 +5,10 @@ import { terminalSteps } from "./session/terminal.js"
 import { execOrReport } from "./session/wrapper.js"
 import { literal } from "./wire.js"
 
-/** A path on the host that a descriptor leads to. Named pipes are opened by `rank`, so that no two stages wait for each other. */
+/**
+ * The path on the host that a descriptor opens. Named pipes are opened in order of `rank`, so that stages cannot
+ * deadlock.
+ */
 export interface Place {
   readonly path: string
   readonly rank: number
@@ -27,7 +30,7 @@ const needsEnv = (name: string): boolean =>
 const listOthers = (kept: ReadonlyArray<string>): string =>
   `set -f; _ec_others=$(awk 'BEGIN { for (name in ENVIRON) if (!index(" ${kept.join(" ")} ", " " name " ") && name !~ /[ \\t\\n]/) print "-u", name }')`
 
-/** The steps that set the environment, and the words that go before the program's. */
+/** The shell lines that set the environment, and the arguments for `env`. */
 const environmentOf = ({ env = {}, cleanEnv, preferLocal, cwd }: Program) => {
   const entries = Object.entries(env).filter(([name]) => !preferLocal || name !== "PATH")
   const assignments = (list: typeof entries): Array<string> =>
@@ -51,10 +54,13 @@ const environmentOf = ({ env = {}, cleanEnv, preferLocal, cwd }: Program) => {
   }
 }
 
-/** `env` would take a path with `=` in it for a variable, and run the first argument. `nice` passes all on as it is. */
+/** `env` would mistake a path that contains `=` for a variable. `nice -n 0` runs such a path unchanged. */
 const PAST_ENV = '_ec=; case $_ec_file in *=*) _ec="$(command -pv nice) -n 0" ;; esac'
 
-/** Until the program starts, 0 to 2 are the channel's, so each of its own waits at that number plus this. */
+/**
+ * Until the program starts, descriptors 0 to 2 are the channel's. So the program's own are opened at their number plus
+ * this.
+ */
 const SPARE = 5
 
 const descriptorsOf = ({ descriptors }: Program, placeOf: Places) => {
@@ -67,7 +73,7 @@ const descriptorsOf = ({ descriptors }: Program, placeOf: Places) => {
     else if (endpoint._tag === "Null" || (place?.isAlone && arrow === "<")) redirects.push(`${fd}${arrow}/dev/null`)
     else if (place) {
       const [spare, path] = [fd + SPARE, literal(place.path)]
-      // A file was emptied when it was opened for the run. Adding to it stands in for one shared position.
+      // The file was already truncated when it was opened for the run. Appending imitates a shared file position.
       const open = `${spare}${arrow === "<" ? "<" : ">>"}${path}`
       const how = place.isAlone ? `8<>${path} ${open} 8<&-` : open
       opens.push({ rank: place.rank, step: `command exec ${how} || fail open cannot open ${path}` })
@@ -77,7 +83,10 @@ const descriptorsOf = ({ descriptors }: Program, placeOf: Places) => {
   return { opens: opens.sort((a, b) => a.rank - b.rank).map(({ step }) => step), redirects }
 }
 
-/** Checks all that can be checked, says "ready" and the file's path, and becomes the program: with `waits`, after one more line. */
+/**
+ * A shell script that makes its checks, says "ready" with the file's path, and executes the program. With `waits`, it
+ * reads one more line before it executes the program.
+ */
 export const programScript = (program: Program, placeOf: Places, waits: boolean): string => {
   const { argv, cwd, umask, searchPath, terminal, env = {} } = program
   const [name, ...args] = argv

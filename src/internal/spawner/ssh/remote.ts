@@ -1,4 +1,4 @@
-// All that works on a host. The layer loads it for the first command.
+// The code that needs a host. The layer loads it when the first command runs.
 export { connect } from "./connection/connection.js"
 export { keepControlOpen } from "./connection/heartbeat.js"
 export { openOn } from "./files.js"

@@ -29,7 +29,7 @@ const lacking = ({ user, descriptors }: Program, { lifetime }: Job): string | un
     : undefined
 }
 
-/** Named pipes for the links between stages, in a directory that goes with the scope. */
+/** Makes named pipes for the links between stages, in a directory that is removed when the scope closes. */
 const makeLinks = ({ ask, tell }: Connection, count: number): Effect.Effect<string, Failure, Scope.Scope> =>
   Effect.gen(function* () {
     const dir = `"$scratch"-${newToken()}`
@@ -72,20 +72,20 @@ const localPart = (job: Job, placeOf: Places): Job => {
   return { command: "", programs, pipes: job.pipes.filter(({ held }) => held !== undefined), lifetime, secrets }
 }
 
-/** Whether it runs on a terminal, and has a stderr of its own that leads to this machine. */
+/** Whether the program runs on a terminal, and has a separate stderr that comes to this machine. */
 const needsAside = ({ terminal, descriptors }: Program, placeOf: Places): boolean => {
   const stderr = descriptors.get(2)
   return !!terminal && !!stderr && stderr !== descriptors.get(1) && stderr._tag !== "Null" && !placeOf(stderr)
 }
 
-/** Has a session copy a named pipe to its stdout. */
+/** Makes a session copy a named pipe to its stdout. */
 const readPipe = (session: Session, path: string): Effect.Effect<unknown> =>
   Effect.all([session.tree.watch(), session.channel.stderr.data.close, session.send(`exec cat <${literal(path)}`)])
 
-/** Gives the file that the session will execute. */
+/** Sends a session its shell script, and returns the file that the session will execute. */
 const prepare = (session: Session, program: Program, script: string): Effect.Effect<string, Failure> =>
   Effect.gen(function* () {
-    // The control shell learns of it first, so that a connection which breaks leaves nothing unguarded.
+    // The control shell is told first, so that it can stop the process if the connection breaks.
     yield* session.tree.watch(program)
     yield* session.send(script)
     const message = yield* session.next
@@ -99,7 +99,9 @@ const all = <A, B, R>(items: ReadonlyArray<A>, f: (item: A, index: number) => Ef
     concurrency: items.length > 1 ? "unbounded" : 1
   })
 
-/** Each program has a channel of its own for what passes to or from this machine. None starts until all are ready. */
+/**
+ * Starts a job on the host. Each program has its own channel to this machine. No program starts until all are ready.
+ */
 export const startOn = (pool: Pool, files: OpenFiles, job: Job): Effect.Effect<RunningJob, Failure, Scope.Scope> =>
   Effect.gen(function* () {
     for (const [index, program] of job.programs.entries()) {

@@ -1,8 +1,8 @@
 import { randomHex } from "../random.js"
 
-// What passes between this program and a host's `sh`: lines of script one way, marked messages the other.
+// The protocol between the script and a host's `sh`: lines of shell script go out, and marked messages come back.
 
-/** How a shell's first line starts. A line that a login has read a part of does not. */
+/** The prefix of a shell's first line. If the login has consumed part of that line, the rest lacks the prefix. */
 const FIRST = "_ec_before="
 
 /** All that the login shell has to parse, and it means the same in sh, csh and fish. The rest follows on stdin. */
@@ -22,22 +22,25 @@ const UNESCAPE = 'case $KSH_VERSION in (*KSH*) print -- "$1" ;; (*) printf %b "$
 const oneLine = (script: string): string =>
   /^[ -~]*$/.test(script) ? script : `eval "$(set -- '${script.replace(/[^ -~]|['\\]/gu, octal)}'; ${UNESCAPE})"`
 
-/** A script as one line of printable ASCII, which every shell's `read` leaves as it is. */
+/** A shell script as one line of printable ASCII, which every shell's `read` leaves unchanged. */
 export const toLine = (script: string): Uint8Array => Buffer.from(`${oneLine(script)}\n`)
 
 /** The line that `BOOTSTRAP` waits for, with how many bytes were sent before it. A further copy does nothing. */
 export const firstLine = (script: string, before: number): Uint8Array =>
   Buffer.from(`${FIRST}\${_ec_before:-${before}}; [ -n "$_ec_runs" ] || { _ec_runs=1; ${oneLine(script)}; }\n`)
 
-/** A terminal echoes the first line, and a login may. That is of no use in a message. */
+/** Removes the echo of the first line from text for an error message. A terminal echoes it, and a login may. */
 export const withoutEcho = (line: string): string => line.split(FIRST, 1)[0] ?? ""
 
 export const newToken = (): string => randomHex(12)
 
-/** Defines `say`, which writes its arguments to stdout as one message. A login that echoes this text forges none. */
+/**
+ * Defines `say`, which writes its arguments to stdout as one message. An echo of this definition does not look like a
+ * message.
+ */
 export const defineSay = (token: string): string => `say() { printf '\\036%s%s\\000' ${token} "$*"; }`
 
-/** Takes messages out of a stream of bytes. What comes before the first of them is a login script's, and is dropped. */
+/** Separates messages from a stream of bytes. Bytes before the first message come from the login, and are dropped. */
 export class Splitter {
   readonly #mark: Buffer
   #held: Buffer | undefined

@@ -7,12 +7,14 @@ import type * as Scope from "effect/Scope"
 import { Failure } from "../../failure.js"
 
 /**
- * The program that ssh runs to ask a question. Unlike `BatchMode`, it reaches the ssh of a jump host or a `ProxyCommand`.
+ * The program that ssh runs to ask a question. Unlike `BatchMode`, it also applies to the ssh of a jump host or a
+ * `ProxyCommand`.
  *
- * When it fails, ssh takes that for "no", or skips the key. But to a server, ssh sends it as an empty password, which
- * counts as a failed login. So a server's question that has no answer ends the ssh that asked.
+ * If askpass fails, ssh answers "no" or skips the key. But for a server's question, ssh sends an empty password,
+ * which counts as a failed login. So if a server's question has no answer, askpass kills the ssh that asked.
  *
- * There is a terminal only if a `ProxyCommand` has made one, as `sshpass` does, and then that answers.
+ * There is a terminal only if a `ProxyCommand` such as `sshpass` has made one. The answer is then read from that
+ * terminal.
  */
 const ASKPASS = `#!/bin/sh
 asked=\${0%/*}/asked question="$PPID $(printf %s "$1" | tr '\\r\\n' '  ')"
@@ -38,7 +40,7 @@ esac
 
 const remove = (dir: string): void => rmSync(dir, { recursive: true, force: true })
 
-/** Gives a new directory that holds the program, unless `parent` is read-only or mounted `noexec`. */
+/** Returns a new directory that holds the askpass program, unless `parent` is read-only or mounted `noexec`. */
 const installIn = (parent: () => string | undefined): string | undefined => {
   let dir: string | undefined
   try {
@@ -71,7 +73,9 @@ const install = (own: string): string | undefined => {
 
 export const NO_ASKPASS: Readonly<Record<string, string>> = { SSH_ASKPASS_REQUIRE: "never" }
 
-/** The variables that have each ssh of a login put its questions to the program, which is kept in `own` if it can run there. */
+/**
+ * The variables that make each ssh of a login use the askpass program. It is installed in `own` if it can run there.
+ */
 export const askpassEnv = (
   own: string,
   password: Redacted.Redacted<string> | undefined

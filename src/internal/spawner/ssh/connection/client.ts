@@ -22,7 +22,10 @@ const explain = ({ reason, detail }: Failure): Failure =>
     ? new Failure("Unsupported", "there is no `ssh` on this machine's PATH; install the OpenSSH client")
     : new Failure(reason, detail)
 
-/** It gets a session of its own, so it finds no terminal to prompt on, and Ctrl-C leaves it there to stop the host's side. */
+/**
+ * Starts `ssh` in a new session. It then has no terminal to prompt on, and survives Ctrl-C to stop the remote
+ * processes.
+ */
 export const startClient = (
   local: Service,
   args: ReadonlyArray<string>,
@@ -54,7 +57,7 @@ export const startClient = (
   })
 }
 
-/** Reads to the end, which a failure to read also is. */
+/** Reads to the end. A failure to read counts as the end. */
 export const readEach = (
   from: Descriptor,
   use: (bytes: Uint8Array) => Effect.Effect<unknown> | undefined

@@ -7,15 +7,15 @@ import { readEach, startClient } from "./client.js"
 /** What the user's configuration calls for, beyond the settings that every ssh gets. */
 export interface Adjustments {
   readonly overrides: Options["options"]
-  /** Left to itself, ssh waits for minutes on a host that is down, and for ever on a connection that went silent. */
+  /** Default timeouts. Without them, ssh waits minutes for a host that is down, and for ever on a silent connection. */
   readonly limits: Options["options"]
   readonly hasProxy: boolean
   readonly connectMillis: number
 }
 
 /**
- * Settings that would take a channel's command or input away, close it, or write into its stderr. An older ssh refuses
- * a name that it does not know, so each is given only to one that has shown another value for it.
+ * Settings whose other values would remove a channel's command or input, close the channel, or write to its stderr. An
+ * older ssh refuses an unknown name, so each is passed only if `ssh -G` showed another value for it.
  */
 const NEEDED = {
   SessionType: "default",
@@ -38,7 +38,7 @@ const adjustmentsFor = (listing: string): Adjustments => {
   }
 }
 
-/** Asks ssh for its settings. If it finds fault with them it lists none, and the login gives its complaint. */
+/** Asks ssh for its settings. If they are invalid, ssh lists none, and the login reports the error later. */
 export const readConfiguration = (local: Service, options: Options): Effect.Effect<Adjustments, Failure> =>
   Effect.gen(function* () {
     // Under BatchMode, Debian's ServerAliveInterval is 300 by default. ForkAfterAuthentication demands a command.

@@ -21,15 +21,18 @@ export interface Connection {
   /** A channel whose shell has a terminal, if the server allows that. */
   readonly openTerminal: Effect.Effect<Client, Failure, Scope.Scope>
   readonly habits: Effect.Effect<Habits, Failure>
-  /** How long a login may take to come to its command. */
+  /** How long a login may take before it runs its command. */
   readonly loginMillis: number
-  /** Has the control shell run a script. Scripts run in order. */
+  /** Sends the control shell a shell script to run. They run in order. */
   readonly tell: (script: string) => Effect.Effect<void>
-  /** As `tell`, for a script that calls `reply` once. One that may block is run `aside`. */
+  /**
+   * As `tell`, but waits for the shell script to call `reply` once. Pass "aside" if it may block, to run it in the
+   * background.
+   */
   readonly ask: (script: string, how?: "aside") => Effect.Effect<string, Failure>
 }
 
-/** How long ssh gets to give its reason, or to close in good order. */
+/** How long ssh gets to print its error, or to close cleanly. */
 const PATIENCE_MILLIS = 1000
 
 /** A short `ConnectTimeout` is meant for a host that is down, and start-up files can be slow. */

@@ -1,12 +1,12 @@
 import { defineSay } from "../wire.js"
 
 /**
- * The script of the one shell that each connection keeps on its host. It runs each line of its input, and when that
- * ends, however this program or the connection died, it stops the trees that are still listed in `child_*`.
+ * The control shell is the one shell that each connection keeps on its host. It runs each line of its input. The input
+ * ends when the script or the connection dies, and the shell then stops the trees that are still listed in `child_*`.
  *
  * `tree leader hasEnded known` lists as `pid:pgid` the leader's group, the known processes, and their descendants. Once
- * the leader has ended, a process with its id is a stranger. A process's name may be cut within a character, which
- * `.` matches only in the C locale.
+ * the leader has ended, a process with its id is unrelated. A process's name may be cut within a character, which `.`
+ * matches only in the C locale.
  */
 export const controlScript = (token: string): string => `
 ${defineSay(token)}

@@ -11,13 +11,16 @@ const MOST_COPIES = 16
 
 /** What a host's login does around the command that it is given. */
 export interface Habits {
-  /** At most how many bytes of input it takes for itself. */
+  /** The most bytes of input that the login consumes. */
   readonly appetite: number
-  /** Whether something of it still runs, and may write to the channel or hold it open. */
+  /** Whether a process of the login keeps running, and so may write to the channel or hold it open. */
   readonly staysOn: boolean
 }
 
-/** Has the control shell say `habits`. A login stays on if it leads the process group, or has left a job in it. */
+/**
+ * Makes the control shell send the `habits` message. A login stays on if it leads the process group, or has left a
+ * process in it.
+ */
 export const ASK_HABITS = `rows=$(/bin/sh -c 'echo $PPID'; table; :)
 say habits "$_ec_before" "$(echo "$rows" | awk -v shell=$$ '
   function asks(pid) { return pid == asker || (pid != shell && (pid in parent) && asks(parent[pid])) }
@@ -35,17 +38,17 @@ export const parseHabits = (text: string): Habits => ({
 
 export interface Greeting {
   readonly script: string
-  /** Ends when the script has spoken, or never will. */
+  /** Ends when the shell script has sent a message, or never will. */
   readonly answer: Effect.Effect<unknown>
   readonly limitMillis: number
   readonly appetite?: number
-  /** The time before this is true does not count. */
+  /** Time does not count towards the limit until this returns true. */
   readonly isLoggedIn?: () => boolean
 }
 
 /**
- * Sends a shell its first script, and gives whether the answer came in time. A start-up file may read some of the
- * input, so copies follow for as long as there is no answer. The shell runs the first that reaches it whole.
+ * Sends a shell its first shell script, and returns whether the answer came in time. A start-up file may consume some
+ * of the input, so copies are sent until there is an answer. The shell runs the first copy that reaches it whole.
  */
 export const greet = ({ stdin }: Client, greeting: Greeting): Effect.Effect<boolean> =>
   Effect.gen(function* () {
@@ -56,7 +59,7 @@ export const greet = ({ stdin }: Client, greeting: Greeting): Effect.Effect<bool
       sent += line.length
       return line
     }
-    // A full pipe must not stop the clock. A write ends with the client at the latest.
+    // The write is forked, so that a full pipe cannot delay the timeout. It ends with the client at the latest.
     const write = (lines: ReadonlyArray<Uint8Array>) =>
       Effect.forkDaemon(Effect.ignore(stdin.write(Buffer.concat(lines))))
     let writing = yield* write([Buffer.alloc(appetite, "\n"), copy()])
@@ -70,6 +73,6 @@ export const greet = ({ stdin }: Client, greeting: Greeting): Effect.Effect<bool
     }
   })
 
-/** For a login that has not come to the command. */
+/** The message for a login that never ran its command. */
 export const stuck = (limitMillis: number, said: string): string =>
   `its login gave no shell within ${limitMillis / 1000} s (see ConnectTimeout); a start-up file or a forced command may be reading all input${said && `. The host said: ${said}`}`

@@ -10,7 +10,9 @@ import type { Connection } from "./connection.js"
 /** The message that a channel's reader drops. */
 export const BEAT = "beat"
 
-/** A server does not tell its limit. It counts whole seconds, so one of 2 can pass in just over 1. */
+/**
+ * A server does not reveal its timeout. It counts whole seconds, so a timeout of 2 seconds can expire in just over 1.
+ */
 const BEAT_MILLIS = 700
 
 const pause = Effect.async<void>((resume) => {
@@ -18,7 +20,7 @@ const pause = Effect.async<void>((resume) => {
   return Effect.sync(() => clearTimeout(timer))
 })
 
-/** Beats until one gives `false`, or the scope closes. */
+/** Repeats `beat` until it returns `false`, or the scope closes. */
 const keepBeating = (beat: () => Effect.Effect<boolean>): Effect.Effect<void, never, Scope.Scope> => {
   const loop: Effect.Effect<void> = Effect.flatMap(Effect.flatMap(pause, beat), (goesOn) =>
     goesOn ? loop : Effect.void
@@ -31,8 +33,9 @@ export const keepControlOpen = ({ tell, loss }: Connection): Effect.Effect<void,
   keepBeating(() => (loss() ? Effect.succeed(false) : Effect.as(tell(""), true)))
 
 /**
- * A channel's input is its program's, so the control shell writes to its stderr, which `/proc` lets it open. A full pipe
- * blocks that, so it is done aside, and one at a time. It ends once the leader is gone, whose id may become another's.
+ * Keeps a program's channel from being idle. The channel's input belongs to the program, so the control shell writes to
+ * the channel's stderr, through `/proc`. A full pipe would block, so the writes run in the background, one at a time.
+ * They end once the leader is gone, since its id may be reused.
  */
 export const keepChannelOpen = (
   { ask }: Connection,

@@ -53,7 +53,8 @@ export const prepareLogin = (
         limits
       ),
       masterEnv: password || hasProxy ? yield* askpassEnv(dir, password) : NO_ASKPASS,
-      // Without a proxy that fails, ssh would quietly make a connection of its own, where nothing guards the command.
+      // If the shared connection is gone, ssh would silently open its own, with no control shell. A failing proxy
+      // prevents that.
       sessionWords: sshWords(options, {
         ControlMaster: false,
         ControlPath,

@@ -8,13 +8,16 @@ import type { Client } from "./client.js"
 
 /** The channels of one connection. Each leads to a shell that waits for a line. */
 export interface Channels {
-  /** One that `hasWaited` may have been closed by the server meanwhile. */
+  /** If `hasWaited` is set, the channel was opened in advance, and the server may have closed it since. */
   readonly open: Effect.Effect<{ readonly client: Client; readonly hasWaited: boolean }, Failure, Scope.Scope>
-  /** For a server that has no channel to spare. */
+  /** Stops opening channels in advance, for a server that has none to spare. */
   readonly economise: Effect.Effect<void>
 }
 
-/** Opening a channel takes two round trips and a login shell, so from the second on, the next is opened ahead. */
+/**
+ * Opening a channel takes two round trips and a login shell. So from the second channel on, the next is opened in
+ * advance.
+ */
 export const withNextChannel = (
   start: Effect.Effect<Client, Failure, Scope.Scope>
 ): Effect.Effect<Channels, never, Scope.Scope> =>

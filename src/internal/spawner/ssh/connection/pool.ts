@@ -5,7 +5,9 @@ import * as Scope from "effect/Scope"
 import { Failure } from "../../failure.js"
 import type { Connection } from "./connection.js"
 
-/** A server allows ten channels on a connection by default, and the control shell and the next channel have two of them. */
+/**
+ * A server allows ten channels a connection by default. The control shell and the channel opened in advance use two.
+ */
 const CHANNELS = 8
 
 /** A server begins to drop logins when ten are under way. */
@@ -14,7 +16,7 @@ const LOGINS_AT_ONCE = 4
 interface Member {
   readonly scope: Scope.CloseableScope
   readonly ready: Deferred.Deferred<Connection, Failure>
-  /** Whether it is the one that makes the forwards. */
+  /** Whether this connection sets up the port forwards. */
   readonly isMain: boolean
   isGone: () => boolean
   users: number
@@ -23,7 +25,7 @@ interface Member {
 
 export interface Lease {
   readonly connection: Connection
-  /** Notes that the server refused this channel, so that the next goes elsewhere. */
+  /** Records that the server refused this channel, so that the next one uses another connection. */
   readonly refused: () => void
 }
 

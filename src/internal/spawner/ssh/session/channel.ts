@@ -14,7 +14,7 @@ export class Side {
   readonly messages: Array<string> = []
   readonly #pipe = memoryPipe()
   hasEnded = false
-  /** Whether all that still comes is the login's. */
+  /** Whether the program's output is over, so that any further bytes come from the login. */
   isOver = false
 
   /** Once this is closed, further data is dropped, and messages still come. */
@@ -22,7 +22,10 @@ export class Side {
     return this.#pipe.read
   }
 
-  /** Runs until `from` ends. `stderr` is given if `from` carries that side too, as a terminal does; its messages have words. */
+  /**
+   * Sorts the bytes of `from` into data and messages, until it ends. Pass `stderr` if `from` also carries that side, as
+   * a terminal does. Non-empty messages then go to `stderr`.
+   */
   sort(from: Descriptor, token: string, { changes, tail, preamble }: Channel, stderr?: Side): Effect.Effect<void> {
     const splitter = new Splitter(token)
     const pass = (part: Uint8Array | string): Effect.Effect<void> =>
@@ -59,7 +62,7 @@ export interface Channel {
   readonly client: Client
   readonly stdout: Side
   readonly stderr: Side
-  /** The end of stderr: before the first message ssh's own, and after it the host's. */
+  /** The end of stderr. It is ssh's own output before the first message, and the host's after it. */
   readonly tail: Tail
   /** The end of what the login wrote to stdout. */
   readonly preamble: Tail

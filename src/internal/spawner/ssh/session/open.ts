@@ -18,7 +18,7 @@ const LEAST_LOGIN_MILLIS = 30_000
 const TERMINAL_REFUSED =
   "the host gives no terminal for Exec.pty; see PermitTTY in its sshd_config, and no-pty or restrict in the key's line of authorized_keys"
 
-/** Gives a session, or the reason for which another attempt may do better. */
+/** Returns a session, or a failure that is worth a retry. Other failures fail the Effect. */
 const attempt = (pool: Pool, isTerminal: boolean): Effect.Effect<Session | Failure, Failure, Scope.Scope> =>
   Effect.gen(function* () {
     const { connection, refused } = yield* pool
@@ -61,7 +61,10 @@ const attempt = (pool: Pool, isTerminal: boolean): Effect.Effect<Session | Failu
     )
   })
 
-/** Nothing of the user's has been sent when an attempt fails, so the next cannot run anything twice. */
+/**
+ * Opens a session, with retries. A failed attempt has sent nothing of the command, so a retry cannot run anything
+ * twice.
+ */
 export const openSession = (pool: Pool, isTerminal = false): Effect.Effect<Session, Failure, Scope.Scope> =>
   Effect.gen(function* () {
     const outer = yield* Effect.scope

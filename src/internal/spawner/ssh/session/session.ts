@@ -12,15 +12,17 @@ import { type Ending, parseEnding, type Style } from "./wrapper.js"
 const PATIENCE_MILLIS = 1000
 const KILLED: Ending = { status: { code: null, signal: "SIGKILL" }, neverRan: false }
 
-/** A shell on the host that has a channel to itself. Closing its scope kills what runs there, unless that was adopted. */
+/**
+ * A shell on the host with its own channel. Closing its scope kills what runs there, unless the session was adopted.
+ */
 export class Session {
   readonly pid: number
-  /** The shells above it. */
+  /** The process ids of the wrapper shells above it. */
   readonly wrappers: ReadonlyArray<number>
   readonly tree: RemoteTree
   /** The path of its terminal. */
   readonly tty: string | null
-  /** Whether a stop is someone else's to make. */
+  /** Whether `adopt` has taken over the duty to stop the program. */
   isAdopted = false
   /** The signals that its program has been sent. */
   readonly sent = new Set<string>()
@@ -70,7 +72,10 @@ export class Session {
     return this.channel.stdout.hasEnded && this.channel.stdout.messages.length < 2
   }
 
-  /** The channel closed with no status: the connection or this client is gone, or else SIGKILL took the wrapper too. */
+  /**
+   * The ending when the channel closed with no status. Either the connection or this client is gone, or SIGKILL also
+   * killed the wrapper.
+   */
   get #cutShort(): Effect.Effect<Ending, Failure> {
     return Effect.gen(this, function* () {
       const { client, stderr, changes } = this.channel
@@ -98,14 +103,14 @@ export class Session {
       if (this.#lostStdout || (stderr.hasEnded && stdout.hasEnded)) return this.#cutShort
       return stdout.isOver && stderr.isOver ? Effect.succeed(KILLED) : undefined
     }
-    // SIGKILL takes the wrapper too, and the login may keep the channel open after it.
+    // SIGKILL also kills the wrapper, and the login may keep the channel open afterwards.
     const afterKill = Effect.map(waitAtMost(changes.until(told), PATIENCE_MILLIS / 2), (ending) =>
       ending._tag === "Some" ? ending.value : KILLED
     )
     return changes.until(() => (this.#wasKilled ? afterKill : told()))
   }
 
-  /** The next message of the script, or `undefined` if it has ended without one. */
+  /** The next message of the shell script, or `undefined` if it has ended without one. */
   get next(): Effect.Effect<string | undefined, Failure> {
     const { stderr, changes } = this.channel
     return changes.until<string | undefined, Failure>(() => {
@@ -124,7 +129,7 @@ export class Session {
         const kill = Effect.orElseSucceed(this.tree.send("SIGKILL"), () => false)
         while ((yield* kill) && performance.now() < deadline) yield* realSleep(5)
       }
-      // After a loss the control shell has its own list, and this goes nowhere.
+      // If the connection is lost, this does nothing, and the control shell stops the tree itself.
       yield* this.tree.unwatch
       // A client that is about to exit is cheaper to wait for than to stop.
       if (stdout.hasEnded && stderr.hasEnded) yield* Effect.ignore(waitAtMost(client.child.exit, PATIENCE_MILLIS))

@@ -18,8 +18,8 @@ const HANG_UP_MILLIS = 2000
 const sizeWords = ({ columns, rows }: TerminalSize): string => `rows ${rows} columns ${columns}`
 
 /**
- * Sets every mode, since an ssh with no terminal of its own asks for all of them to be off, and then says that typing
- * may begin. Not every `stty` has `iutf8`.
+ * Shell lines that set every terminal mode, and then say that typing may begin. An ssh with no terminal of its own asks
+ * for all modes to be off. Not every `stty` has `iutf8`.
  */
 export const terminalSteps = (request: TerminalRequest): Array<string> => {
   const modes = `sane ixon 38400 ${request.echo === false ? "-" : ""}echo ${request.crlf === false ? "-" : ""}onlcr`
@@ -27,7 +27,7 @@ export const terminalSteps = (request: TerminalRequest): Array<string> => {
   return [`${stty} iutf8 2>/dev/null || ${stty}`, "say typing"]
 }
 
-/** A terminal's input has no lasting end: Ctrl-D ends one read, and a password prompt throws it away. So it is repeated. */
+/** Types the input, then repeats Ctrl-D. One Ctrl-D ends only one read, and a password prompt discards it. */
 const type = (session: Session, { stdin }: ProcessRequest): Effect.Effect<never, Failure> =>
   Effect.gen(function* () {
     const { client, stderr, changes } = session.channel
@@ -42,7 +42,7 @@ const type = (session: Session, { stdin }: ProcessRequest): Effect.Effect<never,
     }
   })
 
-/** What a program on a terminal has in place of a plain one's. */
+/** The operations that differ for a program on a terminal. */
 export interface Terminal extends Required<Pick<StartedProcess, "end" | "resize">> {
   readonly feed: Effect.Effect<never, Failure>
 }
@@ -64,7 +64,7 @@ export const operate = (session: Session, request: ProcessRequest): Effect.Effec
         changes.notify()
       })
 
-    // After the exit the terminal may be another's. The subshell keeps the control shell from taking it for its own.
+    // After the exit, the terminal may be reused. The subshell keeps it from becoming the control shell's own terminal.
     const resize = (size: TerminalSize): Effect.Effect<void, Failure> =>
       channel.changes.until(() => {
         if (session.hasExited || channel.stdout.hasEnded) return Effect.void

@@ -9,10 +9,10 @@ import type { Program } from "../../job.js"
 import { waitAtMost } from "../../waiting.js"
 import type { Connection } from "../connection/connection.js"
 
-/** A host that has gone silent must not hold a stop up. Its control shell ends the tree once the connection is seen to be dead. */
+/** A silent host must not delay a stop. Its control shell ends the tree once the connection is found to be dead. */
 const ANSWER_MILLIS = 5000
 
-/** By then the shell that led the session is surely gone, and its id may be another's. */
+/** After this long, the session's leader is surely gone, and its id may have been reused. */
 const REUSE_MILLIS = 5000
 
 /** Without its name, a line of `/proc/…/stat` has the session at 5, and the ignored and the caught signals at 32 and 33. */
@@ -20,7 +20,7 @@ const stats = (files: string): string => `cat ${files} | LC_ALL=C sed -n 's/ (.*
 
 /** The processes of one channel, as the control shell finds them. */
 export class RemoteTree {
-  /** Remembered, since one whose parent dies can no longer be found. */
+  /** Remembered, since a process whose parent has died can no longer be found. */
   #rows = ""
   #endedAt = Number.POSITIVE_INFINITY
   #stopping = "TERM 5"
@@ -28,7 +28,10 @@ export class RemoteTree {
   constructor(
     private readonly connection: Connection,
     readonly leader: number,
-    /** On a terminal, jobs have groups of their own, and the whole session counts, but for the group of a login that leads it. */
+    /**
+     * Set on a terminal, where jobs have their own groups. The tree is then the whole session, except the group of a
+     * login that leads it.
+     */
     private readonly sid: number | undefined,
     /** Whether the leader still copies the output of a program that has ended. */
     private readonly isRelaying: () => boolean
@@ -53,20 +56,20 @@ export class RemoteTree {
     this.#endedAt = performance.now()
   }
 
-  /** Signals all of it, and gives whether there was any. */
+  /** Signals the whole tree, and returns whether it had any process. */
   send(...signals: ReadonlyArray<Signal>): Effect.Effect<boolean, Failure> {
     return this.#act(signals.map((signal) => `send ${signal.slice(3)} ${this.leader} "$rows"; `).join(""))
   }
 
   /**
-   * Sends SIGHUP to the processes that expect to end by it, as shells do, and `signal` to the others. Gives the Effect
-   * that sends `signal` to the former too.
+   * Sends SIGHUP to the processes that expect it, such as shells, and `signal` to the others. Returns an Effect that
+   * sends `signal` to the first kind too.
    */
   hangUp(signal: Signal): Effect.Effect<Effect.Effect<unknown, Failure>, Failure> {
     const [name, number, hung] = [signal.slice(3), signalNumber(signal), `hung_${this.leader}`]
     const expectsIt = `int($32 / 2 ^ ${number - 1}) % 2${signal === "SIGTERM" ? " || $33 % 2" : ""}`
     const list = `${stats("$(for row in $rows; do echo /proc/${row%:*}/stat; done) </dev/null")} | awk '${expectsIt} { printf " %s ", $1 }'`
-    // Parents go first, or a shell would remark on the death of its child.
+    // Parents go first, or a shell would print a message about the death of its child.
     const each = (ifHung: string, otherwise: string): string =>
       `for row in $(printf '%s\\n' $rows | sort -n); do row=\${row%:*}; case $${hung} in *" $row "*) ${ifHung} ;; *) ${otherwise} ;; esac; done; `
     const kill = `kill -s ${name} $row`

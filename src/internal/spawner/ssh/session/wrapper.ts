@@ -3,14 +3,14 @@ import { isSignal, signalName } from "../../../plan/signals.js"
 import type { ExitStatus } from "../../job.js"
 import { defineSay, literal, RUN_NEXT } from "../wire.js"
 
-/** A signal to the group must leave the shells alive, to tell what became of the program. */
+/** The wrapper shells must survive a signal to the group, so that they can report how the program ended. */
 const SIGNALS = "HUP INT QUIT ABRT USR1 USR2 PIPE ALRM TERM"
 const SURVIVE = `trap : ${SIGNALS}`
 
-/** "relayed" is for a login that stays on beside the program. */
+/** "relayed" is for a login that keeps running beside the program. */
 export type Style = "plain" | "relayed" | "terminal"
 
-/** The message after which nothing on an output is the program's. */
+/** The message that ends the program's part of an output. */
 export const END = "end"
 
 export const NO_TERMINAL = "no-terminal"
@@ -21,7 +21,9 @@ const RAW = "stty -echo -icanon -isig -iexten -icrnl -ixon -opost min 1 time 0"
 /** The terminal's path, and the id of its session where `/proc` tells it. */
 const WHERE = ` "$(tty)" $(LC_ALL=C sed 's/.*) . [0-9]* [0-9]* //; s/ .*//' /proc/$$/stat 2>/dev/null)`
 
-/** The end of a pipe of its own tells when the program and its descendants are done with an output. */
+/**
+ * Copies each output through a new pipe, whose end of file shows that the program and its descendants are done with it.
+ */
 const relay = (say: string, script: string): string => {
   const copy = `{ trap '' ${SIGNALS.replace(" PIPE", "")}; cat; say ${END}; }`
   const run = `{ ${SURVIVE}; exec /bin/sh -c ${literal(script)} sh $$ 2>&1 >&3 3>&- 4>&-; }`
@@ -32,9 +34,9 @@ const relay = (say: string, script: string): string => {
 }
 
 /**
- * The script of a channel. ssh reports a signal, a lost connection and a program's own 255 alike, so the status is a
- * message. It starts a shell that gives its ids, runs the next line of stdin, and may become the program. Both outputs
- * end with a message, so that the exit never overtakes them.
+ * The shell script that wraps a channel's program. ssh exits with 255 for a signal, a lost connection and a program's
+ * own 255 alike, so the wrapper sends the status as a message. It starts a shell that reports its ids, runs the next
+ * line of stdin, and may execute the program. Both outputs end with a message, so that the exit never overtakes them.
  */
 export const wrapperScript = (token: string, style: Style): string => {
   const say = defineSay(token)
@@ -42,7 +44,8 @@ export const wrapperScript = (token: string, style: Style): string => {
   const inner = `echo begun; exec >&3 2>&4 3>&- 4>&-; ${say}; say; ${hello}; ${RUN_NEXT}`
   // A Korn shell passes on no descriptor that `exec` has opened, unless the command itself redirects it.
   const middle = `${SURVIVE}; exec 2>&1; /bin/sh -c "$1" sh $2 $3 3>&5 4>&6 5>&- 6>&-; echo " $?"`
-  // bash makes no remark on a signal within `$(…)` or in its POSIX mode, so there the middle shell is a new one.
+  // bash prints no message about a signal within `$(…)` or in POSIX mode, so under bash the middle shell is a new
+  // process.
   const anew = `[ -z "$BASH_VERSION" ] || exec /bin/sh -c ${literal(`command set +o posix 2>/dev/null; ${middle}`)} sh "$@"`
   const onTerminal = (step: string): Array<string> => (style === "terminal" ? [step] : [])
   const script = [
@@ -58,7 +61,10 @@ export const wrapperScript = (token: string, style: Style): string => {
   return style === "relayed" ? relay(say, script) : script
 }
 
-/** If the `exec` fails, the shell tells the wrapper as it exits. bash would lose the trap, so it is made to go on. */
+/**
+ * If the `exec` fails, the shell signals the wrapper as it exits. bash would lose the trap, so `execfail` makes it
+ * continue.
+ */
 export const execOrReport = (words: ReadonlyArray<string>): string =>
   [
     'trap "kill -s URG $1" EXIT',
@@ -74,9 +80,9 @@ export interface Ending {
 }
 
 /**
- * A shell gives 128 + n for an exit code and a signal alike, but it remarks on a signal. It does not on SIGINT and
- * SIGPIPE, which count as such only if they were `sent` from here. What precedes "begun" is a shell's complaint at its
- * start, as of a missing locale.
+ * A shell reports 128 + n for an exit code and a signal alike, but prints a message for a signal. It prints none for
+ * SIGINT and SIGPIPE, which count as signals only if they are in `sent`. Text before "begun" is a warning from the
+ * shell's start-up, such as one about a missing locale.
  */
 export const parseEnding = (message: string, sent: ReadonlySet<string>): Ending => {
   const [, failed, name = "", remark = "", digits] = /^(\d) (\S+) (?:.*?begun)?(.*?) ?(\d+)$/s.exec(message) ?? []
