@@ -26,7 +26,7 @@ const withHead = <A>(path: string, use: (head: Head) => A): A | undefined => {
   }
 }
 
-/** The 32-bit processors whose programs x86-64 and AArch64 run as well. */
+/** Maps the ELF machine numbers of x86 and ARM to those of x86-64 and AArch64, which also run their programs. */
 const FAMILIES: Readonly<Record<number, number>> = { 3: 62, 40: 183 }
 /** An ELF file names its processor within this many bytes. */
 const MAGIC_SIZE = 20
@@ -49,8 +49,9 @@ const isLoadable = ({ bytes, fileSize }: Head): boolean => {
 let ownFamilies: ReadonlyArray<number | undefined> | undefined
 
 /**
- * Whether the kernel has an emulator for such a file. A container cannot list those, so this tries to run the file's
- * first bytes, which hold no code. A shell answers a refusal with 126, or an old one with 2 or 127.
+ * Whether the kernel has an emulator for such a file. A container cannot list the emulators, so this tries to run a
+ * copy of the file's first bytes, which hold no code. If the kernel refuses, a shell exits with 126, or an old shell
+ * with 2 or 127.
  */
 const hasEmulator = (file: string, magic: Buffer): boolean => {
   let dir: string | undefined
@@ -71,14 +72,17 @@ const hasEmulator = (file: string, magic: Buffer): boolean => {
 const isForeign = (file: string, head: Head): boolean => {
   const { bytes } = head
   const family = familyOf(head)
-  // Under emulation, the two differ.
+  // Under emulation, Node and `sh` are built for different processors.
   ownFamilies ??= [process.execPath, "/bin/sh"].map((path) => withHead(path, familyOf))
   if (family !== undefined && (ownFamilies[0] === undefined || ownFamilies.includes(family))) return !isLoadable(head)
   const [firstLine = ""] = bytes.toString("latin1").split("\n")
   return firstLine.includes("\0") && !firstLine.startsWith("#!") && !hasEmulator(file, bytes.subarray(0, MAGIC_SIZE))
 }
 
-/** Throws for a binary that Linux would refuse. `execvp` and shells hide that refusal, and may read it as a script. */
+/**
+ * Throws for a binary that Linux would refuse. `execvp` and shells hide that refusal, and may run the file as a shell
+ * script.
+ */
 export const checkBinary = ({ cwd, file }: Prepared): void => {
   if (process.platform === "linux" && withHead(within(cwd, file), (head) => isForeign(file, head))) {
     throw new Failure("NotExecutable", `${file} is not a program for this system`)

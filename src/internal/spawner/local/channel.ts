@@ -6,7 +6,7 @@ import type { PipeEnds } from "../memoryPipe.js"
 import { Action, Operation } from "../operation.js"
 import { Inbox } from "./inbox.js"
 
-/** Past so many writes in one turn of the event loop, the rest are joined: a system call each is most of their cost. */
+/** After this many writes in one turn of the event loop, the rest are batched. System calls are most of their cost. */
 const SINGLE_WRITES = 16
 const BATCH_SIZE = 64 * 1024
 
@@ -57,7 +57,9 @@ const writerOn = (socket: Socket): Descriptor => {
   return makeDescriptor({ write, close: new Action(close) })
 }
 
-/** Both directions of one socket. Closing `read` closes all of it, once what has arrived is taken in. */
+/**
+ * Both directions of one socket. Closing `read` takes in the bytes that have arrived, and then closes the whole socket.
+ */
 export const channelOn = (socket: Socket): PipeEnds => {
   const inbox = new Inbox({ pause: () => socket.pause(), resume: () => socket.resume() }, 1)
   const end = (error?: unknown): void => {

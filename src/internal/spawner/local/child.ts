@@ -14,7 +14,7 @@ import type { Entry } from "./table/entry.js"
 import { entryOf } from "./table/table.js"
 import { Tree } from "./tree.js"
 
-/** A process of this machine, under the guard until it is gone or disowned. */
+/** A local process. The guard watches it until it is gone or disowned. */
 export class LocalChild implements Child {
   readonly pid: number
   readonly channel: Child["channel"]
@@ -23,7 +23,7 @@ export class LocalChild implements Child {
   readonly #launched: Launched
   readonly #program: Program
   readonly #terminal: Terminal | undefined
-  /** Only for a child in this program's own group. */
+  /** Set only for a process in the script's own process group. */
   readonly #heard: Target["heard"] | undefined
   #survivors: ReadonlyArray<number> = []
   #wasStopped = false
@@ -50,7 +50,7 @@ export class LocalChild implements Child {
       this.#status = status
       this.#tree.rootExited(launched.hasGroup)
       const letGoIfGone = (): void => void (this.#tree.isKnownToBeGone && this.#letGo())
-      // The id of an empty session may be given to another, so that is found out now.
+      // The system may reuse the id of an empty session, so check now whether the session is empty.
       if (terminal) Effect.runFork(this.#tree.refresh).addObserver(letGoIfGone)
       else letGoIfGone()
       this.#changes.notify()
@@ -68,7 +68,10 @@ export class LocalChild implements Child {
     return this.#changes.until(() => this.#status && this.#report(this.#status))
   }
 
-  /** A Ctrl-C that ended the child has reached this program too, which must hear of it first, or it sees a failure. */
+  /**
+   * A Ctrl-C that ended the child has also reached the script. The script must handle it before the exit is reported,
+   * or it would see a failed command.
+   */
   #report(status: ExitStatus): Effect.Effect<ExitStatus> {
     const mayBeCtrlC = status.signal === "SIGINT" && !this.#wasStopped
     return mayBeCtrlC && this.#heard ? Effect.as(this.#heard, status) : Effect.succeed(status)
@@ -88,7 +91,7 @@ export class LocalChild implements Child {
     const idsFrom = (entry: Entry | undefined): Effect.Effect<ProcessIds, Failure> => {
       if (this.#status) return ended
       if (entry) return Effect.succeed({ pgid: entry.pgid, sid: entry.sid, tty: entry.tty })
-      // The leader of a session cannot leave it, or its group.
+      // A session leader cannot leave its session or its group.
       if (!this.#heard) return Effect.succeed({ pgid: pid, sid: pid, tty: this.#terminal?.path ?? null })
       return Effect.fail(new Failure("Unsupported", "this system does not list its processes"))
     }
@@ -129,7 +132,7 @@ export class LocalChild implements Child {
     return this.#survivors
   }
 
-  /** Whether it may have had no time to tidy up. */
+  /** Whether it was stopped or died of a signal, and so may not have cleaned up. */
   get wasCutShort(): boolean {
     return this.#wasStopped || this.#status?.signal !== null
   }

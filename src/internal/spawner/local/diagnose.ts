@@ -4,7 +4,7 @@ import { codeOf, Failure, failureOf } from "../failure.js"
 import { checkDirectory, kindOf } from "./lookup.js"
 import type { Prepared } from "./prepare.js"
 
-/** As much of a file as the kernel reads to decide how to run it. */
+/** The file's first line, within the 256 bytes that the kernel reads to decide how to run it. */
 export const firstLineOf = ({ cwd, file }: Pick<Prepared, "cwd" | "file">): string => {
   try {
     const fd = openSync(within(cwd, file), "r")
@@ -50,7 +50,10 @@ const sizeOf = (words: Iterable<string>): string => {
   return `${sizes.reduce((a, b) => a + b + 1, 0)} bytes, the longest ${longest}`
 }
 
-/** One error number has many causes: ENOENT alone may be the directory, the program or its interpreter. */
+/**
+ * Explains a failure to start. One error code has many causes: ENOENT may mean the directory, the program or its
+ * interpreter.
+ */
 export const diagnose = (prepared: Prepared, error: unknown, files: Files = disk): Failure => {
   if (error instanceof Failure) return error
   const { cwd, file, program } = prepared

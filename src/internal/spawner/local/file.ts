@@ -13,7 +13,9 @@ import { writeTo } from "./stdio.js"
 
 const { O_APPEND, O_CREAT, O_EXCL, O_NOCTTY, O_NONBLOCK, O_RDONLY, O_RDWR, O_TRUNC, O_WRONLY } = Fs.constants
 
-/** Reads and writes `fd`. Closing waits for calls under way, which would otherwise hit the number's next owner. */
+/**
+ * Reads and writes `fd`. Closing waits for pending calls, which could otherwise reach a file that reuses the number.
+ */
 const fromFd = (fd: number, name: string, release: () => void): Descriptor => {
   let calls = 0
   let state: "open" | "closing" | "closed" = "open"
@@ -64,7 +66,7 @@ const fromFd = (fd: number, name: string, release: () => void): Descriptor => {
   return makeDescriptor({ fd, read, write, close })
 }
 
-/** Through `process.stdin`, since a plain read of a terminal could not be given up. */
+/** Reads through `process.stdin`, since a plain read of a terminal cannot be cancelled. */
 const fromStdin = (): Descriptor => {
   const onData = (chunk: Buffer | string): void => inbox.push(typeof chunk === "string" ? Buffer.from(chunk) : chunk)
   const onEnd = (error?: unknown): void => inbox.end(error)
@@ -84,14 +86,14 @@ const fromStdin = (): Descriptor => {
   return makeDescriptor({ fd: 0, read: inbox.read, close })
 }
 
-/** A descriptor that this program has open, and keeps. */
+/** A file descriptor that the script already has open. Closing the result leaves it open. */
 export const fromHandle = (fd: number): Descriptor => {
   if (fd === 0) return fromStdin()
   if (fd > 2 || fd < 0) return fromFd(fd, `descriptor ${fd}`, () => {})
   return makeDescriptor({ fd, write: (bytes) => writeTo(fd === 1 ? process.stdout : process.stderr, bytes) })
 }
 
-/** Of a path or a descriptor. Whatever is wrong with it is reported when it is used. */
+/** The stats of a path or a file descriptor. Errors are ignored here, and reported when the file is used. */
 export const statOf = (file: string | number | undefined): Fs.BigIntStats | undefined => {
   try {
     if (typeof file === "string") return Fs.statSync(file, { bigint: true })
@@ -101,7 +103,7 @@ export const statOf = (file: string | number | undefined): Fs.BigIntStats | unde
   }
 }
 
-/** Whether both are one regular file, with content. */
+/** Whether both are the same non-empty regular file. */
 export const isSameFile = (a: Fs.BigIntStats | undefined, b: Fs.BigIntStats | undefined): boolean =>
   a?.isFile() === true && a.size > 0n && a.dev === b?.dev && a.ino === b.ino
 
@@ -111,20 +113,22 @@ const openFd = async (path: string, { mode, options, umask }: FileRequest): Prom
   const flags = O_WRONLY | O_CREAT | O_NOCTTY | (options.append ? O_APPEND : O_TRUNC) | (options.exclusive ? O_EXCL : 0)
   const permissions = (options.mode ?? 0o666) & ~(umask ?? 0)
   if (umask === undefined) return open(path, flags, permissions)
-  // This program's own umask applies as well, and is undone for a file that is known to be new.
+  // The script's own umask applies as well, so `fchmod` undoes it for a file that is known to be new.
   const created = await open(path, flags | O_EXCL, permissions).catch(() => undefined)
   if (created === undefined) return open(path, flags, permissions)
   await promisify(Fs.fchmod)(created, permissions).catch(() => {})
   return created
 }
 
-/** Opening a named pipe waits for its other end. Being that end for a moment frees the thread that waits. */
+/**
+ * Cancels a pending open. Opening a named pipe waits for its other end, so opening that end frees the waiting thread.
+ */
 const abandon = async (path: string, opening: Promise<number>): Promise<void> => {
   let otherEnd: number | undefined
   try {
     if (Fs.statSync(path).isFIFO()) otherEnd = Fs.openSync(path, O_RDWR | O_NONBLOCK)
   } catch {
-    // Then it is no named pipe, and the call ends by itself.
+    // The path is not a named pipe, so the open ends by itself.
   }
   await opening.then(Fs.closeSync, () => {})
   if (otherEnd !== undefined) Fs.closeSync(otherEnd)
@@ -144,7 +148,7 @@ export const openFile = (request: FileRequest): Effect.Effect<Descriptor, Failur
         const { reason, detail } = failureOf("Redirect", `cannot open ${path} to ${request.mode}`, error)
         return new Failure(reason, detail + tildeHint(request.path))
       }
-      // It may fail before the fiber gets to wait for it.
+      // Avoids an unhandled rejection if it fails before the fiber waits for it.
       opening.catch(() => {})
       const fd = yield* Effect.onInterrupt(restore(Effect.tryPromise({ try: () => opening, catch: explain })), () =>
         Effect.promise(() => abandon(path, opening))

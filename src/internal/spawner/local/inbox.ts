@@ -29,7 +29,7 @@ export class Inbox {
     this.#changes.notify()
   }
 
-  /** A socket pair ends in a reset, and a terminal in EIO, where a pipe just ends. */
+  /** A socket pair ends with ECONNRESET, and a terminal with EIO. Both count as end of file. */
   end(error?: unknown): void {
     const isClean = error === undefined || codeOf(error) === "ECONNRESET" || codeOf(error) === "EIO"
     this.#end ??= isClean ? Effect.succeed(undefined) : Effect.fail(failureOf("Redirect", "cannot read", error))
@@ -46,7 +46,7 @@ export class Inbox {
     this.#isFlowing = true
   }
 
-  /** Takes in all that comes, without back-pressure. */
+  /** Turns back-pressure off. */
   flood(): void {
     this.readAhead = Number.POSITIVE_INFINITY
     this.#flow()

@@ -7,11 +7,14 @@ import type { Prepared } from "./prepare.js"
 /** Variables that a shell sets or exports by itself. */
 const SHELL_VARIABLES = ["PWD", "OLDPWD", "SHLVL", "_", "IFS", "OPTIND", "PS1", "PS2", "PS4"]
 
-/** `env` would take a path with `=` in it for a variable, and run the first argument. `nice` passes all on as it is. */
+/** `env` would mistake a path that contains `=` for a variable. `nice -n 0` runs such a path unchanged. */
 const pastEnv = (file: string): Array<string> =>
   file.includes("=") ? [["/usr/bin/nice", "/bin/nice"].find((path) => existsSync(path)) ?? "nice", "-n", "0"] : []
 
-/** Arguments for `sh` to set what an engine cannot, a umask or redirects, and then become the program with its environment. */
+/**
+ * The arguments for an `sh` that sets a umask or redirects, which an engine cannot set. The shell then executes the
+ * program with its environment.
+ */
 export const throughShell = (
   { file, env = process.env as Record<string, string>, program }: Prepared,
   redirects = ""
@@ -33,7 +36,7 @@ export const throughShell = (
   ]
 }
 
-/** Has `spawn` start the program: by itself where that will do, or else through `sh`. It throws what `spawn` throws. */
+/** Starts the program with `spawn`: directly if possible, otherwise through `sh`. Errors from `spawn` are thrown. */
 export const invoke = <A>(
   prepared: Prepared,
   spawn: (file: string, argv: Prepared["program"]["argv"]) => A,
@@ -41,7 +44,7 @@ export const invoke = <A>(
 ): A => {
   const { file, program } = prepared
   if (program.umask !== undefined || redirects !== "") {
-    // Behind `sh`, this would only show as an exit code.
+    // Through `sh`, a bad interpreter would only show as an exit code.
     const badInterpreter = checkInterpreter(prepared)
     if (badInterpreter) throw badInterpreter
     checkBinary(prepared)
@@ -50,7 +53,7 @@ export const invoke = <A>(
   try {
     return spawn(file, program.argv)
   } catch (error) {
-    // A script with no #! line.
+    // A shell script with no #! line.
     if (codeOf(error) !== "ENOEXEC" || firstLineOf(prepared).includes("\0")) throw error
     return spawn("/bin/sh", ["sh", "--", file, ...program.argv.slice(1)])
   }

@@ -4,7 +4,7 @@ import type { Job, JobPipe } from "../job.js"
 import { eagerly } from "../operation.js"
 import type { Engine, RealPipe } from "./engine.js"
 
-/** A socket pair will do between this program and one descriptor of a child, unless SIGPIPE matters. */
+/** A socket pair can replace a pipe between the script and one descriptor of a child, unless SIGPIPE matters. */
 const canBeSocket = (job: Job, pipe: JobPipe): boolean => {
   let uses = 0
   for (const { descriptors } of job.programs) {
@@ -19,7 +19,9 @@ const isTerminal = (job: Job, pipe: JobPipe): boolean =>
       terminal && [descriptors.get(0), descriptors.get(1)].some((end) => end?._tag === "Pipe" && end.pipe === pipe)
   )
 
-/** The real pipes of a job. Those left out are the sides of a terminal, or for the engine to make as socket pairs. */
+/**
+ * Opens the real pipes of a job. It skips the sides of a terminal, and the pipes that the engine makes as socket pairs.
+ */
 export const openJobPipes = (engine: Engine, job: Job): Effect.Effect<ReadonlyMap<JobPipe, RealPipe>, Failure> => {
   const real = job.pipes.filter((pipe) => !isTerminal(job, pipe) && !(engine.prefersSockets && canBeSocket(job, pipe)))
   if (real.length === 0) return Effect.succeed(new Map())

@@ -66,7 +66,7 @@ const release = ({ job, children, ends, restoreTerminal }: Starting): Effect.Eff
   const channels = children.flatMap(({ channel }) => channel?.read ?? [])
   const closes = inTurn([...ends.values(), ...channels], (end) => end.close)
   const ended = stops.length === 0 ? closes : Effect.zipRight(Effect.all(stops, { concurrency: "unbounded" }), closes)
-  // As in a shell, what a program that ended by itself did to the terminal stays: it may be `stty`.
+  // As in a shell, a program that exits normally keeps its changes to the terminal. The program may be `stty`.
   const isUntidy = restoreTerminal && children.some((child) => child.wasCutShort)
   return isUntidy ? Effect.zipRight(ended, restoreTerminal) : ended
 }
@@ -79,7 +79,7 @@ const launchAll = (
   const { engine, children, ends } = starting
   let failed: Effect.Effect<never, Failure> | undefined
   for (const prepared of all) failed ??= launchOne(starting, prepared, pipes)
-  // Last, while the children are getting going.
+  // This comes last, so that it overlaps with the children's start-up.
   for (const [pipe, { read, write }] of pipes) {
     if (pipe.kind === "link") engine.enlargePipe?.(read.fd)
     if (pipe.held === "read") ends.set(pipe, read.take())
@@ -90,7 +90,7 @@ const launchAll = (
   return failed ? Effect.mapError(failed, (failure) => failure.at(children.length)) : Exit.succeed({ children, ends })
 }
 
-/** Makes a job's pipes and starts its programs. It is done at once, unless the engine or `prepare` has to wait. */
+/** Makes a job's pipes and starts its programs. It is synchronous, unless the engine or `prepare` has to wait. */
 export const launchJob = (
   engine: Engine,
   job: Job,

@@ -43,7 +43,7 @@ export const localBins = (dir: string): Array<string> => [
   ...(dirname(dir) === dir ? [] : localBins(dirname(dir)))
 ]
 
-/** The child's `PATH`, or this program's where the child has none. */
+/** The program's `PATH`, or the script's if the program has none. */
 export const pathOf = ({ env }: Lookup): string => env?.PATH ?? process.env.PATH ?? DEFAULT_PATH
 
 export const searchPathOf = (lookup: Lookup, bins: ReadonlyArray<string>): ReadonlyArray<string> => [

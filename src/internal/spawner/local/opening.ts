@@ -22,8 +22,8 @@ export const checkHeadroom = (count: number): void => {
 }
 
 /**
- * Throws unless Node's `spawn` will find the descriptors that it needs. When it runs out after it has made a child's
- * socket pairs, it leaves its ends of them open for good.
+ * Throws unless Node's `spawn` can open the file descriptors that it needs. If Node runs out after it has made a
+ * child's socket pairs, it leaks its ends of them.
  */
 export const checkRoomToSpawn = (stdio: ReadonlyArray<unknown>): void => {
   const pairs = stdio.filter((entry) => entry === "pipe").length

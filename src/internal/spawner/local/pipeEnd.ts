@@ -3,12 +3,13 @@ import * as Effect from "effect/Effect"
 import type { Descriptor } from "../descriptor.js"
 import type { PipeEnd } from "./engine.js"
 
-/** An end for either children or this program. */
+/** An end that either children or the script use, but not both. */
 export const soleEnd = (fd: number, take: () => Descriptor): PipeEnd => ({ fd, close: () => closeSync(fd), take })
 
 /**
- * An end for both. This program needs its descriptor to be non-blocking and children need theirs to block, and that
- * flag is shared by all copies, so each side has one that was opened separately. `open` takes over `forSelf`.
+ * An end that both children and the script use. The script needs a non-blocking descriptor, and children need a
+ * blocking one. All copies of a descriptor share that flag, so the two are opened separately. `open` takes ownership of
+ * `forSelf`.
  */
 export const doubleEnd = (forChildren: number, forSelf: number, open: () => Descriptor): PipeEnd => {
   let own: Descriptor | undefined

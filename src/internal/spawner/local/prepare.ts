@@ -16,7 +16,7 @@ export interface Located {
 
 export interface Prepared extends Located {
   readonly program: Program
-  /** `undefined` for this program's own, which is cheaper to pass on than to copy. */
+  /** `undefined` means the script's own environment, which is cheaper to pass on than to copy. */
   readonly env: Readonly<Record<string, string>> | undefined
 }
 
@@ -39,7 +39,10 @@ export const which = (name: string, lookup: Lookup): Effect.Effect<Option.Option
     return found instanceof Failure ? Option.none() : Option.some(resolve(found.cwd ?? ownDirectory(), found.file))
   })
 
-/** What this program inherited describes another terminal. Its size would mislead, and its `TERM` may be of no use. */
+/**
+ * The variables for a new terminal. The script's own describe another terminal: the size is wrong, and `TERM` may be
+ * useless.
+ */
 export const terminalVariables = ({ cleanEnv }: Program): Record<string, string | undefined> => {
   const inherited = cleanEnv ? "" : (process.env.TERM ?? "")
   const TERM = ["", "dumb", "unknown"].includes(inherited) ? "xterm-256color" : inherited
@@ -64,13 +67,13 @@ const namesDescriptor = ({ argv, descriptors }: Program): boolean =>
 const needing = (path: string, what: string): Failure | undefined =>
   existsSync(path) ? undefined : new Failure("Unsupported", `${what} needs ${path}, which this system lacks`)
 
-/** A small container may have no shell, and no /proc for /dev/fd to lead to. */
+/** A small container may have no shell, and no /proc for /dev/fd to link to. */
 const checkSystem = (program: Program): Failure | undefined =>
   (program.argv[0] === "/bin/sh" ? needing("/bin/sh", "a script") : undefined) ??
   (program.umask !== undefined ? needing("/bin/sh", "a umask") : undefined) ??
   (namesDescriptor(program) ? needing("/dev/fd", "a path from Exec.readFrom or Exec.writeTo") : undefined)
 
-/** All that can be found out before a program starts. */
+/** Finds the program, builds its environment, and makes every check that is possible before it starts. */
 export const prepare = (program: Program, exists?: (path: string) => boolean): Prepared | Failure => {
   const located = checkSystem(program) ?? locate(program.argv[0], program, exists)
   return located instanceof Failure

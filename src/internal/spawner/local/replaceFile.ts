@@ -8,7 +8,7 @@ const unlessMissing = (error: NodeJS.ErrnoException): undefined => {
   return undefined
 }
 
-/** Where a write to `path` lands, even through a link to a file that is not there yet. Makes the folders on the way. */
+/** The real path that a write to `path` reaches, even through a dangling link. Creates missing parent folders. */
 const destination = async (path: string): Promise<string> => {
   const existing = await realpath(path).catch(unlessMissing)
   if (existing !== undefined) return existing

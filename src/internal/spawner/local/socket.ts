@@ -19,7 +19,7 @@ const reader = (socket: Socket, inbox: Inbox): Descriptor => {
     // One whole turn of the event loop reads more than a pipe can hold.
     for (let turn = 0; turn < 2 && !inbox.hasEnded; turn++) await setImmediate()
     if (inbox.hasEnded) return
-    // With no other reader to be had, this program discards what comes for as long as it runs.
+    // If no helper can take the pipe over, the script discards its output for as long as the script runs.
     isLeftOpen = !drainElsewhere(socket)
     if (isLeftOpen) socket.unref()
     close()
@@ -42,11 +42,11 @@ export const fromSocket = (socket: Socket, mode: Mode): Descriptor => {
 
 let readBuffer: Buffer | undefined
 
-/** Reads the socket that `open` makes with these options. A shared one is read only while a read waits. */
+/** Reads the socket that `open` makes with these options. A shared socket is read only while a read is pending. */
 export const pipeReader = (open: (options: { onread: OnReadOpts }) => Socket, isShared: boolean): Descriptor => {
   readBuffer ??= Buffer.allocUnsafeSlow(64 * 1024)
   const inbox = new Inbox({ pause: () => socket.pause(), resume: () => socket.resume() }, isShared ? 0 : 1)
-  // With `onread`, a pause takes effect at once, and no stream's buffer takes bytes that were meant for another.
+  // With `onread`, a pause takes effect at once, so no stream buffer takes bytes that were meant for another reader.
   const callback = (size: number, buffer: Uint8Array): void =>
     inbox.push(Uint8Array.prototype.slice.call(buffer, 0, size))
   const socket = open({ onread: { buffer: readBuffer, callback } as unknown as OnReadOpts })
@@ -55,7 +55,7 @@ export const pipeReader = (open: (options: { onread: OnReadOpts }) => Socket, is
   return { ...descriptor, read: Effect.onInterrupt(inbox.read, () => Effect.sync(() => inbox.pause())) }
 }
 
-/** Takes over `fd`, an end of a pipe that no child has. Only Node can. */
+/** Takes ownership of `fd`, an end of a pipe that no child has. This works on Node, but not on Bun or Deno. */
 export const fromPipe = (fd: number, mode: Mode, isShared = false): Descriptor =>
   mode === "read"
     ? pipeReader((options) => new Socket({ ...options, fd, readable: true, writable: false }), isShared)

@@ -12,7 +12,7 @@ import type { Heard } from "./tty/witness.js"
 const GIVE_UP_AFTER_MILLIS = 1000
 const LONGEST_POLL_MILLIS = 100
 const FIRST_PS_MILLIS = 500
-/** What is left for `killSignal`, after a Ctrl-C has used up the grace period. */
+/** The time that `killSignal` still gets after a Ctrl-C has used up the grace period. */
 const LAST_CHANCE_MILLIS = 1000
 /** How long a hang-up gets to work, before `killSignal` follows. */
 const HANG_UP_MILLIS = 2000
@@ -20,18 +20,20 @@ const HANG_UP_MILLIS = 2000
 /** A child that is to be stopped. */
 export interface Target {
   readonly tree: Tree
-  /** Waits for the end of the child itself, and is `undefined` after it. */
+  /** An Effect that waits for the child's own exit, or `undefined` if it has exited. */
   readonly exit: () => Effect.Effect<unknown> | undefined
   readonly graceMillis: number
   readonly hasTerminal: boolean
-  /** The last signal that it got as a member of this program's own group. */
+  /** The last signal that it got as a member of the script's process group. */
   readonly heard: Effect.Effect<Heard | undefined>
 }
 
 const has = (mask: number, signal: Signal): boolean =>
   signalNumber(signal) < 32 && (mask & (1 << (signalNumber(signal) - 1))) !== 0
 
-/** Only a child's own exit is announced, so its descendants are polled. `ps` is costly, so it runs ever more rarely. */
+/**
+ * Waits for the tree to end. Descendants send no exit event, so they are polled. `ps` is costly, so its intervals grow.
+ */
 const waitUntil = ({ tree, exit }: Target, millis: number, isOver = () => tree.isKnownToBeGone): Effect.Effect<void> =>
   Effect.gen(function* () {
     const start = performance.now()
@@ -47,8 +49,8 @@ const waitUntil = ({ tree, exit }: Target, millis: number, isOver = () => tree.i
   })
 
 /**
- * Many programs take a second signal as the order to quit at once. So those that had a Ctrl-C are left to act on it.
- * Gives what remains of the grace period.
+ * Many programs quit at once on a second signal. So processes that got a Ctrl-C first get time to act on it. Returns
+ * what remains of the grace period.
  */
 const afterCtrlC = (target: Target): Effect.Effect<number> =>
   Effect.gen(function* () {
@@ -62,8 +64,8 @@ const afterCtrlC = (target: Target): Effect.Effect<number> =>
   })
 
 /**
- * Programs that are made for a terminal expect to end by its hang-up, and shells ignore SIGTERM. Others would die of
- * SIGHUP in the middle of their clean-up, so each process gets the signal that it is ready for.
+ * Stops a tree on a terminal. Terminal programs expect SIGHUP, and shells ignore SIGTERM. But SIGHUP would kill other
+ * programs in the middle of their clean-up. So each process gets the signal that it is prepared for.
  */
 const hangUp = (target: Target, signal: Signal, graceMillis: number): Effect.Effect<void> =>
   Effect.gen(function* () {
@@ -81,7 +83,7 @@ const hangUp = (target: Target, signal: Signal, graceMillis: number): Effect.Eff
     yield* waitUntil(target, graceMillis - first)
   })
 
-/** Sends `signal`, and SIGKILL after the grace period. Gives the ids of the processes that outlive even that. */
+/** Sends `signal`, and SIGKILL after the grace period. Returns the ids of the processes that survive both. */
 export const stopTree = (target: Target, signal: Signal): Effect.Effect<ReadonlyArray<number>> =>
   Effect.gen(function* () {
     const { tree } = target

@@ -10,7 +10,10 @@ export const helperEnv = (): Record<string, string> => ({
   PATH: process.env.PATH ? `${DEFAULT_PATH}:${process.env.PATH}` : DEFAULT_PATH
 })
 
-/** A helper of the library's own. It holds no directory, and the terminal's signals do not reach it. */
+/**
+ * Starts a helper shell of the library. It runs in `/` and in its own session, where the terminal's signals do not
+ * reach it.
+ */
 export const spawnHelper = (
   script: string,
   args: ReadonlyArray<string>,
@@ -35,7 +38,7 @@ export const whenStarted = (child: ChildProcess): Promise<ChildProcess> =>
 
 const ANSWER_MILLIS = 10_000
 
-/** What a tool of the system prints, or `undefined` if it fails or hangs. Unless detached, it shares the terminal. */
+/** The output of a system tool, or `undefined` if the tool fails or hangs. Unless detached, it shares the terminal. */
 export const askHelper = async (
   file: string,
   args: ReadonlyArray<string>,
@@ -65,14 +68,16 @@ export const drainElsewhere = (pipe: number | Socket): boolean => {
     cat.unref()
     return cat.pid !== undefined
   } catch {
-    // There is no process to spare, or this is Bun, which cannot pass a child's output on.
+    // No process can be started, or this is Bun, which cannot pass one child's output to another.
     return false
   }
 }
 
-/** Gives whether there was such a process, or such a group for a negative id, even one that may not be signalled. */
+/**
+ * Signals a process, or a group if `id` is negative. Returns whether it exists, even if signalling it is not permitted.
+ */
 export const sendSignal = (id: number, signal: string | 0): boolean => {
-  // Each command's exit asks after an empty group, and the stack of that error would cost more than the call.
+  // Each exit probes a group that is usually empty. Capturing that error's stack would cost more than the call.
   const { stackTraceLimit } = Error
   try {
     Reflect.set(Error, "stackTraceLimit", 0)

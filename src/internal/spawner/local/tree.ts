@@ -4,10 +4,12 @@ import { sendSignal } from "./system.js"
 import type { Entry, Table } from "./table/entry.js"
 import { processTable } from "./table/table.js"
 
-/** A child and the descendants that can be found: by their parents, and by its group and session if it leads them. */
+/**
+ * A child and its descendants. They are found by their parents, and by the child's group and session if it leads them.
+ */
 export class Tree {
   #root: Entry | undefined
-  /** Remembered, since one whose parent dies can no longer be found. */
+  /** Remembered, since a process whose parent has died can no longer be found. */
   #descendants: Table = []
   #isRootAlive = true
   #hasGroup: boolean
@@ -33,7 +35,7 @@ export class Tree {
     return !this.#isRootAlive && !this.#hasGroup && !this.#hasJobs && this.#descendants.length === 0
   }
 
-  /** Those that are left, as the last reading showed them. */
+  /** The processes that were left at the last reading of the process table. */
   get members(): Table {
     return this.#isRootAlive && this.#root ? [this.#root, ...this.#descendants] : this.#descendants
   }
@@ -42,11 +44,13 @@ export class Tree {
     return [...(this.#isRootAlive ? [this.pid] : []), ...this.#descendants.map(({ pid }) => pid)]
   }
 
-  /** Forgets those that have gone. It needs no table, but finds nobody new, and takes a zombie for alive. */
+  /**
+   * Forgets the processes that are gone, without reading the table. It finds no new ones, and counts a zombie as alive.
+   */
   readonly probe: Effect.Effect<void> = Effect.sync(() => this.#update(undefined))
 
   readonly refresh: Effect.Effect<void> = Effect.suspend(() => {
-    // The root may end while `ps` runs, and its row is then no sign that the id was given to another.
+    // The root may end while `ps` runs. Its row must not then be mistaken for a new process that reuses the id.
     const wasRootAlive = this.#isRootAlive
     return this.isKnownToBeGone ? Effect.void : Effect.map(processTable, (table) => this.#update(table, wasRootAlive))
   })
@@ -73,7 +77,7 @@ export class Tree {
     if (!this.#isRootAlive) this.#hasGroup &&= sendSignal(-this.pid, 0)
   }
 
-  /** Each process gets it once. */
+  /** Sends a signal to each process exactly once. */
   send(signal: Signal): void {
     const reachedGroup = this.#hasGroup && sendSignal(-this.pid, signal)
     if (this.#isRootAlive && !reachedGroup) sendSignal(this.pid, signal)
@@ -81,8 +85,8 @@ export class Tree {
   }
 
   /**
-   * Has `signal` end the tree, and wakes those that are suspended. It is held still meanwhile, so that none slips out.
-   * A group's signal also reaches a process that is being forked; without one, searches go on until nothing is new.
+   * Suspends the tree so that no new process escapes, calls `signal`, and then resumes the tree. A signal to a group
+   * also reaches a process that is being forked. Without a group, the search repeats until it finds no new process.
    */
   end(signal: () => void): Effect.Effect<void> {
     return Effect.gen(this, function* () {

@@ -1,9 +1,9 @@
-/** One step that a child takes before it becomes the program. */
+/** One action on file descriptors, which a child performs before it executes the program. */
 export type Action =
   | { readonly _tag: "Copy"; readonly from: number; readonly to: number }
   | { readonly _tag: "Null" | "Close" | "CloseFrom"; readonly fd: number }
 
-/** The steps that turn this program's descriptors into exactly `table`, which gives the source of each. */
+/** The actions that turn the script's descriptors into exactly `table`, which gives the source of each. */
 export const arrange = (table: ReadonlyMap<number, number | string>): Array<Action> => {
   const sources = new Set(table.values())
   const rescues: Array<Action> = []
@@ -32,7 +32,9 @@ export const arrange = (table: ReadonlyMap<number, number | string>): Array<Acti
   return [...rescues, ...rest, { _tag: "CloseFrom", fd: highest + 1 }]
 }
 
-/** What closes all from `first` on, one by one: those of `inheritable`, and the spares that `actions` make. */
+/**
+ * The descriptors from `first` on, to close one by one without `closefrom`: the inheritable ones, and the spare copies.
+ */
 export const strays = (
   actions: ReadonlyArray<Action>,
   first: number,

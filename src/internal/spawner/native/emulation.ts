@@ -4,13 +4,13 @@ import type { Launch } from "../local/engine.js"
 import { type Libc, systemError } from "./libc.js"
 import type { Spawn } from "./spawn.js"
 
-// QEMU gives the child of `posix_spawn` a memory of its own, so glibc never learns why its `exec` failed. The child just
-// exits with 127. Container images for another processor are built and run that way.
+// QEMU gives the child of `posix_spawn` its own memory, so glibc never learns why its `exec` failed. The child just
+// exits with 127. Container images for another processor are built and run under QEMU.
 
-/** Linux's limit on one word, with pages of 4 KiB. */
+/** Linux's limit on one argument, with pages of 4 KiB. */
 const LONGEST_WORD = 128 * 1024
 
-/** Tries to start what cannot be started. */
+/** Whether `posix_spawn` loses the errors of `exec`. The test is to execute a directory, which must fail. */
 export const losesErrors = (libc: Libc, spawn: Spawn): boolean => {
   const stdio = new Map([0, 1, 2].map((fd) => [fd, "null" as const]))
   const request = {

@@ -62,7 +62,7 @@ const make = (libc: Libc): Engine => {
       }
     },
     pipes: (count, isShared) => {
-      // Only /proc can open a nameless pipe again.
+      // An anonymous pipe can be opened a second time only through /proc.
       if (isShared && !libc.hasProc) return portableEngine.pipes(count, isShared)
       try {
         return Effect.succeed(openPipes(libc, count, isShared))
@@ -81,7 +81,7 @@ const make = (libc: Libc): Engine => {
 
 let engine: Engine | undefined
 
-/** Starts processes with `posix_spawn`, which unlike Node's fork takes no longer in a large program. */
+/** Starts processes with `posix_spawn`. Unlike Node's fork, it does not get slower as the script's memory grows. */
 export const nativeEngine = (libc: Libc): Engine => {
   engine ??= make(libc)
   return engine

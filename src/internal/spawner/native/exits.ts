@@ -10,8 +10,8 @@ import { Reaper, reap } from "./reaper.js"
 const SYS_PIDFD_OPEN = 434
 
 /**
- * Waits for each child on its pidfd, which needs no signal. The reaper takes those that get none, as under an old
- * kernel, a sandbox or a shortage of descriptors.
+ * Waits for each child on its pidfd, which needs no signal. The reaper handles a child that gets no pidfd, as on an old
+ * kernel, in a sandbox, or when descriptors run out.
  */
 export const watchingExits = (libc: Libc): ((pid: number) => Launched) => {
   const reaper = new Reaper(libc)

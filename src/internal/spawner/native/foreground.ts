@@ -9,7 +9,9 @@ const SIG_SETMASK = 2
 /** Room for a `sigset_t`. */
 const signalSet = (): BigUint64Array => new BigUint64Array(16)
 
-/** Makes `group` the foreground group of this program's terminal. From the background, SIGTTOU must be blocked for that. */
+/**
+ * Makes `group` the foreground group of the script's terminal. From the background, SIGTTOU must be blocked for that.
+ */
 export const claimTerminal = (libc: Libc, group: number): boolean => {
   let fd: number
   try {

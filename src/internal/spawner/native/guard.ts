@@ -17,7 +17,7 @@ const markUniquely = (libc: Libc): void => {
   libc.setrlimit(RLIMIT_LOCKS, limits)
 }
 
-/** Keeps the end that this program writes to, and closes the guard's. */
+/** Keeps the end that the script writes to, and closes the guard's end. */
 const channelOf = (libc: Libc, { read, write }: Readonly<Record<"read" | "write", number>>): Channel => {
   let isOpen = true
   closeSync(read)

@@ -11,7 +11,9 @@ const LONGEST_PAUSE_MILLIS = 100
 
 const longer = (millis: number): number => Math.min(millis * 2, LONGEST_PAUSE_MILLIS)
 
-/** Types into a pseudo-terminal. Node would block the whole program on one that is full, so this tries again later. */
+/**
+ * Types into a pseudo-terminal. Node would block the whole script on a full terminal, so this retries later instead.
+ */
 export class Keyboard {
   #state: "open" | "ended" | "unplugged" = "open"
   #timer: NodeJS.Timeout | undefined
@@ -22,7 +24,7 @@ export class Keyboard {
     private readonly slave: number
   ) {}
 
-  /** How many bytes it took, or `undefined` if it never will. */
+  /** Returns how many bytes the terminal accepted, or `undefined` if it will accept no more. */
   #write(bytes: Uint8Array): number | undefined {
     try {
       return writeSync(this.master, bytes)
@@ -40,8 +42,8 @@ export class Keyboard {
   }
 
   /**
-   * A terminal's input has no lasting end: Ctrl-D ends one read, and a password prompt throws it away. So it is typed
-   * again whenever nothing waits to be read.
+   * A terminal has no lasting end of file: Ctrl-D ends one read, and a password prompt discards it. So Ctrl-D is typed
+   * again whenever no input is waiting to be read.
    */
   end(): void {
     if (this.#state !== "open") return

@@ -88,7 +88,7 @@ export const checked = (libc: Libc, result: number): number => {
 
 const F_SETPIPE_SZ = 1031
 
-/** It is refused once the user's pipes hold too much, which does no harm. */
+/** The system refuses once the user's pipes are too large in total, which does no harm. */
 export const enlargePipe = (libc: Libc, fd: number): void => void libc.fcntl(fd, F_SETPIPE_SZ, READ_SIZE)
 
 const UNKNOWN_SYSTEM = "it needs Node on Linux on x64 or arm64, with glibc 2.29 or musl 1.1.24 or later"
@@ -104,7 +104,7 @@ const load = (): Libc | string => {
 
 let loaded: Libc | string | undefined
 
-/** Loads them on first use, or says why the native engine cannot run here. */
+/** Loads the C functions on first use, or returns the reason why the native engine cannot run here. */
 export const loadLibc = (): Libc | string => {
   loaded ??= load()
   return loaded

@@ -4,10 +4,12 @@ import { processTable } from "../local/table/table.js"
 import { type Libc, loadLibc } from "./libc.js"
 import { peek, WNOHANG } from "./reaper.js"
 
-/** Leaves out the children of other threads. Orphans go to the main one. */
+/** Leaves out the children of other threads. Orphans become children of the main thread. */
 const WNOTHREAD = 0x20000000
 const SWEEP_MILLIS = 40
-/** A child that Node or this library started is reaped within a turn of the event loop, so it is never seen this often. */
+/**
+ * A zombie seen this often is an orphan. Node and this library reap their own children within a turn of the event loop.
+ */
 const SIGHTINGS = 3
 
 const zombies = async (libc: Libc): Promise<ReadonlySet<number>> => {
@@ -39,7 +41,10 @@ const sweepOnExits = (libc: Libc): void => {
 
 let isSettled = false
 
-/** Process 1 of a container inherits every orphan, and Node never reaps those. This does, on either engine. */
+/**
+ * If the script is process 1 of a container, it inherits every orphan, which Node never reaps. This reaps them, on
+ * either engine.
+ */
 export const reapOrphansIfInit = (): void => {
   if (isSettled || process.pid !== 1) return
   isSettled = true

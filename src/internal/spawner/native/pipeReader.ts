@@ -14,10 +14,10 @@ const { EAGAIN, EINTR } = constants.errno
 
 /** What a pipe holds unless it is enlarged. */
 const USUAL_SIZE = 64 * 1024
-/** Enough for all that a pipe holds, and few enough for a child that never pauses to let the event loop turn. */
+/** Enough reads to empty a pipe, but few enough that a child which never pauses cannot block the event loop. */
 const READS_PER_TURN = 4
 
-/** With no other reader to be had, this program discards what a daemon writes for as long as it runs. */
+/** If no helper can take the pipe over, the script discards a daemon's output for as long as the script runs. */
 const discard = (fd: number): void => {
   new Socket({ fd, readable: true, writable: false })
     .on("error", () => {})

@@ -1,11 +1,11 @@
 import { setImmediate } from "node:timers"
 import type { Ffi } from "./ffi.js"
 
-/** Calls back on each turn of the event loop in which a descriptor can be read. It keeps the program alive. */
+/** Calls back on each turn of the event loop in which a descriptor can be read. It keeps the script alive. */
 export interface Watch {
   readonly pause: () => void
   readonly resume: () => void
-  /** Stops keeping the program alive. */
+  /** Stops keeping the script alive. */
   readonly unref: () => void
   /** To be called before the descriptor is closed. */
   readonly close: () => void
@@ -20,13 +20,14 @@ const callReady = (): void => {
       callback()
     }
   } finally {
-    // One that throws must not keep the others waiting for ever.
+    // A callback that throws must not keep the others waiting for ever.
     if (ready.size > 0) setImmediate(callReady)
   }
 }
 
 export const watchReadable = ({ poll }: Pick<Ffi, "poll">, fd: number, callback: () => void): Watch => {
-  // koffi calls from outside Node's own callbacks, where no promise that was resolved would ever go on.
+  // koffi calls this outside Node's own callbacks, where promise continuations would not run. So the callback is
+  // deferred.
   const onReadable = (): void => {
     if (ready.size === 0) setImmediate(callReady)
     ready.add(callback)

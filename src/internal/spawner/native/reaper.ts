@@ -16,7 +16,7 @@ const LOST: ExitStatus = { code: 255, signal: null }
 const statusOf = (raw: number): ExitStatus =>
   (raw & 0x7f) === 0 ? { code: (raw >> 8) & 0xff, signal: null } : { code: null, signal: signalName(raw & 0x7f) }
 
-/** Jest gives tests a copy of `process` that gets no signals, so the children are also looked at this often. */
+/** Jest gives tests a copy of `process` that gets no signals, so the children are also polled at this interval. */
 const POLL_MILLIS = 100
 
 const raw = new Int32Array(1)
@@ -33,16 +33,16 @@ const info = new Int32Array(32)
 export const peek = (libc: Libc, flags = 0): number =>
   libc.waitid(P_ALL, 0, info.fill(0), WEXITED | WNOHANG | WNOWAIT | flags) || (info[SI_PID] ?? 0)
 
-/** Collects exits on SIGCHLD: those of the children that it is given, since `child_process` waits for its own. */
+/** Collects exits on SIGCHLD. It reaps only adopted children, since `child_process` waits for its own. */
 export class Reaper {
   readonly #listeners = new Map<number, (status: ExitStatus) => void>()
-  /** Those that keep this program alive. */
+  /** The children that keep the script alive. */
   readonly #held = new Set<number>()
   #timer: NodeJS.Timeout | undefined
 
   constructor(private readonly libc: Libc) {}
 
-  /** Gives the way to stop the child from keeping this program alive. */
+  /** Returns a function that stops the child from keeping the script alive. */
   adopt(pid: number, listener: (status: ExitStatus) => void): () => void {
     if (!this.#timer) {
       process.on("SIGCHLD", this.#onSignal)
@@ -74,18 +74,20 @@ export class Reaper {
     if (!status) return
     this.#listeners.delete(pid)
     this.#held.delete(pid)
-    // First, since the listener may go straight on with the program that waited.
+    // This comes first, since the listener may synchronously resume the code that waited.
     this.#settle()
     listener(status)
   }
 
-  /** One signal may stand for many exits. A peek names the next, which spares a call for each child that still runs. */
+  /**
+   * One SIGCHLD may stand for many exits. `peek` names the next one, which saves a call for each child that still runs.
+   */
   readonly #onSignal = (): void => {
     while (this.#listeners.size > 0) {
       const pid = peek(this.libc)
       if (this.#listeners.has(pid)) this.#reap(pid)
       else {
-        // Another's child is first in line, and hides those behind it.
+        // A child that was not adopted is first in line, and hides the exits behind it.
         if (pid !== 0) for (const own of [...this.#listeners.keys()]) this.#reap(own)
         break
       }

@@ -16,7 +16,10 @@ const orThrow = (errno: number): void => {
   if (errno !== 0) throw systemError(errno)
 }
 
-/** No signal is blocked, and none ignored. `sigfillset` would leave out the C library's own, which it then ignores. */
+/**
+ * Unblocks and resets every signal. `sigfillset` would leave out the C library's own signals, which would then be
+ * ignored.
+ */
 const attributesWith = ({ attributes: calls }: Libc, flags: number): BigInt64Array => {
   const attributes = structure()
   calls.init(attributes)
@@ -27,7 +30,9 @@ const attributesWith = ({ attributes: calls }: Libc, flags: number): BigInt64Arr
 
 const PROBE = "EFFECT_CMD_PROBE"
 
-/** Test runners and scripts replace `process.env` with an object that C knows nothing of. */
+/**
+ * Whether `env` is the C library's environment. Test runners and scripts may replace `process.env` with a plain object.
+ */
 const isEnviron = (libc: Libc, env: NodeJS.ProcessEnv): boolean => {
   Reflect.set(env, PROBE, "1")
   const isSeen = libc.getenv(PROBE) !== null
@@ -42,7 +47,7 @@ const variablesOf = (env: NodeJS.ProcessEnv): Array<string | null> => {
   return variables
 }
 
-/** This program's descriptors that are not close-on-exec. Without /proc they pass to the child, as they do under Node. */
+/** The script's descriptors that are not close-on-exec. Without /proc they pass to the child, as they do under Node. */
 const inheritable = (libc: Libc): Array<number> =>
   (libc.hasProc ? readdirSync("/proc/self/fd") : []).map(Number).filter((fd) => libc.fcntl(fd, F_GETFD, 0) === 0)
 
@@ -50,7 +55,7 @@ type Request = Pick<Launch, "stdio" | "cwd" | "env" | "leadsGroup" | "terminal">
   readonly program: Pick<Launch["program"], "descriptors">
 }
 
-/** Starts one process and gives its id, or throws as Node does. */
+/** Starts one process and returns its id, or throws as Node does. */
 export type Spawn = (request: Request, file: string, argv: ReadonlyArray<string>) => number
 
 export const makeSpawn = (libc: Libc): Spawn => {

@@ -19,14 +19,17 @@ const TIOCSWINSZ = 0x5414
 const F_DUPFD_CLOEXEC = 1030
 const READ_SIZE = 4096
 
-/** More than a terminal holds, so that a descendant which goes on writing cannot keep the last reading from ending. */
+/** More reads than a full terminal needs. The limit ends the last reading even if a descendant keeps writing. */
 const MOST_LAST_READS = 256
 
 const [BRKINT, IMAXBEL, IUTF8] = [0o2, 0o20000, 0o40000]
 const ONLCR = 0o4
 const ECHO = 0o10
 
-/** What emulators add to the kernel's modes. Without IUTF8, a backspace erases only the last byte of a character. */
+/**
+ * Sets the modes that terminal emulators add to the kernel's. Without IUTF8, backspace erases only a character's last
+ * byte.
+ */
 const setModes = (libc: Libc, slave: number, { echo, crlf }: TerminalRequest): void => {
   // Room for a `struct termios`, which starts with the input, output, control and local flags.
   const modes = new Uint32Array(16)
@@ -49,7 +52,7 @@ const openSides = (libc: Libc, request: TerminalRequest, user: Program["user"]) 
     return { master, path, slave, forNode: keep(checked(libc, libc.fcntl(master, F_DUPFD_CLOEXEC, 3))) }
   })
 
-/** This program holds the child's side until the exit, so that a child which closes its own is not hung up on. */
+/** The script keeps the child's side open until the exit, so that a child which closes its own copy gets no hang-up. */
 export const openTerminal = (libc: Libc, request: TerminalRequest, user: Program["user"]): Terminal => {
   const { master, path, slave, forNode } = openSides(libc, request, user)
   const keyboard = new Keyboard(libc, master, slave)
@@ -61,7 +64,10 @@ export const openTerminal = (libc: Libc, request: TerminalRequest, user: Program
   const stream = new ReadStream(forNode, { onread: { buffer, callback: take } } as object as SocketConstructorOpts)
   const inbox: Inbox = new Inbox({ pause: () => stream.pause(), resume: () => stream.resume() }, 16)
 
-  /** After a short read from a terminal that was hung up, libuv reports the end without reading on. */
+  /**
+   * Reads what is left. After a short read from a terminal that was hung up, libuv reports the end without reading
+   * further.
+   */
   const readLast = (): void => {
     try {
       for (let reads = 0; state !== "closed" && reads < MOST_LAST_READS; reads++) {
@@ -85,7 +91,7 @@ export const openTerminal = (libc: Libc, request: TerminalRequest, user: Program
 
   const close = (): void => {
     if (state === "closed") return
-    // The reader has had enough, and the child learns that as it would from a pipe.
+    // The reader has stopped reading, so the child gets SIGPIPE, as it would from a pipe.
     if (state === "running" && leader !== undefined) sendSignal(-leader, "SIGPIPE")
     releaseSlave()
     state = "closed"

@@ -14,7 +14,7 @@ import { whenStarted } from "../local/system.js"
 import { runtime } from "../runtime.js"
 import { realPipes } from "./pipes.js"
 
-/** Deno arranges the descriptors above 2 one by one, so it would copy a source that it has replaced by then. */
+/** Deno sets up the descriptors above 2 one by one, so it could copy a source that it has already overwritten. */
 const checkOrder = ({ stdio }: Launch): void => {
   for (const [fd, source] of stdio) {
     if (fd > 2 && typeof source === "number" && source < fd && (stdio.get(source) ?? source) !== source) {
@@ -43,7 +43,7 @@ const spawnChild = (launch: Launch, file: string, [argv0, ...args]: Launch["prog
   }
 }
 
-/** A session's leader gets its controlling terminal by opening it, which Node cannot have it do. */
+/** A session leader gets its controlling terminal by opening it. Node cannot arrange that, so `sh` does. */
 const spawnProgram = (launch: Launch): ChildProcess => {
   checkBinary(launch)
   if (runtime === "deno") checkOrder(launch)

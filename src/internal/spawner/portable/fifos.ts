@@ -15,13 +15,13 @@ import { isNode } from "../runtime.js"
 import { cannotMake, type PipeSource, privateDirectory } from "./pipeSource.js"
 import { polled } from "./polled.js"
 
-// Node cannot call pipe(2) or mkfifo(3), so a helper does, and this program opens the result by its path.
+// Node cannot call pipe(2) or mkfifo(3), so a helper does, and the script opens the result by its path.
 
 type Paths = Effect.Effect<ReadonlyArray<string>, Failure, Scope.Scope>
 
 const STDIO: Array<"pipe" | "ignore"> = ["pipe", "pipe", "ignore"]
 
-/** Starts a helper, and gives its first `count` lines or fails for `reason`. Closing the scope ends it. */
+/** Starts a helper, and returns its first `count` lines or fails with `reason`. Closing the scope ends the helper. */
 const linesOfHelper = (launch: () => ChildProcess, count: number, reason: Reason): Paths =>
   Effect.gen(function* () {
     const start = async () => {
@@ -48,7 +48,9 @@ const linesOfHelper = (launch: () => ChildProcess, count: number, reason: Reason
     return yield* Effect.fail(new Failure(reason, "cannot make a pipe: a helper process failed to"))
   })
 
-/** Each stage of a shell's pipeline holds a pipe as its stdin, and Linux lets this program open that too. */
+/**
+ * Each stage of a shell's pipeline holds a pipe as its stdin, and Linux lets the script open that pipe through /proc.
+ */
 const anonymous = (count: number): Paths => {
   const hold = 'hold() { exec 5<&0; read -r pid _ </proc/self/stat; echo "/proc/$pid/fd/5" >&3; read -r _ <&4; }'
   return linesOfHelper(
@@ -67,12 +69,12 @@ const named = (count: number): Paths =>
     return paths
   })
 
-/** The event loop's, and the one that serves as a lock. */
+/** libuv makes two: one for the event loop's signals, and one as a lock. */
 const PIPES_PER_DONOR = 2
 
 /**
- * Every Node has pipes that libuv made for its signals. This one empties those that it did not inherit, prints their
- * paths, and dies at the end of its input without touching them again.
+ * Every Node process has pipes that libuv made for its signals. The donor is a Node process that empties the pipes that
+ * it did not inherit, and prints their paths. At the end of its input, it dies without touching them again.
  */
 const DONOR = `
 const pipesOf = (pid) => new Map(fs.readdirSync("/proc/" + pid + "/fd").flatMap((fd) => {
@@ -118,7 +120,7 @@ const openPath = (path: string, flags: number): number => {
 
 const openAll = (paths: ReadonlyArray<string>, isShared: boolean): Array<RealPipe> =>
   allOrNone((keep) => {
-    // Bun and Deno put no socket on a descriptor, and kqueue does not report the end of a named pipe.
+    // Bun and Deno cannot wrap a descriptor in a socket, and kqueue does not report the end of a named pipe.
     const hasEvents = isNode && process.platform === "linux"
     const endOf = (path: string, mode: Mode): PipeEnd => {
       const flags = mode === "read" ? constants.O_RDONLY : constants.O_WRONLY
@@ -142,7 +144,7 @@ export const anonymousPipes: PipeSource = {
   make: opening(anonymous)
 }
 
-/** An executable of another name may be an application with Node built in, which would not run the script. */
+/** An executable with another name may be an application with Node built in, which would not run the donor's code. */
 export const donatedPipes: PipeSource = {
   isPossible: () => hasProc() && isNode && /^node(js)?$/.test(basename(process.execPath)),
   make: opening(donated)

@@ -6,11 +6,11 @@ import type * as Scope from "effect/Scope"
 import { type Failure, failureOf } from "../failure.js"
 import type { RealPipe } from "../local/engine.js"
 
-/** One way to come by pipes. */
+/** One way to make pipes. */
 export interface PipeSource {
   /** Whether it is worth a try on this system. */
   readonly isPossible: () => boolean
-  /** As the engine's `pipes`. The scope holds what was needed to make them, and they outlive it. */
+  /** As the engine's `pipes`. The scope holds the helpers that make the pipes, and the pipes outlive it. */
   readonly make: (count: number, isShared: boolean) => Effect.Effect<ReadonlyArray<RealPipe>, Failure, Scope.Scope>
 }
 

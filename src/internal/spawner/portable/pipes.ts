@@ -6,8 +6,9 @@ import type { PipeSource } from "./pipeSource.js"
 import { socketPairs } from "./socketPairs.js"
 
 /**
- * The best first. On Linux a socket cannot be opened as `/dev/fd/N`, and may give its writer an error in place of
- * SIGPIPE. Elsewhere it does neither, while a child that waits with kqueue would never see a named pipe end.
+ * The best source comes first. On Linux, a socket cannot be opened as `/dev/fd/N`, and may give its writer an error in
+ * place of SIGPIPE. Other systems have neither problem, but there a child that waits with kqueue never sees a named
+ * pipe end.
  */
 const sources = (): ReadonlyArray<PipeSource> =>
   process.platform === "linux" ? [anonymousPipes, donatedPipes, namedPipes, socketPairs] : [socketPairs, namedPipes]

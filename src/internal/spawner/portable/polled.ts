@@ -14,7 +14,10 @@ const CAPACITY = 1024 * 1024
 
 const isBlocked = (error: unknown): boolean => codeOf(error) === "EAGAIN" || codeOf(error) === "EINTR"
 
-/** Repeats `attempt` while it would block. Even the first waits a turn, so that a flood cannot starve the timers. */
+/**
+ * Repeats `attempt` while it would block. Even the first attempt waits a turn, so that endless data cannot starve
+ * timers.
+ */
 const polling = <A>(verb: string, attempt: () => A): Effect.Effect<A, Failure> =>
   new Operation((resume) => {
     let tries = 0
@@ -52,8 +55,9 @@ const readChunk = (fd: number): Uint8Array | undefined => {
 }
 
 /**
- * Takes over `fd`, a non-blocking end of a pipe, where the event loop cannot wait for it. A blocking call on a worker
- * thread would not do: it could not be given up, and a few would use up the pool. `blocking` is the same end, for a child.
+ * Takes ownership of `fd`, a non-blocking end of a pipe, and polls it. This is for systems where the event loop cannot
+ * wait for it. Blocking calls on worker threads cannot be cancelled, and a few would use up the thread pool. `blocking`
+ * is the same end, opened for a child.
  */
 export const polled = (fd: number, blocking: number): Descriptor => {
   let isClosed = false

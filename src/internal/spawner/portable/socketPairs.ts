@@ -19,7 +19,7 @@ interface Handle {
 
 const handleOf = (socket: Socket): Handle | null => (socket as Socket & { _handle: Handle | null })._handle
 
-/** A socket cannot be opened twice, so it blocks, as children expect, except while this program waits for it. */
+/** A socket cannot be opened twice. So it is blocking, as children expect, except while the script waits for it. */
 const endOf = (socket: Socket, own: Descriptor, isShared: boolean): PipeEnd => {
   const fd = handleOf(socket)?.fd ?? -1
   let waiting = 0
@@ -51,7 +51,7 @@ const endOf = (socket: Socket, own: Descriptor, isShared: boolean): PipeEnd => {
   return { fd, close: () => socket.destroy(), take }
 }
 
-/** Any process may connect to an abstract address, so this program's own connection is known by a secret. */
+/** Any process may connect to an abstract address, so the script identifies its own connection by a random token. */
 const connectPair = (server: Server, path: string, isShared: boolean, opened: Set<Socket>): Promise<RealPipe> =>
   new Promise((resolve, reject) => {
     const secret = randomHex(16)
@@ -67,7 +67,7 @@ const connectPair = (server: Server, path: string, isShared: boolean, opened: Se
       writer.once("data", (said) => {
         if (String(said) !== secret) return
         server.off("connection", greet).off("error", reject)
-        // Node would close it on seeing its reader leave, and children may still be given its number.
+        // Node would close the socket when its reader leaves, but children may still be given its file descriptor.
         handleOf(writer)?.readStop()
         const pipe = {
           read: endOf(reader, reading, isShared),
@@ -102,7 +102,7 @@ const address = Effect.suspend(() =>
     ? Effect.succeed(`\0effect-cmd-${randomHex(16)}`)
     : Effect.flatMap(privateDirectory, (dir) => {
         const path = join(dir, "s")
-        // libuv would cut it short, and so bind outside the directory.
+        // libuv would truncate a longer path, and so bind outside the directory.
         return Buffer.byteLength(path) < 104 ? Effect.succeed(path) : Effect.fail(cannotMake("TMPDIR is too long"))
       })
 )

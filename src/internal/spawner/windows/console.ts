@@ -13,7 +13,7 @@ const opensConsole = (): boolean => {
 let found: boolean | undefined
 
 /**
- * Whether this program has a console. Without one, Windows opens a window for each console program that is not hidden.
+ * Whether the script has a console. Without one, Windows opens a window for each console program that is not hidden.
  * With one, hiding would do harm: a child would get a console that nobody sees, and ask for a password there.
  */
 export const hasConsole = (): boolean => {

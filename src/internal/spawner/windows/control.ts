@@ -18,8 +18,8 @@ const endTree = (pid: number): Promise<unknown> =>
   }).catch(() => {})
 
 /**
- * Windows has no signals: the process is ended at once, and its status names the signal that was asked for.
- * A wrapper is a `cmd.exe` that stands for the program under it.
+ * Windows has no signals: the process is ended at once, and its status names the signal that was asked for. `isWrapper`
+ * means that the child is a `cmd.exe` which runs the real program.
  */
 export const control = (child: ChildProcess, isWrapper: boolean): Omit<StartedProcess, "stdout" | "stderr"> => {
   const pid = child.pid ?? 0

@@ -9,7 +9,7 @@ import { findProgram, isProgram, type Search } from "./lookup.js"
 export interface Invocation {
   readonly file: string
   readonly args: ReadonlyArray<string>
-  /** Who reads the command line, if not the C runtime. */
+  /** Which shell parses the command line, if not the C runtime. */
   readonly reader?: "sh" | "cmd" | undefined
 }
 

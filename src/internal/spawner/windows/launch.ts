@@ -10,7 +10,7 @@ const MAX_CMD_LINE = 8191
 const tooLong = (limit: number, who: string): Failure =>
   new Failure("TooLong", `its arguments are too long (${who} takes ${limit} characters); use stdin or a file instead`)
 
-/** As the C runtime reads an argument. Node quotes only where it must, and Git's shell expands a bare `*`. */
+/** Quotes an argument for the C runtime. Node quotes only where it must, and Git's shell would expand a bare `*`. */
 const quote = (word: string): string => `"${word.replace(/(?<!\\)\\+(?="|$)/g, "$&$&").replaceAll('"', '\\"')}"`
 
 const lengthOf = ({ file, args }: Invocation): number => args.reduce((sum, arg) => sum + arg.length + 1, file.length)

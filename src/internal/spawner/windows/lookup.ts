@@ -7,12 +7,12 @@ import { firstLineOf, interpreterOf } from "../local/diagnose.js"
 import { checkDirectory, kindOf, localBins } from "../local/lookup.js"
 import { ownDirectory } from "../local/system.js"
 
-/** The kinds of file that run whatever the registry says of them. */
+/** The extensions that Windows runs regardless of the registry's file associations. */
 const PROGRAMS = [".com", ".exe", ".bat", ".cmd"]
 
 const BUILT_IN = /^(?:cls|copy|del|dir|echo|erase|md|mkdir|mklink|move|rd|ren|rename|rmdir|set|start|type|ver)$/i
 
-/** Where a lookup goes. All of its paths are absolute. */
+/** Where to look for a program. All paths are absolute. */
 export interface Search {
   readonly cwd: string
   readonly bins: ReadonlyArray<string>
@@ -21,7 +21,7 @@ export interface Search {
   readonly startsInCwd: boolean
 }
 
-/** The child's variable, or this program's where the child has none. */
+/** The program's environment variable, or the script's if the program has none. */
 export const settingOf = ({ env }: Lookup, name: string): string | undefined =>
   variableIn(env, name) ?? process.env[name] ?? variableIn(process.env, name)
 
@@ -78,8 +78,8 @@ const explain = (name: string, { cwd, dirs }: Search): Failure => {
 }
 
 /**
- * The file that `cmd.exe` would run: each directory in turn, with every extension. A script with only a `#!` line
- * comes after all of those, since npm puts one for `sh` beside each `.cmd` file.
+ * The file that `cmd.exe` would run: each directory is tried in turn, with every extension. A file with only a `#!`
+ * line comes last, since npm puts one for `sh` beside each `.cmd` file.
  */
 export const findProgram = (name: string, search: Search): string | Failure => {
   const { cwd, dirs, extensions } = search

@@ -42,7 +42,7 @@ const connect = async (mode: Mode): Promise<NamedPipe> => {
   }
 }
 
-/** `mode` is what this program does with its end. */
+/** `mode` is what the script does with its end. */
 export const namedPipe = (mode: Mode): Effect.Effect<NamedPipe, Failure, Scope.Scope> =>
   Effect.acquireRelease(
     Effect.tryPromise({
@@ -54,10 +54,12 @@ export const namedPipe = (mode: Mode): Effect.Effect<NamedPipe, Failure, Scope.S
 
 const shareable = new WeakMap<Descriptor, Effect.Effect<number, Failure>>()
 
-/** A descriptor from which each child takes only what it reads, if this is the reading end of a `sharedPipe`. */
+/**
+ * If `input` is the reading end of a `sharedPipe`, a file descriptor from which each child takes only what it reads.
+ */
 export const shareInput = (input: Descriptor): Effect.Effect<number, Failure> | undefined => shareable.get(input)
 
-/** A pipe in memory, which leads on into a named one once children are to take turns at reading it. */
+/** A pipe in memory. It is connected to a named pipe once children have to take turns at reading it. */
 export const sharedPipe: Effect.Effect<PipeEnds, never, Scope.Scope> = Effect.gen(function* () {
   const scope = yield* Effect.scope
   const memory = memoryPipe()

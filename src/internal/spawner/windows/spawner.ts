@@ -86,7 +86,7 @@ const which: Service["which"] = (name, lookup) =>
     return found instanceof Failure ? Option.none() : Option.some(found)
   })
 
-/** Node would make a file that is named `NUL`, which little else can remove. */
+/** Maps the null device's names. Node would otherwise create a file named `NUL`, which few tools can remove. */
 const open: Service["open"] = (request) =>
   openFile(/^(?:nul:?|\/dev\/null)$/i.test(request.path) ? { ...request, path: devNull } : request)
 

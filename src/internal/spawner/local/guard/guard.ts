@@ -9,9 +9,9 @@ import { script } from "./script.js"
 
 type Stopping = Pick<Program, "killSignal" | "forceKillAfter">
 
-/** Few enough for any system's socket to hold. */
+/** Few enough lines to fit in a socket's buffer on any system. */
 const LINES_PER_BATCH = 48
-/** Errors that say that this system has no shell to run, and not that it is short of something for now. */
+/** Errors that mean the system has no usable shell, as opposed to a temporary shortage. */
 const NO_SHELL = new Set<unknown>(["ENOENT", "ENOTDIR", "ELOOP", "EACCES", "ENOEXEC", "ERR_ACCESS_DENIED"])
 
 const watched = new Map<number, string>()
@@ -27,8 +27,8 @@ const tell = (line: string): void => {
 }
 
 /**
- * Starts the one guard of this program, unless it runs. It keeps nothing alive, and ends with the program.
- * This never throws: where no guard can start, commands run without one.
+ * Starts the script's one guard, unless it is running. The guard does not keep the script alive, and ends after it.
+ * This never throws: if no guard can start, commands run without one.
  */
 export const ensureGuard = (start: StartGuard): void => {
   if (guard || isImpossible) return
@@ -36,7 +36,7 @@ export const ensureGuard = (start: StartGuard): void => {
     guard?.messages.close()
     guard?.bell.close()
     guard = undefined
-    // A shell that gave up on the script would do so again.
+    // If the guard's shell exited by itself, a new one would fail in the same way.
     isImpossible = !wasKilled
     if (watched.size > 0) ensureGuard(start)
   }
@@ -68,7 +68,7 @@ export const withdraw = (): void => tell("!\n")
 
 export const descriptorOfGuard = (): number | undefined => guard?.messages.fd()
 
-/** This program has survived a Ctrl-C. */
+/** Tells the guard that the script has survived a Ctrl-C. */
 export const forgetCtrlC = (): void => tell(".\n")
 
 export const watch = (pid: number, leadsGroup: boolean, stopping: Stopping): void => {

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer"
 import { closeSync, openSync, readSync, writeSync } from "node:fs"
 import { fromProc } from "../table/proc.js"
 
-// What lets the guard find a child whose id it was never told. Only Linux offers it.
+// These marks let the guard find a child whose id it was never told. They work only on Linux.
 
 const FILTER = "/proc/self/coredump_filter"
 /** Bits 7 and 8 of the filter say whether a core dump includes DAX pages, which hardly a program has. See core(5). */
@@ -14,7 +14,10 @@ const digits = Buffer.alloc(16)
 
 const readNumber = (fd: number): string => digits.toString("latin1", 0, readSync(fd, digits, 0, digits.length, 0))
 
-/** Gives this process a mark that its descendants inherit. Unlike a variable or a descriptor, they take no notice of it. */
+/**
+ * Gives this process a mark that its descendants inherit. Unlike a variable or a descriptor, the mark does not affect
+ * them.
+ */
 export const markLineage = (): void => {
   if (lastPidFd !== undefined || process.platform !== "linux") return
   try {
@@ -31,7 +34,7 @@ export const markLineage = (): void => {
   }
 }
 
-/** The process id that the system gave out last, and a newline. There is none unless this process is marked. */
+/** The last process id that the system allocated, with a newline. `undefined` unless this process is marked. */
 export const lastPidLine = (): string | undefined => {
   try {
     return lastPidFd === undefined ? undefined : readNumber(lastPidFd)
@@ -41,8 +44,8 @@ export const lastPidLine = (): string | undefined => {
 }
 
 /**
- * A soft limit on file locks that no other program has, which makes the mark unique. Each engine sets it in its own way.
- * Linux has not enforced that limit since 2.4.25, but descendants inherit it and /proc shows it.
+ * A soft limit on file locks that no other process has, which makes the mark unique. Each engine sets it in its own
+ * way. Linux has not enforced that limit since 2.4.25, but descendants inherit it and /proc shows it.
  */
 export const OWN_LOCK_LIMIT: number = 2 ** 30 + process.pid
 

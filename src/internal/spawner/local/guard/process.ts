@@ -6,15 +6,15 @@ import { codeOf } from "../../failure.js"
 import { spawnHelper } from "../system.js"
 import { OWN_LOCK_LIMIT } from "./lineage.js"
 
-/** One way from this program to the guard. No function throws or waits. */
+/** A one-way channel from the script to the guard. No function throws or waits. */
 export interface Channel {
-  /** For another process to write to, where the runtime tells it. */
+  /** The file descriptor, so that another process can write to it. `undefined` if the runtime hides it. */
   readonly fd: () => number | undefined
   readonly write: (ascii: string) => void
   readonly close: () => void
 }
 
-/** A running guard, which does not keep this program alive. */
+/** A running guard, which does not keep the script alive. */
 export interface GuardProcess {
   /** Its descriptor 3. */
   readonly messages: Channel
@@ -22,12 +22,12 @@ export interface GuardProcess {
   readonly bell: Channel
 }
 
-/** Starts `/bin/sh` on a script at once, in a session of its own, or throws. */
+/** Runs a shell script with `/bin/sh` in a new session. It starts synchronously, or throws. */
 export type StartGuard = (script: string, argument: string, onExit: (wasKilled: boolean) => void) => GuardProcess
 
 const RETRY_MILLIS = 5
 
-/** Writes straight to a non-blocking descriptor. What a slow guard has no room for is kept, and offered again. */
+/** Writes straight to a non-blocking descriptor. Text that does not fit is kept, and written later. */
 export const writerTo = (fd: number, isOpen: () => boolean): Channel["write"] => {
   let backlog = ""
   const flush = (): void => {
@@ -57,7 +57,7 @@ const channelOf = (socket: Socket & { readonly _handle?: { readonly fd?: number 
   }
 }
 
-/** Node cannot set a limit, so util-linux does, where it is installed. */
+/** Node cannot set a resource limit, so this uses `prlimit` from util-linux, if that is installed. */
 const markUniquely = (): void => {
   const prlimit = ["/usr/bin/prlimit", "/bin/prlimit"].find((path) => existsSync(path))
   if (prlimit) spawnSync(prlimit, [`--pid=${process.pid}`, `--locks=${OWN_LOCK_LIMIT}:`], { stdio: "ignore", env: {} })

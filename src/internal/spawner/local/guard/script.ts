@@ -5,10 +5,10 @@
  *     + pid leadsGroup signal seconds     it has started
  *     !                                   it could not start
  *     - pid                               it needs no guard any more
- *     ~                                   the program's group has had a Ctrl-C, which its children get time to act on
- *     .                                   the program has survived that
+ *     ~                                   the script's group has had a Ctrl-C, which its children get time to act on
+ *     .                                   the script has survived that
  *
- * They are read up to an empty line for each line of stdin. The end of stdin means that the program has died.
+ * They are read up to an empty line for each line of stdin. The end of stdin means that the script has died.
  */
 const listen = `
 program=$1 expected= interrupted=
@@ -29,13 +29,14 @@ batch() {
 while read -r _; do batch; done
 while batch; do :; done`
 
-/** Linux's ceiling. Distances between ids keep their order under any lower one. */
+/** Linux's highest limit on process ids. Distances computed modulo this keep their order under any lower limit. */
 const MOST_PIDS = 2 ** 22
 
 /**
- * Finds a child that was announced and never confirmed. It has the guard's own mark and the guard's own parent, since
- * both were orphaned together. Its id was given out since the announcement, and it is in the announced group. Ids wrap
- * around, so it must also be at most five seconds old. Of several, the first to start is the ancestor of the others.
+ * Finds a child that was announced but never confirmed. That child has the guard's mark. It also has the guard's
+ * parent, since both were orphaned together. Its id was allocated after the announcement, and it is in the announced
+ * group. Ids wrap around, so it must also be at most five seconds old. If several processes match, the first to start
+ * is the ancestor of the others.
  */
 const findExpected = `
 readStat() {
@@ -99,5 +100,5 @@ children=$(set | while IFS== read -r name _; do case $name in (child_*) echo "\$
 table=$(list)
 for pid in $children; do eval "stop $pid \\$child_$pid" & done`
 
-/** What the guard runs. Its one argument is the id of the program that it guards. */
+/** The guard's shell script. Its one argument is the process id of the user's script. */
 export const script: string = listen + findExpected + stopAll

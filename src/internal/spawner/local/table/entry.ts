@@ -7,7 +7,7 @@ export interface Entry extends ProcessIds {
   /** The foreground group of its terminal. */
   readonly tpgid: number
   readonly isZombie: boolean
-  /** Tells a process from a later one with the same id. */
+  /** The start time, which distinguishes a process from a later one with the same id. */
   readonly started: string
   /** Masks of signals 1 to 31, from the lowest bit. They are 0 where the system does not tell. */
   readonly ignored: number

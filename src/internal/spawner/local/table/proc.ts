@@ -53,7 +53,10 @@ export const hasProc = (): boolean => {
 
 let spare: number | undefined
 
-/** Holds one descriptor for reading /proc with. Running out of them fails commands, which is when others get stopped. */
+/**
+ * Reserves one file descriptor for reading /proc. When descriptors run out, commands fail, and others must then be
+ * stopped.
+ */
 export const keepSpareDescriptor = (): void => {
   try {
     if (process.platform === "linux") spare ??= openSync("/dev/null", "r")

@@ -13,8 +13,8 @@ let latest: Promise<Table | undefined> = Promise.resolve(undefined)
 let hasBegun = true
 
 /**
- * Every process, or `undefined` if they cannot be listed now. Stops that happen together share one reading, but never
- * one that began before they asked.
+ * Every process, or `undefined` if they cannot be listed now. Concurrent callers share one reading, but no caller gets
+ * a reading that began before it asked.
  */
 export const processTable: Effect.Effect<Table | undefined> = Effect.promise(() => {
   if (!hasBegun) return latest

@@ -7,7 +7,7 @@ import type { Engine } from "../engine.js"
 import { askHelper } from "../system.js"
 import { canListProcesses, processTable } from "../table/table.js"
 
-// The terminal that controls this program, and the children that share it.
+// The script's controlling terminal, and the children that share it.
 
 let hasTerminal: boolean | undefined
 
@@ -27,8 +27,9 @@ const isHandedTerminal = ({ descriptors }: Program): boolean =>
   [...descriptors.values()].some((endpoint) => endpoint._tag === "Handle" && isatty(endpoint.fd))
 
 /**
- * Only the terminal's foreground group may read from it, and gets its Ctrl-C. But where processes cannot be listed, a
- * group of its own is the one way to reach a child's descendants, so only one that is handed the terminal does without.
+ * Whether a program joins the script's process group. Only the terminal's foreground group may read the terminal, and
+ * gets its Ctrl-C. But if processes cannot be listed, a separate group is the only way to reach a child's descendants.
+ * Then only a program that is handed the terminal joins.
  */
 export const joinsOwnGroup = ({ lifetime }: Job, program: Program): boolean =>
   lifetime === "awaited" &&
@@ -49,7 +50,7 @@ const onTerminal = (script: string, ...args: Array<string>): Effect.Effect<strin
 /** Neither Node nor any POSIX tool offers tcsetpgrp(3), but macOS and most of Linux come with Perl. */
 const claimByPerl = onTerminal("perl -MPOSIX -e 'tcsetpgrp(0, getpgrp)'")
 
-/** A terminal that a live group has is left alone: the user may have sent this program to the background. */
+/** Restores the terminal, unless another live group has it: the user may have sent the script to the background. */
 const restore = (engine: Engine, modes: string): Effect.Effect<void> =>
   Effect.gen(function* () {
     const table = (yield* processTable) ?? []
@@ -61,6 +62,6 @@ const restore = (engine: Engine, modes: string): Effect.Effect<void> =>
     yield* onTerminal('stty "$1"', modes)
   })
 
-/** Notes the terminal's modes. The Effect that it gives puts them back, and returns the terminal to this program. */
+/** Saves the terminal's modes. Returns an Effect that restores them, and gives the terminal back to the script. */
 export const saveTerminal = (engine: Engine): Effect.Effect<Effect.Effect<void>> =>
   Effect.map(onTerminal("stty -g"), (modes) => (modes ? restore(engine, modes) : Effect.void))

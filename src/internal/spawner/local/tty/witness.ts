@@ -7,16 +7,16 @@ import { waitAtMost } from "../../waiting.js"
 import { descriptorOfGuard, forgetCtrlC } from "../guard/guard.js"
 import { checkRoomToSpawn } from "../opening.js"
 
-// A terminal signals this program's whole group, but `kill` may have signalled this program alone, and Node does not say
-// which it was. So a shell waits in the group, and ends with the number of the first signal that it gets.
+// A terminal signals the script's whole group, but `kill` may signal the script alone, and Node does not say which
+// happened. So a shell, the witness, waits in the group. It exits with the number of the first signal that it gets.
 
-/** It also tells the guard of a Ctrl-C, which this program may not survive. */
+/** The witness also tells the guard of a Ctrl-C, which the script may not survive. */
 const SCRIPT = `trap '' TSTP TTIN TTOU PIPE; trap 'exit 1' HUP; trap 'echo "~" >&3; exit 2' INT; trap 'exit 15' TERM
 read -r _; exit 0`
 const ENDING = new Set<Signal>(["SIGHUP", "SIGINT", "SIGTERM"])
 const ANSWER_MILLIS = 1000
 
-/** A signal that this program's whole group got. */
+/** A signal that the script's whole process group got. */
 export interface Heard {
   readonly signal: Signal
   /** By `performance.now`. */
@@ -51,12 +51,15 @@ const start = (): Witness | undefined => {
     }
     return { process: child, ended: new Promise((resolve) => child.on("exit", onExit).on("exit", resolve)) }
   } catch {
-    // A stop then sends its signal at once.
+    // Without a witness, a stop sends its signal at once.
     return undefined
   }
 }
 
-/** A witness acts on a signal before it sees its input end, so its exit is an answer that is up to date. */
+/**
+ * Closes the witness's input and waits for its exit. The witness handles a pending signal first, so the answer is up to
+ * date.
+ */
 const ask = (): Promise<unknown> => {
   const asked = current
   if (answers || !asked) return answers ?? Promise.resolve()
@@ -68,7 +71,10 @@ const ask = (): Promise<unknown> => {
   return answers
 }
 
-/** Call it before a child joins this program's group. The Effect gives the last signal that the group got since. */
+/**
+ * Call this before a child joins the script's group. The Effect returns the last signal that the group got since the
+ * call.
+ */
 export const witnessSignals = (): Effect.Effect<Heard | undefined> => {
   current ??= start()
   const before = last
