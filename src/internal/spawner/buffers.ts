@@ -1,6 +1,6 @@
 import type { Descriptor } from "./descriptor.js"
 
-// The collector lets 64 MiB of dead buffers pile up, so those of a large capture are used again.
+// The garbage collector lets 64 MiB of dead buffers pile up, so the buffers of a large capture are reused.
 
 export const READ_SIZE = 256 * 1024
 const MOST_SPARE = 8
@@ -10,14 +10,16 @@ const owners = new WeakSet<Descriptor>()
 
 let next: Buffer | undefined
 
-/** Room for one read that is made at once. `takeRead` gives what it brought. */
+/** The buffer for one synchronous read. Call `takeRead` afterwards to get the bytes. */
 export const roomToRead = (): Buffer => {
   const memory = next ? undefined : spare.pop()
   next ??= memory ? Buffer.from(memory) : Buffer.allocUnsafeSlow(READ_SIZE)
   return next
 }
 
-/** A large read keeps the room, which spares a copy. */
+/**
+ * The bytes just read into `roomToRead()`. A small read is copied. A large one takes the buffer, which saves a copy.
+ */
 export const takeRead = (size: number): Uint8Array => {
   const room = roomToRead()
   if (size < READ_SIZE / 4) return Uint8Array.prototype.slice.call(room, 0, size)
@@ -25,7 +27,7 @@ export const takeRead = (size: number): Uint8Array => {
   return room.subarray(0, size)
 }
 
-/** Declares that nothing but its reader has what this descriptor gives. That does not pass to a wrapper of it. */
+/** Marks a descriptor that keeps no reference to the bytes that it reads. A wrapper of it does not inherit the mark. */
 export const givingAway = (descriptor: Descriptor): Descriptor => {
   owners.add(descriptor)
   return descriptor
@@ -35,7 +37,9 @@ export const givesAway = (descriptor: Descriptor): boolean => owners.has(descrip
 
 const forgetful = new WeakSet<object>()
 
-/** Declares that a spawner keeps no bytes once it has passed them on. That does not pass to a wrapper of it either. */
+/**
+ * Marks a spawner that keeps no reference to bytes that it has passed on. A wrapper of it does not inherit the mark.
+ */
 export const keepingNothing = <Spawner extends object>(spawner: Spawner): Spawner => {
   forgetful.add(spawner)
   return spawner
@@ -43,14 +47,14 @@ export const keepingNothing = <Spawner extends object>(spawner: Spawner): Spawne
 
 export const keepsNothing = (spawner: object): boolean => forgetful.has(spawner)
 
-/** Takes back bytes that were given away, and that nothing will look at again. */
+/** Returns a buffer to the pool. The bytes must come from a `givingAway` descriptor, and must not be used again. */
 export const recycle = ({ buffer }: Uint8Array): void => {
   if (buffer.byteLength === READ_SIZE && spare.length < MOST_SPARE) spare.push(buffer)
 }
 
 const pooledCopies = new WeakSet<Uint8Array>()
 
-/** A copy that its writer cannot change. One of a whole read's size is made in spare memory. */
+/** Copies bytes, so that their writer may reuse them. A copy of exactly `READ_SIZE` bytes uses a pooled buffer. */
 export const copyOf = (bytes: Uint8Array): Uint8Array => {
   if (bytes.length !== READ_SIZE) return Uint8Array.prototype.slice.call(bytes)
   roomToRead().set(bytes)
@@ -59,7 +63,10 @@ export const copyOf = (bytes: Uint8Array): Uint8Array => {
   return copy
 }
 
-/** For the one reader of a pipe, once it is done with what it read. Only a pipe's own copy is taken back. */
+/**
+ * Returns a pooled buffer from `copyOf` to the pool, and ignores other bytes. A pipe's only reader calls this when
+ * done.
+ */
 export const recycleCopy = (bytes: Uint8Array): void => {
   if (pooledCopies.delete(bytes)) recycle(bytes)
 }

@@ -5,23 +5,31 @@ import * as Stream from "effect/Stream"
 import { Failure } from "./failure.js"
 import { sharingTurns } from "./waiting.js"
 
-/** An open file or one end of a pipe, held by this program. */
+/** An open file or one end of a pipe, held by the script. */
 export interface Descriptor {
-  /** The next bytes, or `undefined` at the end. Its reader may keep them, so they must not be filled again. */
+  /**
+   * The next bytes, or `undefined` at end of file. The reader may keep the bytes, so their buffer must not be reused.
+   */
   readonly read: Effect.Effect<Uint8Array | undefined, Failure>
-  /** Waits for room. Gives `false` once nothing reads any more. Once it is done, the caller may fill `bytes` again. */
+  /**
+   * Writes the bytes, waiting for room if need be. Returns `false` if there is no reader any more. Afterwards, the
+   * caller may reuse `bytes`.
+   */
   readonly write: (bytes: Uint8Array) => Effect.Effect<boolean, Failure>
-  /** May be repeated. */
+  /** Closes the descriptor. It is safe to run more than once. */
   readonly close: Effect.Effect<void>
-  /** Makes `read` end after what has been written so far, without harming a process that still writes. */
+  /** Makes `read` end after the bytes that were written so far. A process that still writes is not harmed. */
   readonly handOff: Effect.Effect<void>
-  /** Its number in this process, if it has one that a child can be given. */
+  /** Its file descriptor in the script's process, if it has one that a child can inherit. */
   readonly fd?: number | undefined
-  /** For a file with no `fd`: whether it is a regular one with content, and the very one that `other` leads to. */
+  /** For a file with no `fd`: whether it is a non-empty regular file, and the same file as `other`. */
   readonly isSameFile?: ((other: Descriptor) => Effect.Effect<boolean, Failure>) | undefined
 }
 
-/** A descriptor from the operations that it supports. */
+/**
+ * Makes a descriptor from the operations that it supports. By default, `read` and `write` fail, and the rest do
+ * nothing.
+ */
 export const makeDescriptor = (operations: Partial<Descriptor>): Descriptor => ({ ...unsupported, ...operations })
 
 const unsupported: Descriptor = {
@@ -37,7 +45,7 @@ export const nullDescriptor: Descriptor = {
   write: () => Effect.succeed(true)
 }
 
-/** All that `read` gives, until it gives `undefined`. */
+/** A stream of the values of `read`, until it returns `undefined`. */
 export const streamOf = <A, E, R>(read: Effect.Effect<A | undefined, E, R>): Stream.Stream<A, E, R> =>
   Stream.repeatEffectChunkOption(
     Effect.matchEffect(read, {
@@ -50,7 +58,7 @@ const UNWANTED: unique symbol = Symbol("unwanted")
 
 const isUnwanted = (error: unknown): error is typeof UNWANTED => error === UNWANTED
 
-/** Writes all of `stream`, or as much as is wanted. Gives whether that was all. */
+/** Writes `stream` until it ends or `write` returns `false`. Returns whether all of it was written. */
 export const writeAll = <A, E, R, E2, R2>(
   stream: Stream.Stream<A, E, R>,
   write: (value: A) => Effect.Effect<boolean, E2, R2>

@@ -17,12 +17,15 @@ import { currentSecrets, withSecrets } from "./secrets.js"
 import { type Service, Spawner } from "./spawner.js"
 import { printing } from "./wrap.js"
 
-/** Set by `NodeExec.dryRun`. It holds the directories that would have been made, which the shell may enter. */
+/**
+ * Set by `NodeExec.dryRun`. It holds the directories that the run only pretended to make, so that the shell can enter
+ * them.
+ */
 export class DryRun extends Context.Reference<DryRun>()("effect-cmd/DryRun", {
   defaultValue: (): { readonly directories: Set<string> } | undefined => undefined
 }) {}
 
-/** Prints a change that is not made, as a command. `redirect` is an arrow and its file. */
+/** Prints a skipped change as a command line. `redirect` is an operator such as `>` and its file. */
 export const printChange = (
   words: ReadonlyArray<string>,
   redirect?: readonly [arrow: string, path: string]
@@ -55,7 +58,10 @@ const withoutPretendFiles = (job: Job): Job => {
   return { ...job, programs }
 }
 
-/** With `coversFiles`, in-process stages read real files, and a file that no command's line names is printed. */
+/**
+ * A dry run over another spawner. With `coversFiles`, in-process stages read real files, and a write to a file is
+ * printed unless a command line already shows it.
+ */
 const dryOver = (below: Service, coversFiles: boolean): Service => {
   const open: Service["open"] = (file: FileRequest) => {
     const { cwd, path, mode, options, use } = file
@@ -95,8 +101,9 @@ export const spawnerIn = (context: Context.Context<Spawner>): Service => {
 }
 
 /**
- * Prints each command to stderr and runs nothing: each succeeds with no output, and no file is opened. The spawner below
- * it, if there is one, looks programs up and runs what is marked `Exec.readOnly`.
+ * A spawner that prints each command to stderr and does not run it. Each command succeeds with no output, and no file
+ * is opened. If this layer is given a spawner, that spawner looks programs up and runs the commands marked
+ * `Exec.readOnly`.
  */
 export const layerDryRun: Layer.Layer<Spawner> = Layer.effect(
   Spawner,

@@ -15,22 +15,22 @@ export const reasons = [
   "Unknown"
 ] as const
 
-/** Why a command could not be started, or lost one of its descriptors. */
+/** Why a command could not be started, or why one of its inputs or outputs failed. */
 export type Reason = (typeof reasons)[number]
 
 /**
- * How a back end fails. A run turns it into a `CommandNotFound` or a `SpawnError`, adding the command and its
- * directory and masking secrets.
+ * The error that a spawner fails with. The run turns it into a `CommandNotFound` or a `SpawnError`, adds the command
+ * and its directory, and masks secrets.
  */
 export class Failure {
   readonly _tag = "SpawnerFailure"
 
   constructor(
     readonly reason: Reason | "NotFound",
-    /** What happened and what to try, to follow "could not run: ". For `NotFound`, a hint or `""`. */
+    /** What happened and what to try. The message shows it after "could not run: ". For `NotFound`, a hint or `""`. */
     readonly detail: string,
     readonly about: {
-      /** Its index in the job. */
+      /** The index in the job of the program that failed. */
       readonly program?: number | undefined
       readonly searchPath?: ReadonlyArray<string> | undefined
     } = {}
@@ -68,7 +68,7 @@ const shortages: Record<string, string> = {
   ENOMEM: "run fewer commands at once"
 }
 
-/** A failure to do `what`. Whatever was tried, a shortage is `OutOfResources`, so that one retry rule covers it. */
+/** The failure to do `what`. A shortage always has the reason `OutOfResources`, so that one retry rule covers it. */
 export const failureOf = (reason: Reason, what: string, error: unknown): Failure => {
   const advice = shortages[codeOf(error) ?? ""]
   const detail = `${what}: ${describeError(error)}`

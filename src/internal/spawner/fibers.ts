@@ -1,17 +1,17 @@
-// What this library needs of fibers, and Effect 4 offers in another way. This file has a twin.
+// The operations on fibers that differ in Effect 4. This file has a twin.
 import type * as Effect from "effect/Effect"
 import type * as Fiber from "effect/Fiber"
 import * as Tracer from "effect/Tracer"
 
 export type AnyFiber = Fiber.RuntimeFiber<unknown, unknown>
 
-/** Whether a fiber goes on within the call that wakes it. */
+/** Whether a fiber resumes synchronously, inside the call that wakes it. */
 export const resumesAtOnce: boolean = false
 
-/** For a fiber that is woken or forked: it runs `effect` only once the code that did so has returned. */
+/** Delays `effect` until the code that woke or forked this fiber has returned. Effect 3 does that by itself. */
 export const afterCaller = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> => effect
 
-/** Calls `onEnd` when the fiber ends. Gives the way to call that off. */
+/** Calls `onEnd` when the fiber ends. Returns a function that removes the observer. */
 export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => {
   fiber.addObserver(onEnd)
   return () => fiber.removeObserver(onEnd)

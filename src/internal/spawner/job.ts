@@ -11,26 +11,26 @@ import type { PipeEnds } from "./memoryPipe.js"
 export interface Job {
   /** The whole job as a line for `sh`, with secrets masked. */
   readonly command: string
-  /** Empty where all stages run in this process. */
+  /** Empty if all stages run inside the script. */
   readonly programs: ReadonlyArray<Program>
   readonly pipes: ReadonlyArray<JobPipe>
-  /** Only a job that is "awaited" may use the terminal. A "detached" one is disowned as soon as it has started. */
+  /** Only an "awaited" job may use the terminal. A "detached" job is disowned as soon as it has started. */
   readonly lifetime: "awaited" | "started" | "detached"
   /** Values that must not be shown or stored. */
   readonly secrets: ReadonlyArray<string>
-  /** Whether all its programs are marked `Exec.readOnly`. Only a dry run is told. */
+  /** Whether all its programs are marked `Exec.readOnly`. Set only in a dry run. */
   readonly isReadOnly?: boolean | undefined
 }
 
 /** Where to look a program up. */
 export interface Lookup {
-  /** `undefined`, and the start of a relative path, is the spawner's own directory. */
+  /** The working directory. The default, and the base of a relative path, is the spawner's own directory. */
   readonly cwd?: string | undefined
-  /** In place of `PATH`. */
+  /** The directories to search in place of `PATH`. */
   readonly searchPath?: ReadonlyArray<string> | undefined
-  /** Whether `node_modules/.bin` of the directory and its parents come first. */
+  /** Whether to search `node_modules/.bin` of the directory and its parents first. */
   readonly preferLocal?: boolean | undefined
-  /** Only the variables that the user set, or unset with `undefined`. */
+  /** Only the environment variables that the command set. One that it unset is `undefined`. */
   readonly env?: Readonly<Record<string, string | undefined>> | undefined
   readonly cleanEnv?: boolean | undefined
 }
@@ -38,29 +38,35 @@ export interface Lookup {
 /** One process of a job. */
 export interface Program extends Lookup {
   readonly argv: readonly [program: string, ...args: Array<string>]
-  /** Always has 0, 1 and 2. Entries with the same endpoint are one open file, so their writes keep their order. */
+  /**
+   * The endpoint of each file descriptor. It always has 0, 1 and 2. Entries with the same endpoint share one open file,
+   * so their writes keep their order.
+   */
   readonly descriptors: ReadonlyMap<number, Endpoint>
   readonly umask?: number | undefined
   readonly user?: { readonly uid?: number | undefined; readonly gid?: number | undefined } | undefined
   /** The names in `env` that this library added, and that differ from one run to the next. */
   readonly incidental?: ReadonlyArray<string> | undefined
   readonly newSession: boolean
-  /** It is to run on a new pseudo-terminal. Its 0 and 1 are then pipes to the caller, which stand for that. */
+  /**
+   * Set if the program must run on a new pseudo-terminal. Its descriptors 0 and 1 are then pipes to the caller, which
+   * carry the terminal's input and output.
+   */
   readonly terminal?: TerminalRequest | undefined
-  /** The number under which it is to get a two-way socket, for `Exec.ipc`. It is not among `descriptors`. */
+  /** The file descriptor on which the program must get a two-way socket, for `Exec.ipc`. It is not in `descriptors`. */
   readonly channel?: number | undefined
   readonly killSignal: Signal
   readonly forceKillAfter: Duration.Duration
 }
 
-/** Where one of a program's descriptors leads. */
+/** What one of a program's file descriptors is connected to. */
 export type Endpoint = {
   readonly mode: Mode
-  /** Whether this is input of which a later job gets what this one leaves unread. */
+  /** Whether this input is shared with later jobs, which read what this job leaves unread. */
   readonly isShared?: boolean
 } & (
   | { readonly _tag: "Null" }
-  /** A descriptor of this process. */
+  /** A file descriptor of the script's own process. */
   | { readonly _tag: "Handle"; readonly fd: number }
   /** From the spawner's `open` or `pipe`. The caller closes it, after the program's exit. */
   | { readonly _tag: "Open"; readonly descriptor: Descriptor }
@@ -74,7 +80,7 @@ export interface JobPipe {
   readonly held: Mode | undefined
   /** Whether its bytes must not be shown or stored. */
   readonly isSecret: boolean
-  /** Whether it is an input that was known whole from the start, and comes in one write. */
+  /** Whether it is an input whose whole content was known from the start, and arrives in one write. */
   readonly isFixed: boolean
 }
 
@@ -82,7 +88,7 @@ export interface JobPipe {
 export interface RunningJob {
   /** One for each program. */
   readonly children: ReadonlyArray<Child>
-  /** The caller's end of each pipe that has one. */
+  /** The caller's end of each pipe whose `held` is set. */
   readonly ends: ReadonlyMap<JobPipe, Descriptor>
 }
 
@@ -90,7 +96,7 @@ export interface RunningJob {
 export type ExitStatus =
   { readonly code: number; readonly signal: null } | { readonly code: null; readonly signal: Signal }
 
-/** Where a process stands among the system's others. */
+/** A process's group, session and terminal. */
 export interface ProcessIds {
   readonly pgid: number
   readonly sid: number
@@ -98,18 +104,21 @@ export interface ProcessIds {
   readonly tty: string | null
 }
 
-/** A started program. The job's scope stops it and its descendants, unless it was disowned. */
+/** A started process. Closing the job's scope stops it and its descendants, unless it was disowned. */
 export interface Child {
   readonly pid: number
   readonly exit: Effect.Effect<ExitStatus, Failure>
   readonly ids: Effect.Effect<ProcessIds, Failure>
-  /** Does nothing once the process is gone. */
+  /** Sends a signal to the process, or to its whole tree. Does nothing once the process is gone. */
   readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>
-  /** Sends `signal` to its tree, then SIGKILL after `forceKillAfter`. Returns when all are gone, or a second later. */
+  /**
+   * Sends `signal` to the process and its descendants, then SIGKILL after `forceKillAfter`. Returns when all are gone,
+   * or one second after SIGKILL.
+   */
   readonly stop: (signal: Signal) => Effect.Effect<void>
   /** The ids of the processes that `stop` could not end, where the spawner can tell. */
   readonly survivors?: (() => ReadonlyArray<number>) | undefined
-  /** Leaves it, and all that it started, to outlive the scope and this program. */
+  /** Lets the process and its descendants outlive the scope and the script. */
   readonly disown: Effect.Effect<void>
   /** Whether it and all its descendants have ended, where the spawner can tell. */
   readonly isGone?: Effect.Effect<boolean> | undefined
@@ -126,17 +135,20 @@ export interface FileRequest {
   readonly mode: Mode
   readonly options: FileOptions
   readonly umask: number | undefined
-  /** Paths that are being read, from the spawner's own directory. A regular file with content that is one of them is refused. */
+  /**
+   * The files that are being read, with relative paths starting at the spawner's own directory. The spawner must refuse
+   * to open a non-empty regular file that is one of them.
+   */
   readonly inputs?: ReadonlyArray<string> | undefined
-  /** Only a dry run is told. */
+  /** Set only in a dry run. */
   readonly use?: FileUse | undefined
 }
 
-/** Whom a file is opened for. */
+/** The kind of job that a file is opened for. */
 export interface FileUse {
-  /** A job that is marked `Exec.readOnly`. */
+  /** Whether the job is marked `Exec.readOnly`. */
   readonly isReadOnly: boolean
-  /** A job whose stages all run in this process. */
+  /** Whether all the job's stages run inside the script. */
   readonly isInProcess: boolean
   /** Whether the job's `command` names the file. */
   readonly isShown: boolean

@@ -11,9 +11,9 @@ export interface PipeEnds {
   readonly write: Descriptor
 }
 
-/** A pipe that plain code can use too. */
+/** A pipe that can also be used without running an Effect. */
 export interface MemoryPipe extends PipeEnds {
-  /** Writes if there is room and a reader. Gives whether it did. */
+  /** Writes if there is room and a reader. Returns whether it wrote. */
   readonly tryWrite: (bytes: Uint8Array) => boolean
   /** Writes without a copy, for bytes that nothing will change. */
   readonly pass: (bytes: Uint8Array) => Effect.Effect<boolean>
@@ -22,7 +22,7 @@ export interface MemoryPipe extends PipeEnds {
 
 const CAPACITY = 64 * 1024
 
-/** A pipe between two fibers that behaves as the system's do. */
+/** A pipe between two fibers, which behaves like a system pipe. */
 export const memoryPipe = (): MemoryPipe => {
   const chunks: Array<Uint8Array> = []
   const changes = new Changes()

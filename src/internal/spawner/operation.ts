@@ -3,8 +3,8 @@ import * as Effectable from "effect/Effectable"
 import * as Exit from "effect/Exit"
 import type * as Scope from "effect/Scope"
 
-// These are Effects like any other, but a run's supervisor can also call them directly, which needs no fiber. The
-// callback is part of the Effect and not of its descriptor or child, so a wrapper that replaces one is never bypassed.
+// These are ordinary Effects, but a run's supervisor can also call them directly, without a fiber. The callback belongs
+// to the Effect and not to its descriptor or child, so a plug-in that replaces the Effect is never bypassed.
 
 export type Resume<A, E> = (result: Effect.Effect<A, E>) => void
 export type Cancel = () => void
@@ -37,7 +37,7 @@ export class Action extends Effectable.Class<void> {
 export interface Acquiring<A, E> {
   /** An `Exit`, unless there is something to wait for. */
   readonly result: Effect.Effect<A, E>
-  /** It is run whatever the result. */
+  /** Runs whether `result` succeeds or fails. */
   readonly release: () => Effect.Effect<void>
 }
 
@@ -56,13 +56,13 @@ export class Acquisition<A, E> extends Effectable.Class<A, E, Scope.Scope> {
 export const isSuccess = <A, E, R>(effect: Effect.Effect<A, E, R>): effect is Exit.Success<A, E> =>
   Exit.isExit(effect) && Exit.isSuccess(effect)
 
-/** As an uninterruptible `Effect.flatMap`, but it calls `f` at once if `effect` is a success already. */
+/** Like an uninterruptible `Effect.flatMap`, but calls `f` synchronously if `effect` is already a success. */
 export const eagerly = <A, B, E>(
   effect: Effect.Effect<A, E>,
   f: (value: A) => Effect.Effect<B, E>
 ): Effect.Effect<B, E> => (isSuccess(effect) ? f(effect.value) : Effect.uninterruptible(Effect.flatMap(effect, f)))
 
-/** Runs `f`'s Effect, where it gives one, for each item. `Action`s together are an `Action`. */
+/** Runs in order the Effects that `f` returns for the items. If they are all `Action`s, the result is an `Action`. */
 export const inTurn = <A>(items: Iterable<A>, f: (item: A) => Effect.Effect<void> | undefined): Effect.Effect<void> => {
   const all: Array<Effect.Effect<void>> = []
   for (const item of items) {

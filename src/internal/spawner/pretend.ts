@@ -3,7 +3,7 @@ import type { Signal } from "../plan/plan.js"
 import { nullDescriptor } from "./descriptor.js"
 import type { Child } from "./job.js"
 
-/** Above any real process id, so that a program which signals it harms nothing. */
+/** Above any real process id, so that a script which signals a pretended id harms nothing. */
 let lastPid = 10_000_000
 
 export const pretendPid = (): number => ++lastPid

@@ -1,4 +1,4 @@
-/** What runs this program. Bun and Deno offer Node's modules, but not all that those do. */
+/** The runtime of the script. Bun and Deno offer Node's modules, but not all their features. */
 export const runtime: "node" | "bun" | "deno" =
   "bun" in process.versions ? "bun" : "deno" in process.versions ? "deno" : "node"
 

@@ -11,7 +11,7 @@ class ProgramSecrets extends Context.Reference<ProgramSecrets>()("effect-cmd/Pro
 
 const servicesIn = (context: Context.Context<never>): Array<object> => [...context.unsafeMap.values()].filter(isObject)
 
-/** A user's service may keep just the `Spawner` of a layer, and provide it again later. So each leads to its set. */
+/** The secrets of each service. A user's code may keep only the `Spawner` of a layer, and provide it again later. */
 const setsOfServices = new WeakMap<object, Secrets>()
 
 const knownIn = (context: Context.Context<never>): Secrets | undefined =>
@@ -20,7 +20,7 @@ const knownIn = (context: Context.Context<never>): Secrets | undefined =>
     .map((service) => setsOfServices.get(service))
     .find(Boolean)
 
-/** The program's secrets. With nothing from this library's layers in `context`, it is a new and empty set. */
+/** The script's secrets. If `context` has no service from this library's layers, this is a new, empty set. */
 export const secretsIn = (context: Context.Context<never>): Secrets => knownIn(context) ?? new Secrets()
 
 export const currentSecrets: Effect.Effect<Secrets> = Effect.map(Effect.context<never>(), secretsIn)
@@ -35,10 +35,10 @@ const outerOrOwned = Effect.flatMap(Effect.map(Effect.context<never>(), knownIn)
   outer ? Effect.succeed(outer) : owned
 )
 
-/** Layers that are built together share the set, since this one is built once. */
+/** Effect builds this layer once, so layers that are built together share the set. */
 const layerSecrets: Layer.Layer<never> = Layer.scoped(ProgramSecrets, outerOrOwned)
 
-/** Makes each of these services lead to the set. */
+/** Lets `secretsIn` find the set from any of these services. */
 export const linkToSecrets = (services: Context.Context<never>, secrets: Secrets): void => {
   for (const service of servicesIn(services)) setsOfServices.set(service, secrets)
 }

@@ -18,7 +18,7 @@ export class Changes {
     for (const wake of waiters) wake()
   }
 
-  /** Runs `attempt` now and after each change, until it gives an Effect to go on with. */
+  /** Runs `attempt` now and after each change, until it returns an Effect. Then runs that Effect. */
   until<A, E = never>(attempt: Attempt<A, E>): Effect.Effect<A, E> {
     return new Until(this, attempt)
   }
@@ -55,7 +55,7 @@ class Until<A, E> extends Operation<A, E> {
     super((resume) => retry(changes, attempt, resume))
   }
 
-  /** A fiber makes the attempt itself, so that one which is interrupted as it wakes has taken nothing. */
+  /** The fiber runs `attempt` itself, so that a fiber which is interrupted as it wakes has consumed nothing. */
   override commit(): Effect.Effect<A, E> {
     const result = this.attempt()
     if (result) return result
@@ -84,7 +84,7 @@ export const realSleep = (millis: number): Effect.Effect<void> =>
     return () => clearTimeout(timer)
   })
 
-/** Gives whether `fiber` has ended within that time, by the system's clock. */
+/** Returns whether `fiber` ends within `millis`, by the system's clock. */
 export const endsWithin = <A, E>(fiber: Fiber.RuntimeFiber<A, E>, millis: number): Effect.Effect<boolean> =>
   Effect.async((resume) => {
     if (fiber.unsafePoll()) return resume(Effect.succeed(true))
@@ -98,7 +98,7 @@ export const endsWithin = <A, E>(fiber: Fiber.RuntimeFiber<A, E>, millis: number
     return Effect.sync(() => finish(false))
   })
 
-/** `None` if `effect` takes longer than that, by the system's clock. It works inside a finalizer too. */
+/** Returns `None` if `effect` takes longer than `millis`, by the system's clock. It works inside a finalizer too. */
 export const waitAtMost = <A, E>(effect: Effect.Effect<A, E>, millis: number): Effect.Effect<Option.Option<A>, E> =>
   Effect.acquireUseRelease(
     Effect.forkDaemon(Effect.interruptible(effect)),
@@ -115,8 +115,8 @@ export const nextTurn: Effect.Effect<void> = Effect.async((resume) => void setIm
 const CALLS_PER_TURN = 64
 
 /**
- * Makes every so many calls of `f` wait for a turn of the event loop. Fibers that only wake one another never reach
- * it, so a copy from memory to memory would keep timers and signals from firing.
+ * Makes every 64th call of `f` wait for a turn of the event loop. Fibers that only wake one another never yield to the
+ * event loop, so a copy from memory to memory would block timers and signals.
  */
 export const sharingTurns = <Args extends Array<unknown>, A, E, R>(
   f: (...args: Args) => Effect.Effect<A, E, R>

@@ -7,8 +7,20 @@ import { withSecrets } from "./secrets.js"
 import { type Service, Spawner } from "./spawner.js"
 
 /**
- * A layer around the spawner below it. `f` gives the parts to replace, or an Effect of them that runs in the
- * layer's scope.
+ * Makes a plug-in: a layer that wraps the spawner that it is given. `f` receives that spawner and returns the members
+ * to replace. It may also return an Effect of them, which runs in the layer's scope.
+ *
+ * @example
+ * ```ts
+ * import { Effect, Layer } from "effect"
+ * import { NodeSpawner, Spawner } from "effect-cmd"
+ *
+ * const logging = Spawner.wrap((below) => ({
+ *   start: (job) => Effect.flatMap(Effect.log(job.command), () => below.start(job))
+ * }))
+ *
+ * const spawner = logging.pipe(Layer.provide(NodeSpawner.layer))
+ * ```
  */
 export const wrap = <E = never, R = never>(
   f: (below: Service) => Partial<Service> | Effect.Effect<Partial<Service>, E, R>

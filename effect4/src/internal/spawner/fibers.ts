@@ -14,7 +14,7 @@ export const afterCaller = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Eff
 
 export const observe = (fiber: AnyFiber, onEnd: () => void): (() => void) => fiber.addObserver(onEnd)
 
-/** The type of a fiber leaves this method out. Effect keeps it, since other versions of Effect call it. */
+/** `children` is missing from the fiber's type. Effect keeps the method, since other versions of Effect call it. */
 export const childrenOf = (fiber: AnyFiber): Effect.Effect<Array<AnyFiber>> =>
   Effect.sync(() => [...(fiber as AnyFiber & { children(): Set<AnyFiber> }).children()])
 

@@ -26,7 +26,9 @@ export const inherits = ({ descriptors }: Program, fd: number): boolean => {
   return endpoint?._tag === "Handle" && endpoint.fd === fd
 }
 
-/** A mock should see the words as the user wrote them, so they are changed only where the executor falls short. */
+/**
+ * A mock should see the arguments as the user wrote them, so they change only if the executor lacks a needed feature.
+ */
 const wordsOf = (fs: FileSystem, program: Program): Effect.Effect<Program["argv"], Failure> =>
   Effect.gen(function* () {
     const { argv, umask, descriptors, env = {} } = program
@@ -37,7 +39,7 @@ const wordsOf = (fs: FileSystem, program: Program): Effect.Effect<Program["argv"
     if (file instanceof Failure) return umask === undefined && !program.searchPath ? argv : yield* Effect.fail(file)
     if (!merges && umask === undefined) return [file, ...argv.slice(1)] as const
     const prepared = preparedAs(program, file)
-    // Behind `sh`, this would only show as an exit code.
+    // Through `sh`, a bad interpreter would only show as an exit code.
     const badInterpreter = checkInterpreter(prepared, yield* filesAbout(fs, prepared.cwd, file))
     if (badInterpreter) return yield* Effect.fail(badInterpreter)
     return ["/bin/sh", ...throughShell(prepared, merges ? "2>&1" : "")] as const
@@ -46,7 +48,7 @@ const wordsOf = (fs: FileSystem, program: Program): Effect.Effect<Program["argv"
 export const invocationOf = (fs: FileSystem, program: Program): Effect.Effect<Invocation, Failure> =>
   Effect.map(wordsOf(fs, program), (words) => {
     const { cwd, env = {}, bins } = preparedAs(program, words[0])
-    // The platform can add variables, but can take one away only by being given all the others.
+    // The platform can add variables. To unset one, it must be given the whole environment.
     const extendEnv = !program.cleanEnv && !Object.values(program.env ?? {}).includes(undefined)
     const added = { ...(cwd !== undefined && { PWD: cwd }), ...program.env, ...(bins.length > 0 && { PATH: env.PATH }) }
     const stdio = (fd: number) => (inherits(program, fd) ? "inherit" : "pipe")
@@ -71,7 +73,7 @@ export const explainStart = (fs: FileSystem, program: Program, error: unknown): 
     if (file instanceof Failure && code === "EACCES" && file.reason === "NotFound" && file.detail === "") {
       return new Failure("NotExecutable", `${program.argv[0]} may not be executed`)
     }
-    // A mock that knows no directory has not refused this one, unless it said so itself.
+    // A mock `FileSystem` may have no directories at all. A missing directory is then not the cause.
     const isMock = (yield* checkDirectoryIn(fs, "/")) !== undefined
     const badCwd = isMock ? undefined : yield* checkDirectoryIn(fs, cwd)
     if (badCwd || file instanceof Failure) return badCwd ?? (file as Failure)

@@ -39,7 +39,7 @@ export const spawn = (
 export const kill = (process: Process, signal: Signal): Effect.Effect<void, PlatformError> =>
   process.kill(signal as Platform.Signal)
 
-/** The platform tells of a signal only in the text of an error. */
+/** The platform reports a signal only in the text of an error. */
 export const exitOf = (process: Process): Effect.Effect<ExitStatus, PlatformError> =>
   Effect.matchEffect(process.exitCode, {
     onSuccess: (code) => Effect.succeed({ code, signal: null }),
@@ -49,6 +49,8 @@ export const exitOf = (process: Process): Effect.Effect<ExitStatus, PlatformErro
     }
   })
 
-/** The platform's sink waits for room only between two elements of one chunk. */
+/**
+ * The platform's sink applies back-pressure only between two elements of a chunk, so each chunk gets an empty element.
+ */
 export const withBackPressure = <E>(input: Stream.Stream<Uint8Array, E>): Stream.Stream<Uint8Array, E> =>
   Stream.mapChunks(input, Chunk.append(new Uint8Array(0)))

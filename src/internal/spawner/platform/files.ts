@@ -19,7 +19,7 @@ const flagOf = ({ mode, options }: FileRequest): OpenFlag =>
 
 type Stat = Effect.Effect<File.Info, PlatformError>
 
-/** Whether both are one regular file, with content. A mock that has no inodes cannot tell. */
+/** Whether both are the same non-empty regular file. Always `false` on a mock that has no inodes. */
 const isSameFile = (first: Stat, second: Stat): Effect.Effect<boolean> =>
   Effect.zipWith(
     first,
@@ -90,7 +90,7 @@ export const openIn = (fs: FileSystem, request: FileRequest): Effect.Effect<Desc
       ),
       Effect.mapError(explain(`open ${path} to ${request.mode}`))
     )
-    // This program's own umask has applied as well.
+    // The script's own umask was applied as well, and this undoes it.
     if (isNew) yield* Effect.ignore(fs.chmod(path, mode))
     return descriptor
   })

@@ -28,7 +28,7 @@ export const surroundingsOf = (lookup: Lookup): Surroundings => {
   return { cwd, bins: lookup.preferLocal ? localBins(cwd ?? ownDirectory()) : [] }
 }
 
-/** The local rules of lookup, on what a `FileSystem` shows. */
+/** Finds a program by the local lookup rules, in the files of a `FileSystem`. */
 export const findIn = (fs: FileSystem, name: string, lookup: Lookup): Effect.Effect<string | Failure> =>
   Effect.gen(function* () {
     const { cwd, bins } = surroundingsOf(lookup)
@@ -40,7 +40,7 @@ export const findIn = (fs: FileSystem, name: string, lookup: Lookup): Effect.Eff
       if (kinds.get(path) === "executable") break
     }
     const found = findProgram(name, cwd, searchPath, (path) => kinds.get(path) ?? "missing")
-    // On Windows, only a mock's files have a mode that tells.
+    // On Windows, real files have no execute bit, so the Windows lookup is tried next.
     return found instanceof Failure && isWindows() ? locate(name, lookup) : found
   })
 
@@ -51,7 +51,7 @@ export const checkDirectoryIn = (fs: FileSystem, cwd: string | undefined): Effec
     return kind === "directory" ? undefined : new Failure("BadCwd", `its working directory ${cwd} ${problem}`)
   })
 
-/** What a diagnosis will ask about a program that was found. */
+/** Reads in advance what `diagnose` needs to know about a program that was found. */
 export const filesAbout = (fs: FileSystem, cwd: string | undefined, file: string): Effect.Effect<Files> =>
   Effect.gen(function* () {
     const path = within(cwd, file)

@@ -25,7 +25,9 @@ import { findIn } from "./lookup.js"
 import { type Start, startOf } from "./start.js"
 import * as Tags from "./tags.js"
 
-/** The executor's release waits for the exit, for ever if need be. By then the stop sequence has done what it can. */
+/**
+ * Limits the executor's finalizer, which would wait for the exit for ever. The stop sequence has already run by then.
+ */
 const RELEASE_MILLIS = 1000
 
 const adapt = (request: ProcessRequest, process: Process): Effect.Effect<StartedProcess, never, Scope.Scope> =>
@@ -33,7 +35,7 @@ const adapt = (request: ProcessRequest, process: Process): Effect.Effect<Started
     const fork = <A, E>(effect: Effect.Effect<A, E>) => Effect.forkScoped(Effect.interruptible(Effect.exit(effect)))
     if (!inherits(request, 0)) yield* fork(Stream.run(withBackPressure(request.stdin), process.stdin))
 
-    // The platform says nothing of descendants, but one that holds an output shows that it lives.
+    // The platform does not report descendants. But an output that is still open shows that a process is alive.
     let openOutputs = 0
     const output = (fd: number, stream: Stream.Stream<Uint8Array, PlatformError>) => {
       if (inherits(request, fd)) return undefined
@@ -44,7 +46,7 @@ const adapt = (request: ProcessRequest, process: Process): Effect.Effect<Started
       )
     }
 
-    // `kill` goes on to wait for the exit. It cannot be forked in the scope, which may be closing just then.
+    // `kill` also waits for the exit, so it is forked. The scope may be closing just then, so it cannot own the fiber.
     const kills: Array<Fiber.Fiber<void>> = []
     yield* Effect.addFinalizer(() => Fiber.interruptAll(kills))
     let lastSignal: Signal | undefined
@@ -54,7 +56,7 @@ const adapt = (request: ProcessRequest, process: Process): Effect.Effect<Started
         kills.push(yield* Effect.forkDaemon(Effect.interruptible(Effect.ignore(kill(process, name)))))
         yield* Effect.yieldNow()
       })
-    // What a started command has left in its group goes with the scope.
+    // Closing the scope also stops the processes that a background command has left in its group.
     if (request.job.lifetime === "started") {
       const sweep = waitAtMost(Effect.ignore(kill(process, request.killSignal)), RELEASE_MILLIS)
       yield* Effect.addFinalizer(() =>
@@ -92,7 +94,9 @@ const starting =
       return yield* adapt(request, process)
     })
 
-/** Runs commands through the platform's own service for processes and its `FileSystem`, real or mock. */
+/**
+ * A spawner that runs commands through the platform's process service and its `FileSystem`. Both may be real or mocks.
+ */
 export const layer: Layer.Layer<Spawner, never, CommandExecutor | FileSystem> = Layer.effect(
   Spawner,
   Effect.gen(function* () {

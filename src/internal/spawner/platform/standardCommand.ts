@@ -2,7 +2,7 @@ import type { Command, CommandTypeId, StandardCommand } from "@effect/platform/C
 import * as Inspectable from "effect/Inspectable"
 import { pipeArguments } from "effect/Pipeable"
 
-// Every script that imports the package's index would pay for loading the platform's `Command` module.
+// This avoids importing the platform's `Command` module, which would slow every import of the package's index.
 
 const TypeId: CommandTypeId = Symbol.for("@effect/platform/Command") as CommandTypeId
 

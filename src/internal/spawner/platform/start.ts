@@ -20,8 +20,8 @@ const checkRoom = ({ stdio }: Invocation): Effect.Effect<void, unknown> =>
   Effect.try({ try: () => checkRoomToSpawn(Object.values(stdio)), catch: (error) => error })
 
 /**
- * On a real system, refuses a start that would run out of descriptors half way, and so leak some. The executor may
- * wait before it spawns, so starts take turns: else all of them would count on the same free descriptors.
+ * On a real system, refuses a start that would run out of descriptors half way, and so leak some. The executor may wait
+ * before it spawns, so starts run one at a time. Otherwise all of them would count on the same free descriptors.
  */
 export const startOf = (executor: Executor, fs: FileSystem): Effect.Effect<Start> =>
   Effect.map(isReal(fs), (isChecked): Start => {

@@ -2,7 +2,7 @@ import type { PlatformError, SystemErrorReason } from "@effect/platform/Error"
 
 export type Reason = SystemErrorReason
 
-/** What the system said of a call that failed. */
+/** The details of a failed system call. */
 export interface SystemPart {
   readonly reason: Reason
   readonly description?: string | undefined

@@ -3,7 +3,7 @@ import type * as PlatformFileSystem from "@effect/platform/FileSystem"
 import type * as PlatformPath from "@effect/platform/Path"
 import * as Context from "effect/Context"
 
-// A tag is known by its key, so these stand for the platform's own without loading its modules.
+// Effect identifies a tag by its key, so these tags equal the platform's without loading its modules.
 
 export type FileSystem = PlatformFileSystem.FileSystem
 export const FileSystem: Context.Tag<FileSystem, FileSystem> = Context.GenericTag("@effect/platform/FileSystem")

@@ -16,7 +16,7 @@ import { makePump } from "./pump.js"
 const GIVE_UP_AFTER_MILLIS = 1000
 const POLL_MILLIS = 10
 
-/** The stop sequence, from a process's signals and its exit. */
+/** Sends `signal`, and SIGKILL after the grace period. */
 const stopProcess = (
   process: StartedProcess,
   exited: Deferred.Deferred<ExitStatus, Failure>,
@@ -37,7 +37,7 @@ const stopProcess = (
   }).pipe(Effect.uninterruptible)
 
 interface Copy {
-  /** The caller closes its own descriptors at the exit, so a failure to write to one must not come after it. */
+  /** Whether the copy must finish before the exit is reported, since the caller then closes its own descriptors. */
   readonly isOwed: boolean
   /** To be called at the exit. */
   readonly finish: () => Effect.Effect<void>
@@ -81,9 +81,9 @@ export const startChild = (
       const endpoint = program.descriptors.get(fd)
       const target = endpoints.open(endpoint)
       const close = once(target.close)
-      // A stream may fill its bytes again, and a descriptor may not.
+      // A stream may reuse its buffers, so its bytes must be copied. A descriptor never reuses them.
       const write = (source && "handOff" in source && target.pass) || target.write
-      // As the system does to a process that writes to a pipe with no reader.
+      // The system also sends SIGPIPE to a process that writes to a pipe with no reader.
       const pump = makePump(source ?? nullDescriptor, (bytes) =>
         Effect.tap(write(bytes), (isWanted) =>
           isWanted ? Effect.void : Effect.ignore(process.signal("SIGPIPE", "process"))

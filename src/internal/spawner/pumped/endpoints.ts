@@ -5,7 +5,7 @@ import { fromHandle } from "../local/file.js"
 import { memoryPipe } from "../memoryPipe.js"
 
 export interface Opened extends Descriptor {
-  /** Writes without waiting, if it can. Gives whether it did. */
+  /** Writes without waiting, if it can. Returns whether it wrote. */
   readonly tryWrite?: ((bytes: Uint8Array) => boolean) | undefined
   /** Writes without a copy, for bytes that nothing will change. */
   readonly pass?: Descriptor["write"] | undefined
@@ -13,9 +13,9 @@ export interface Opened extends Descriptor {
 
 const nullDevice: Opened = { ...nullDescriptor, tryWrite: () => true }
 
-/** A job's descriptors, for a back end that copies its processes' bytes itself. */
+/** A job's descriptors, for a spawner that copies its processes' bytes itself. */
 export interface Endpoints {
-  /** To be closed once for each of the job's descriptors that lead there. */
+  /** Call this once for each of the job's descriptors, and close each result once. */
   readonly open: (endpoint: Endpoint | undefined) => Opened
   readonly ends: ReadonlyMap<JobPipe, Descriptor>
 }

@@ -8,7 +8,7 @@ import type { ExitStatus, Job, ProcessIds, Program } from "../job.js"
 
 /** One process to start, for `Spawner.fromProcess`. */
 export interface ProcessRequest extends Program {
-  /** Its input. Nothing is taken from the source until this is run. */
+  /** The process's input. Nothing is read from the source until this stream is run. */
   readonly stdin: Stream.Stream<Uint8Array, Failure>
   readonly job: Job
 }
@@ -19,20 +19,20 @@ export type ProcessOutput = Stream.Stream<Uint8Array | string, Failure> | Descri
 /** A process that has been started, for `Spawner.fromProcess`. */
 export interface StartedProcess {
   readonly pid: number
-  /** Left out where the process writes to its place by itself. */
+  /** Leave an output out if the process writes directly to its destination. */
   readonly stdout?: ProcessOutput | undefined
   readonly stderr?: ProcessOutput | undefined
   readonly exit: Effect.Effect<ExitStatus, Failure>
-  /** Returns without waiting for the process, and does nothing once that is gone. */
+  /** Sends a signal, and returns without waiting for the process. Does nothing once the process is gone. */
   readonly signal: (signal: Signal, reach: "process" | "tree") => Effect.Effect<void, Failure>
-  /** Sends a signal of the stop sequence, where that takes more than `signal` to its tree. */
+  /** Sends a signal in order to stop the process. The default is `signal` with the reach `"tree"`. */
   readonly end?: ((signal: Signal) => Effect.Effect<void, Failure>) | undefined
-  /** Whether it or a descendant still runs. By default, whether `exit` is still to come. */
+  /** Whether the process or a descendant still runs. By default, the process is alive until `exit` completes. */
   readonly isAlive?: Effect.Effect<boolean> | undefined
   readonly ids?: Effect.Effect<ProcessIds, Failure> | undefined
   /** Resizes its pseudo-terminal, if it has one. */
   readonly resize?: ((size: TerminalSize) => Effect.Effect<void, Failure>) | undefined
 }
 
-/** The one primitive of `Spawner.fromProcess`. The scope closes after the process has ended or been stopped. */
+/** Starts one process, for `Spawner.fromProcess`. The scope closes after the process has ended or been stopped. */
 export type StartProcess = (request: ProcessRequest) => Effect.Effect<StartedProcess, Failure, Scope.Scope>

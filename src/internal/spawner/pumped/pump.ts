@@ -13,8 +13,9 @@ export interface Pump {
   /** Copies until the source ends, or the target's reader leaves. */
   readonly run: Effect.Effect<unknown, Failure>
   /**
-   * To be called at the process's exit. Its Effect waits for `copying`, but for a second at most of waiting on the
-   * source, which only a descendant could keep open. Time spent on a slow target does not count, so no byte is lost to it.
+   * Call this at the process's exit. The Effect waits for `copying`, but gives up after one second of waiting on the
+   * source, which only a descendant could keep open. Time spent on a slow target does not count, so a slow target loses
+   * no bytes.
    */
   readonly linger: (copying: Fiber.RuntimeFiber<unknown, unknown>) => Effect.Effect<void>
 }

@@ -20,8 +20,8 @@ export const startPumped =
     }).pipe(Effect.uninterruptible)
 
 /**
- * A back end from a function that starts one process. Pipes and redirects are copied for it, with back-pressure
- * and SIGPIPE. Descriptors above 2 and terminals are `Unsupported`.
+ * Makes a spawner from a function that starts one process. The library copies the bytes of pipes and redirects, with
+ * back-pressure and SIGPIPE. Terminals, and file descriptors above 2, fail with `Unsupported`.
  */
 export const fromProcess = (start: StartProcess, extras?: Extras): Service =>
   make({
@@ -34,7 +34,7 @@ export const fromProcess = (start: StartProcess, extras?: Extras): Service =>
     }
   })
 
-/** A copied input is taken before the process asks for it, so a later step would miss its share. */
+/** Copied input is read before the process asks for it, so a later command of `Exec.concat` would miss its part. */
 export const refuseSharedInput = ({ descriptors }: Program): Effect.Effect<void, Failure> =>
   descriptors.get(0)?.isShared
     ? Effect.fail(new Failure("Unsupported", "this spawner cannot share one input among the steps of Exec.concat"))

@@ -16,7 +16,9 @@ export type Process = ChildProcessHandle
 
 export const EXECUTOR_NAME = "Effect's ChildProcessSpawner"
 
-/** That of `ChildProcess.make`. Every script that imports the package's index would pay for loading its module. */
+/**
+ * The prototype that `ChildProcess.make` uses. Importing that module would slow every import of the package's index.
+ */
 const prototype = {
   ...Effectable.Prototype<ChildProcess.StandardCommand>({
     label: "Command",
@@ -27,7 +29,9 @@ const prototype = {
   "~effect/process/ChildProcess": "~effect/process/ChildProcess"
 }
 
-/** Effect's release would signal the group of a process that has ended, and so end a daemon that it was run to start. */
+/**
+ * Effect's finalizer would signal the group of a process that has ended, and so kill a daemon that the process started.
+ */
 const leaveIfEnded = (process: Process): Effect.Effect<void> =>
   Effect.ignore(Effect.flatMap(process.isRunning, (isRunning) => (isRunning ? Effect.void : process.unref)))
 
@@ -38,7 +42,7 @@ export const spawn = (
   const options: ChildProcess.CommandOptions = { cwd, env: Object.fromEntries(env), extendEnv, ...stdio }
   return Effect.tap(
     executor.spawn(Object.assign(Object.create(prototype), { _tag: "StandardCommand", command, args, options })),
-    // Node closes an output in the turn after its end, and a run must not return while it holds a descriptor.
+    // Node closes an output one turn after its end, and a run must not return while it still holds a file descriptor.
     (process) => Effect.addFinalizer(() => Effect.andThen(nextTurn, leaveIfEnded(process)))
   )
 }
@@ -51,5 +55,5 @@ export const exitOf = (process: Process): Effect.Effect<ExitStatus, PlatformErro
     status._tag === "Exited" ? { code: status.code, signal: null } : { code: null, signal: status.signal }
   )
 
-/** Effect 4's sink waits for room by itself. */
+/** Effect 4's sink applies back-pressure by itself. */
 export const withBackPressure = identity
