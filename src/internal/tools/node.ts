@@ -33,4 +33,4 @@ export const node: {
     ...args: A
   ): Exec<ArgError<A[number]>, ArgContext<A[number]>>
 } = (script: unknown, ...args: ReadonlyArray<unknown>): Exec =>
-  fromPlan(nodePlan([...partsOf(snapshot(asPath(script), "the script")), ...toParts(args)]))
+  fromPlan(nodePlan([...partsOf(snapshot(asPath(script), "the file to run")), ...toParts(args)]))

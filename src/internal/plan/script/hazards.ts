@@ -15,7 +15,7 @@ export const hazards = {
   parameter: { construct: "the name of a variable", remedy: "pass the variable's value in place of its name" },
   duplication: {
     construct: "the target of >&",
-    remedy: "write the descriptor's number in the script, or use > for a file"
+    remedy: "write the descriptor's number in the shell script, or use > for a file"
   },
   braces: { construct: "a brace expansion that builds shell syntax", remedy: "pass the words as an array" },
   unknown: {

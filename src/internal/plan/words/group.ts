@@ -6,7 +6,7 @@ import { invalid } from "./values.js"
 export const toGroup = (plan: Plan, caller: string): Part => {
   if (plan.problem !== undefined) return invalid(plan.problem)
   if (plan.body._tag !== "Program") {
-    const kind = plan.body._tag === "Task" ? "a stage that runs in this process" : `a ${plan.body._tag.toLowerCase()}`
+    const kind = plan.body._tag === "Task" ? "an in-process stage" : `a ${plan.body._tag.toLowerCase()}`
     return invalid(`${caller} needs one program, and was given ${kind}; write it with Exec.shell`)
   }
   const { flagStyle, prefix = [], ...options } = plan.settings

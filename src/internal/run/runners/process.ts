@@ -174,7 +174,7 @@ export const makeProcess = <E>({ run, result }: Execution<E>): Process<E> => {
     },
     ids: Effect.suspend(() => {
       const last = children().at(-1)
-      return last ? explained(last.ids) : invalid("it runs in this process, so it has no ids of its own")
+      return last ? explained(last.ids) : invalid("it runs inside the script, so it has no ids of its own")
     }),
     write: (data) => Effect.asVoid(send(data)),
     closeStdin,

@@ -39,7 +39,7 @@ export interface RunMode extends Omit<WireOptions, "enclosed" | "canType"> {
 export interface RunContext {
   readonly root: Step
   readonly mode: RunMode
-  readonly programSecrets: Secrets
+  readonly scriptSecrets: Secrets
   /** The secrets of this run. The list grows when a secret is written to a `Process`. */
   readonly ownSecrets: Array<string>
   readonly spawner: Service
@@ -53,10 +53,10 @@ export interface RunContext {
   readonly stdinPipe: PipeEnds | undefined
 }
 
-export const secretsOf = ({ programSecrets, ownSecrets }: RunContext): Secrets => {
+export const secretsOf = ({ scriptSecrets, ownSecrets }: RunContext): Secrets => {
   // A `Process` can outlive the layer that it was started under, and that layer clears its secrets when it closes.
-  if (programSecrets.size === 0) programSecrets.add(ownSecrets)
-  return programSecrets
+  if (scriptSecrets.size === 0) scriptSecrets.add(ownSecrets)
+  return scriptSecrets
 }
 
 /** Under `Exec.secret`, what stdout has given so far becomes a secret. */

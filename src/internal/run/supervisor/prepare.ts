@@ -48,13 +48,13 @@ const mismatch = ({ steps, drains, stdinPipes }: Parts, { taken, lifetime }: Run
   }
   if (stdinPipes > 0 && lifetime !== "started") return "Redirect.pipe needs Exec.start, whose Process writes to it"
   if (lifetime === "detached" && steps.some((step) => step.node.given.timeout)) {
-    return "a detached command outlives this program, so nothing could time it out; prefix it with `timeout`"
+    return "a detached command outlives the script, so nothing could time it out; prefix it with `timeout`"
   }
   if (stdinPipes > 1) return "only one descriptor can have Redirect.pipe"
-  const needsThisProgram = (step: Step): boolean =>
+  const needsScript = (step: Step): boolean =>
     step.pumps.length > 0 || step.node.body._tag === "Task" || step.leader !== steps[0]
-  if (lifetime === "detached" && steps.some(needsThisProgram)) {
-    return "a detached command outlives this program, so it cannot use data, captures, sinks, idle timeouts, in-process stages, Exec.pty or Exec.concat; redirect to files, or use Exec.shell"
+  if (lifetime === "detached" && steps.some(needsScript)) {
+    return "a detached command outlives the script, so it cannot use data, captures, sinks, idle timeouts, in-process stages, Exec.pty or Exec.concat; redirect to files, or use Exec.shell"
   }
   return undefined
 }
@@ -130,7 +130,7 @@ const prepare = (
   const finish = (): RunContext => ({
     root: wiring.root,
     mode,
-    programSecrets: secrets,
+    scriptSecrets: secrets,
     ownSecrets: [...resolution.secrets],
     spawner,
     enclosing,

@@ -84,10 +84,10 @@ const messagesOf = <A, R>(
   mailbox: Mailbox,
   codec: Codec<never, A, R>
 ): Stream.Stream<A, ExecError | ParseError, R> => {
-  type Step = Next<A, ExecError | ParseError, R>
-  const fail = (error: ExecError | ParseError): Step => ({ value: Effect.fail(error) })
+  type NextMessage = Next<A, ExecError | ParseError, R>
+  const fail = (error: ExecError | ParseError): NextMessage => ({ value: Effect.fail(error) })
 
-  const whenEmpty = (): Step => {
+  const whenEmpty = (): NextMessage => {
     const { ending, limit } = mailbox
     if (ending === undefined) return { wait: mailbox.ready }
     if (ending === "closed") return undefined
@@ -96,7 +96,7 @@ const messagesOf = <A, R>(
     return fail(explainFailure(run.facts, run.context.root.node, ending))
   }
 
-  const next = (): Step => {
+  const next = (): NextMessage => {
     const line = mailbox.take()
     if (line === undefined) return whenEmpty()
     let value: unknown
