@@ -114,6 +114,9 @@ export const channelsOf = (user: User): ReadonlyArray<Channel> => {
 
 export const descendants = (step: Step): ReadonlyArray<Step> => [step, ...step.children.flatMap(descendants)]
 
+/** `leader` and each `Step` that starts together with it. */
+export const ledBy = (leader: Step): ReadonlyArray<Step> => descendants(leader).filter((step) => step.leader === leader)
+
 export const capturesTo = (drain: Drain, name: string): boolean =>
   drain.outlets.some((outlet) => outlet._tag === "Capture" && outlet.name === name)
 

@@ -23,8 +23,6 @@ export interface WireOptions {
   /** The captures that are also copied to the step's output. */
   readonly shown: ReadonlyArray<Standard>
   readonly lifetime: "awaited" | "started" | "detached"
-  /** Whether there will be a `Process` to type into a pseudo-terminal. */
-  readonly canType: boolean
 }
 
 export interface Wiring {
@@ -101,7 +99,8 @@ export const wire = (root: Resolved, options: WireOptions): Wiring => {
   let terminalInputs = 0
   const defaultToTerminal = (site: StepTable): void => {
     const { table } = site
-    if (options.canType && table.get(0) === standard[0]) {
+    // Only a started command has a `Process` that can type into the terminal.
+    if (options.lifetime === "started" && table.get(0) === standard[0]) {
       table.set(0, feedFrom(site, { _tag: "Pipe" }))
       if (++terminalInputs > 1)
         problem ??= "a Process types into one terminal; give each other Exec.pty an input with Exec.stdin"

@@ -19,7 +19,7 @@ import type { CapturedOutput } from "../output/captured.js"
 import type { Channels } from "./channels.js"
 
 /** How a runner needs a command to be run. */
-export interface RunMode extends Omit<WireOptions, "enclosed" | "canType"> {
+export interface RunMode extends Omit<WireOptions, "enclosed"> {
   /** The captures that the runner returns to its caller. */
   readonly taken?: ReadonlyArray<"stdout" | "stderr">
   /** Whether captures are read only at the end, and most likely as text. */

@@ -1,6 +1,6 @@
 import { within } from "../../plan/paths.js"
 import { directoryOf } from "../../plan/resolve/resolve.js"
-import { descendants, type Step } from "../../plan/wiring/step.js"
+import { ledBy, type Step } from "../../plan/wiring/step.js"
 
 const readBy = ({ files, node: { body, settings } }: Step): Array<string> =>
   [
@@ -9,5 +9,4 @@ const readBy = ({ files, node: { body, settings } }: Step): Array<string> =>
   ].map((path) => within(directoryOf(settings), path))
 
 /** The files known to be read by any `Step` that starts together with `step`. A redirect must not truncate them. */
-export const inputsBeside = ({ leader }: Step): Array<string> =>
-  descendants(leader).flatMap((step) => (step.leader === leader ? readBy(step) : []))
+export const inputsBeside = ({ leader }: Step): Array<string> => ledBy(leader).flatMap(readBy)

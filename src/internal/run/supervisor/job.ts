@@ -8,10 +8,10 @@ import {
   type Channel,
   capturesTo,
   channelsOf,
-  descendants,
   type FileChannel,
   isProgram,
   leaderOf,
+  ledBy,
   type Pipe,
   type Step
 } from "../../plan/wiring/step.js"
@@ -172,4 +172,4 @@ export const planJob = (run: Run, channels: Channels, leader: Step, steps: Reado
 
 /** A failure to start a job may name one of its programs. */
 export const blamedFor = ({ about }: Failure, step: Step): Step =>
-  descendants(step).filter((each) => each.leader === step && isProgram(each))[about.program ?? -1] ?? step
+  ledBy(step).filter(isProgram)[about.program ?? -1] ?? step

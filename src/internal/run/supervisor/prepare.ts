@@ -113,13 +113,7 @@ const prepare = (
   const explain = (failure: Failure): ExecError => explainFailure({ spawner, secrets }, resolution.root, failure)
 
   const { standard, shown, lifetime } = mode
-  const wiring = wire(resolution.root, {
-    standard,
-    shown,
-    lifetime,
-    enclosed: !!enclosing,
-    canType: lifetime === "started"
-  })
+  const wiring = wire(resolution.root, { standard, shown, lifetime, enclosed: !!enclosing })
   const parts = partsOf(wiring.root)
   const problem = resolution.problem ?? wiring.problem ?? mismatch(parts, mode)
   if (problem !== undefined) return Effect.fail(explain(new Failure("InvalidArgument", problem)))

@@ -1,9 +1,8 @@
-import { descendants, isLeaf, isProgram, type Step } from "../../plan/wiring/step.js"
+import { descendants, isLeaf, isProgram, ledBy, type Step } from "../../plan/wiring/step.js"
 import type { FileUse } from "../../spawner/job.js"
 
 /** The programs and in-process stages that start together with `leader`. */
-const jobOf = (leader: Step): ReadonlyArray<Step> =>
-  descendants(leader).filter((step) => step.leader === leader && isLeaf(step))
+const jobOf = (leader: Step): ReadonlyArray<Step> => ledBy(leader).filter(isLeaf)
 
 const isMarked = (step: Step): boolean => step.node.settings.readOnly === true
 

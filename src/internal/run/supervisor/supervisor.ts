@@ -2,11 +2,9 @@ import * as Cause from "effect/Cause"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import * as Option from "effect/Option"
 import type * as Tracer from "effect/Tracer"
 import type { Signal } from "../../plan/plan.js"
-import { descendants, isLeaf, type Step } from "../../plan/wiring/step.js"
-import { Failure } from "../../spawner/failure.js"
+import { descendants, isLeaf, ledBy, type Step } from "../../plan/wiring/step.js"
 import type { Child, ExitStatus } from "../../spawner/job.js"
 import { inTurn, Operation } from "../../spawner/operation.js"
 import { Changes } from "../../spawner/waiting.js"
@@ -14,7 +12,7 @@ import type { Abort, Facts } from "../errors/facts.js"
 import { goesOn, judge } from "../errors/verdict.js"
 import { Activities, type Host, Resources } from "./activities.js"
 import { Channels } from "./channels.js"
-import { learnSecrets, type Run, type RunContext, secretsOf } from "./context.js"
+import { abortFor, learnSecrets, type Run, type RunContext, secretsOf } from "./context.js"
 import { Drains } from "./drains.js"
 import { runFeed } from "./feed.js"
 import { blamedFor, killSignalOf, planJob } from "./job.js"
@@ -147,9 +145,8 @@ export class Supervisor implements Run {
   }
 
   #fail(cause: Cause.Cause<unknown>, step: Step): void {
-    const failure = Option.getOrUndefined(Cause.failureOption(cause))
-    if (!(failure instanceof Failure)) this.abort({ _tag: "Cause", cause })
-    else this.abort({ _tag: "Failure", step: blamedFor(failure, step), failure })
+    const reason = abortFor(step, cause)
+    this.abort(reason._tag === "Failure" ? { ...reason, step: blamedFor(reason.failure, step) } : reason)
   }
 
   #help(step: Step, helper: Effect.Effect<unknown, unknown>, next?: () => void): void {
@@ -160,7 +157,7 @@ export class Supervisor implements Run {
 
   /** Starts `leader` and each `Step` that starts with it. */
   #begin(leader: Step): void {
-    const steps = descendants(leader).filter((step) => step.leader === leader)
+    const steps = ledBy(leader)
     for (const step of steps) for (const timer of this.#timers.of(step)) this.#help(step, timer)
     const job = planJob(this, this.channels, leader, steps)
     this.#work.run(job.opening ? this.#resources.acquire(job.opening) : Exit.void, leader, () =>
