@@ -1,5 +1,6 @@
 import nodeBuffer, { isAscii, isUtf8 } from "node:buffer"
 import * as Effect from "effect/Effect"
+import { asBuffer } from "./bytes.js"
 
 /** Decodes one stream. The text does not depend on where its chunks break. */
 export interface Decoder {
@@ -80,8 +81,6 @@ const utf16 = (order: "LE" | "BE"): Form => {
   }
 }
 
-const view = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength)
-
 /** Decodes in the form whose byte order mark the bytes start with, or else in the first form. */
 const unicode = (...forms: [Form, ...Array<Form>]): Encoding => {
   const sniff = (bytes: Buffer): [form: Form, rest: Buffer] => {
@@ -92,7 +91,7 @@ const unicode = (...forms: [Form, ...Array<Form>]): Encoding => {
     forms.some(({ mark }) => bytes.length < mark.length && bytes.every((byte, i) => mark[i] === byte))
 
   const decode = (bytes: Uint8Array): string => {
-    const [form, rest] = sniff(view(bytes))
+    const [form, rest] = sniff(asBuffer(bytes))
     return form.decode(rest)
   }
 
@@ -101,7 +100,7 @@ const unicode = (...forms: [Form, ...Array<Form>]): Encoding => {
     let held: Buffer | undefined
     return {
       push: (chunk) => {
-        let bytes = held ? Buffer.concat([held, chunk]) : view(chunk)
+        let bytes = held ? Buffer.concat([held, chunk]) : asBuffer(chunk)
         if (!form && !isPartOfMark(bytes)) [form, bytes] = sniff(bytes)
         const ready = form ? bytes.length - form.unfinished(bytes) : 0
         // A copy, since the chunk's owner may reuse it.

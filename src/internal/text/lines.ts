@@ -1,3 +1,7 @@
+/** The text without its final LF or CRLF, if it has one. */
+export const withoutFinalBreak = (text: string): string =>
+  text.endsWith("\n") ? text.slice(0, text.endsWith("\r\n") ? -2 : -1) : text
+
 const withoutCr = (line: string): string => (line.charCodeAt(line.length - 1) === 13 ? line.slice(0, -1) : line)
 
 /**

@@ -3,6 +3,7 @@ import type { OutputLimit } from "../../plan/plan.js"
 import { recycle } from "../../spawner/buffers.js"
 import { concatBytes } from "../../spawner/descriptor.js"
 import type { Encoding } from "../../text/decoding.js"
+import { withoutFinalBreak } from "../../text/lines.js"
 import { PACK_SIZE, Packed } from "./packed.js"
 
 export interface Piece {
@@ -164,8 +165,7 @@ export class OutputBuffer {
 
   /** The text without its final line break. Only the unpacked end is examined, since V8 would copy the whole string. */
   get trimmedText(): string {
-    const end = this.#unpacked
-    return this.#packed.text + (end.endsWith("\n") ? end.slice(0, end.endsWith("\r\n") ? -2 : -1) : end)
+    return this.#packed.text + withoutFinalBreak(this.#unpacked)
   }
 
   /** The text, or its end if no string could hold it all. */

@@ -1,4 +1,5 @@
 import { sequences } from "../ansi.js"
+import { asBuffer } from "../bytes.js"
 
 // Encoders disagree on what to escape, so a secret has too many forms to list. The text is decoded instead.
 // All strings here are Latin-1, with one character for each byte.
@@ -20,8 +21,7 @@ interface Escapes {
   readonly decode: (escaped: string) => string
 }
 
-export const asLatin1 = (bytes: Uint8Array): string =>
-  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1")
+export const asLatin1 = (bytes: Uint8Array): string => asBuffer(bytes).toString("latin1")
 
 /** What a terminal does not show. That covers the CR of CRLF, too. */
 const invisible: Escapes = {

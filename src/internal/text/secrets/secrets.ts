@@ -1,3 +1,5 @@
+import { asBuffer } from "../bytes.js"
+import { withoutFinalBreak } from "../lines.js"
 import { Finder, MASK, type Range } from "./finder.js"
 import { asLatin1 } from "./readings.js"
 
@@ -52,8 +54,7 @@ export class Secrets {
 
   add(values: Iterable<string>): void {
     // A final line break is not masked, or the next line would be joined to the mask.
-    for (const value of values)
-      this.addWhole(value.endsWith("\n") ? value.slice(0, value.endsWith("\r\n") ? -2 : -1) : value)
+    for (const value of values) this.addWhole(withoutFinalBreak(value))
   }
 
   addWhole(value: string): void {
@@ -80,7 +81,7 @@ export class Secrets {
     if (!this.#finder || text === "") return text
     const bytes = Buffer.from(text)
     const masked = this.maskBytes(bytes, cuts)
-    return masked === bytes ? text : Buffer.from(masked.buffer, masked.byteOffset, masked.length).toString()
+    return masked === bytes ? text : asBuffer(masked).toString()
   }
 
   /** Gives `bytes` itself if they hold no secret. */

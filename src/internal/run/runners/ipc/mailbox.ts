@@ -4,6 +4,7 @@ import type * as Scope from "effect/Scope"
 import type { Descriptor } from "../../../spawner/descriptor.js"
 import type { Failure } from "../../../spawner/failure.js"
 import { Changes } from "../../../spawner/waiting.js"
+import { asBuffer } from "../../../text/bytes.js"
 
 /** Why no more messages arrive: a normal end, an end in the middle of a message, too many bytes, or a failed read. */
 export type Ending = "closed" | "cut" | "overflow" | Failure
@@ -76,7 +77,7 @@ export class Mailbox {
 
   /** Returns whether the incomplete message is within the limit. */
   #add(bytes: Uint8Array): boolean {
-    const chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+    const chunk = asBuffer(bytes)
     const [first, last] = [chunk.indexOf(LF), chunk.lastIndexOf(LF)]
     const head = first < 0 ? chunk : chunk.subarray(0, first)
     this.#partial.push(head)
