@@ -2,7 +2,7 @@ import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import type * as Stream from "effect/Stream"
-import { type Environment, mergeEnvironments } from "./environment.js"
+import { mergeEnvironments } from "./environment.js"
 import type { FileOptions, Mode, Redirection } from "./redirect.js"
 import type { FlagStyle } from "./words/flags.js"
 import type { Part } from "./words/parts.js"
@@ -82,9 +82,9 @@ export interface Settings {
   readonly baseDir?: string
   readonly cwd?: string
   /** `undefined` unsets a variable. */
-  readonly env?: Environment
+  readonly env?: Readonly<Record<string, string | undefined>>
   /** Replaces inherited environment variables. So any `env`, even a region's, overrides it, and `cleanEnv` drops it. */
-  readonly inheritedEnv?: Environment
+  readonly inheritedEnv?: Readonly<Record<string, string | undefined>>
   readonly cleanEnv?: boolean
   /** Values to mask besides those in arguments and inputs. */
   readonly secrets?: ReadonlyArray<string>
