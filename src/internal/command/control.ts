@@ -58,6 +58,17 @@ export const note = (text: string): Effect.Effect<void> =>
 /**
  * Fails with `CommandFailed`. `NodeExec.runMain` then prints only the message, and exits with `code`, which is 1 by
  * default.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Command, Exec } from "effect-cmd"
+ *
+ * const requireClean = Effect.gen(function* () {
+ *   const changes = yield* Exec.lines($`git status --porcelain`)
+ *   if (changes.length > 0) return yield* Command.abort("Commit your changes first", { code: 2 })
+ * })
+ * ```
  */
 export const abort = (
   message: string,

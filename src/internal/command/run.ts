@@ -17,6 +17,17 @@ const command = (name: string, effect: AnyEffect, options: unknown = {}, args: R
 /**
  * Runs an Effect, such as a command, as a step, and returns the step's result. It never fails: a failure becomes a
  * result with status `Error`.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Command } from "effect-cmd"
+ *
+ * const lint = Effect.gen(function* () {
+ *   const result = yield* Command.run("lint", $`eslint .`, { codes: { 1: "Warning" } })
+ *   console.log(result.status, result.code)
+ * })
+ * ```
  */
 export const run = <A, E, R>(
   name: string,
@@ -41,6 +52,18 @@ type AnyBody = (this: unknown, ...args: Array<unknown>) => unknown
  * Wraps a function so that each call returns an Effect that runs it as a step and gives the step's result. The body is
  * a plain, async or generator function, and may return an Effect or a promise of one. The step's name defaults to the
  * function's name.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Command } from "effect-cmd"
+ *
+ * const test = Command.wrap("test", function* (workspace: string) {
+ *   yield* $`npm test --workspace ${workspace}`
+ * })
+ *
+ * const results = Effect.forEach(["api", "web"], (workspace) => test(workspace))
+ * ```
  */
 export function wrap<This, Args extends Array<unknown>, T>(
   name: string,
@@ -83,6 +106,17 @@ type WithoutCodes<E> = RunOptions<E> & { readonly codes?: undefined }
 /**
  * Runs an Effect or a generator function as a step, and returns the body's value. If the body fails, the step fails
  * with the same error. If the step has status `Error` but the body has no error, it fails with `CommandFailed`.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Command } from "effect-cmd"
+ *
+ * const release = Effect.gen(function* () {
+ *   yield* Command.step("build", $`npm run build`)
+ *   yield* Command.step("publish", $`npm publish`, { retry: { times: 2 } })
+ * })
+ * ```
  */
 export function step<A, E, R>(
   name: string,

@@ -32,6 +32,16 @@ export const accounted = <A, E, R>(
 /**
  * Runs an Effect and then prints a summary of its steps, even after a failure or an interruption. It fails with
  * `CommandFailed` if a step had an `Error` result that was neither raised nor allowed.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Command, NodeExec } from "effect-cmd"
+ *
+ * const checks = Effect.all([Command.run("lint", $`npm run lint`), Command.run("test", $`npm test`)])
+ *
+ * NodeExec.runMain(Command.suite(checks))
+ * ```
  */
 export const suite = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E | CommandFailed, Command | R> =>
   Effect.gen(function* () {

@@ -104,6 +104,13 @@ export interface MainOptions extends LayerOptions {
  * If the script fails with an `ExecError` or `CommandFailed`, the message is printed and the error's `code` is the exit
  * code. An `Error` result that was neither raised nor allowed sets the exit code too. Ctrl-C exits with 130, SIGTERM
  * with 143, and SIGHUP with 129. A `ReportError` is printed, and exits with 1 if nothing else failed.
+ *
+ * @example
+ * ```ts
+ * import { $, Command, NodeExec, Reporter } from "effect-cmd"
+ *
+ * NodeExec.runMain(Command.step("build", $`npm run build`), { reporters: [Reporter.live] })
+ * ```
  */
 export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: MainOptions): void => {
   const { disableErrorReporting, disablePrettyLogger, teardown, ...layerOptions } = options ?? {}

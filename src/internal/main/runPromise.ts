@@ -31,6 +31,13 @@ const completing = <A, E>(
 /**
  * Runs an Effect from `async` code. If the Effect fails, the promise rejects with the typed error itself. Inside a
  * step's body, the Effect uses that step's services and does not outlive the step. Elsewhere, it gets `NodeExec.layer`.
+ *
+ * @example
+ * ```ts
+ * import { $, Exec, NodeExec } from "effect-cmd"
+ *
+ * const branch = await NodeExec.runPromise(Exec.text($`git branch --show-current`))
+ * ```
  */
 export const runPromise = <A, E>(
   effect: Effect.Effect<A, E, Services>,

@@ -78,6 +78,17 @@ export const pwd: Effect.Effect<string, never, Shell> = Effect.map(here, ({ dire
 /**
  * Changes the shell's directory. Without an argument, it changes to the home directory. If the directory cannot be
  * entered, it fails and changes nothing.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Shell } from "effect-cmd"
+ *
+ * const install = Effect.gen(function* () {
+ *   yield* Shell.cd("packages/web")
+ *   yield* $`npm install`
+ * })
+ * ```
  */
 export const cd = (dir?: PathLike): InShell<void> =>
   Effect.flatMap(here, ({ settings }) =>
@@ -108,6 +119,14 @@ export const subshell = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect
 
 /**
  * Runs `effect` in a subshell that starts in `dir`. Several subshells can run concurrently, each in its own directory.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Shell } from "effect-cmd"
+ *
+ * const tests = Effect.forEach(["api", "web"], (dir) => Shell.within($`npm test`, dir), { concurrency: 2 })
+ * ```
  */
 export const within: {
   (dir: PathLike): <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E | PlatformError, R | Shell>

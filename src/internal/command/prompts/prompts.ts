@@ -94,6 +94,16 @@ const yesOrNo = (answer: Answer): boolean | undefined => {
 
 /**
  * Asks a yes-or-no question. Without a terminal, it returns the default, or fails with `PromptError` if there is none.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Command } from "effect-cmd"
+ *
+ * const publish = Effect.gen(function* () {
+ *   if (yield* Command.confirm("Publish to npm?", { default: false })) yield* $`npm publish`
+ * })
+ * ```
  */
 export const confirm = (
   question: string,

@@ -105,5 +105,12 @@ const render = (results: ReadonlyArray<CmdResult>): string => {
 /**
  * Writes a JUnit XML file when the layer is released. Each top-level step becomes a `testsuite`, with a `testcase` for
  * itself and for each nested step. The file is replaced atomically.
+ *
+ * @example
+ * ```ts
+ * import { $, Command, NodeExec, Reporter } from "effect-cmd"
+ *
+ * NodeExec.runMain(Command.step("test", $`npm test`), { reporters: [Reporter.plain, Reporter.junit("junit.xml")] })
+ * ```
  */
 export const junit = (path: string): Reporter => reportFile(path, ({ results }) => render(results))

@@ -71,6 +71,17 @@ const onlyIf = (retry: Retry<unknown> | undefined, condition: () => boolean): Re
 /**
  * Starts a long-running command as a step, and returns once the command is ready. It fails if the command ends first,
  * or if `readyTimeout` passes. Closing the scope stops the command, and the step's status is then `Ok`.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Command } from "effect-cmd"
+ *
+ * const endToEnd = Effect.gen(function* () {
+ *   yield* Command.service("server", $`node server.js`, { ready: /listening/ })
+ *   yield* Command.step("test", $`npm run e2e`)
+ * }).pipe(Effect.scoped)
+ * ```
  */
 export const service = <E, R, R2 = never>(
   name: string,

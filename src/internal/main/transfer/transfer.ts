@@ -11,6 +11,17 @@ export type TransferError = PlatformError | ExecError
  * Copies a file or a directory tree to the host, with its modes and links. Each file appears whole or not at all.
  * `remote` is the path of the copy. A tree is merged into an existing directory at that path. If `remote` ends with
  * `/`, the copy goes inside that directory.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, SshSpawner } from "effect-cmd"
+ *
+ * const deploy = Effect.gen(function* () {
+ *   yield* SshSpawner.upload("dist", "/srv/app")
+ *   yield* $`systemctl restart app`
+ * }).pipe(Effect.provide(SshSpawner.layer({ host: "web.example.com" })))
+ * ```
  */
 export const upload = (local: PathLike, remote: string): Effect.Effect<void, TransferError, Spawner> =>
   Effect.flatMap(

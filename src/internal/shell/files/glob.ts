@@ -136,6 +136,17 @@ const search = (fs: FileSystem, directory: string | undefined, query: Query): Pa
 /**
  * Returns the sorted paths that match the glob patterns, or `[]` if none do. In an array, a pattern that starts with
  * `!` excludes paths. A path that starts with a dash gets the prefix `./`, so that no program reads it as a flag.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { $, Shell } from "effect-cmd"
+ *
+ * const format = Effect.gen(function* () {
+ *   const files = yield* Shell.glob(["src/*.{ts,tsx}", "!src/*.test.ts"])
+ *   if (files.length > 0) yield* $`prettier --write ${files}`
+ * })
+ * ```
  */
 export const glob = (pattern: string | ReadonlyArray<string>): InShell<Array<string>> =>
   Effect.flatMap(

@@ -45,6 +45,17 @@ const placing = (
 /**
  * Copies a file or a directory tree, like `cp -RP`. If `to` is a directory, the copy goes inside it. Links are copied
  * as links, and an existing file is overwritten.
+ *
+ * @example
+ * ```ts
+ * import { Effect } from "effect"
+ * import { Shell } from "effect-cmd"
+ *
+ * const prepare = Effect.gen(function* () {
+ *   yield* Shell.copy(".env.example", ".env")
+ *   yield* Shell.copy("assets", "dist") // Makes dist/assets, if dist is a directory.
+ * })
+ * ```
  */
 export const copy = (from: PathLike, to: PathLike): InShell<void> =>
   placing("copy", ["cp", "-RP"], from, to, () =>
