@@ -5,6 +5,8 @@ const BARREL = new RegExp(String.raw`import (type )?\{([^}]*)\} from "(${PACKAGE
 const NAMED = new RegExp(String.raw`(import (?:type )?\{)([^}]*)(\} from "${PACKAGE}/(\w+)")`, "g")
 const WHOLE = new RegExp(String.raw`import (type )?\* as (\w+) from "(${PACKAGE}/(\w+))"`, "g")
 const SPECIFIER = new RegExp(String.raw`(?<=from |import\()"(${PACKAGE}/\w+)"`, "g")
+const EXAMPLE = /^ *\* ```ts\n.*?^ *\* ```$/gms
+const PLACEHOLDER = "<example>"
 
 /** `import { Effect, Stream } from "effect"` as one import for each module, on the same line. */
 const splitBarrel = (_, allTypes = "", list, from) =>
@@ -17,11 +19,7 @@ const renameImported = (_, start, list, end, module) => {
   return start + list.replace(/(\w+)( as \w+)?/g, rename) + end
 }
 
-/**
- * Effect 3 code in Effect 4's spelling, line for line. `adapterOf(module, name)` gives the specifier of the adapter
- * that stands in for a name, if one does.
- */
-export const translate = (source, adapterOf) => {
+const translateCode = (source, adapterOf) => {
   const phrased = phrases.reduce((text, [from, to]) => text.replace(from, to), source)
   const text = phrased.replace(BARREL, splitBarrel).replace(NAMED, renameImported)
   const imported = new Map(Array.from(text.matchAll(WHOLE), ([, type, local, , module]) => [local, { type, module }]))
@@ -51,4 +49,14 @@ export const translate = (source, adapterOf) => {
     .replace(WHOLE, withAdded)
     .replace(SPECIFIER, (_, from) => `"${modules[from] ?? from}"`)
     .replace(/(?<=(?:from |module |import\()")effect-cmd(?=[/"])/g, "effect-cmd-v4")
+}
+
+/**
+ * Effect 3 code in Effect 4's spelling, line for line. `adapterOf(module, name)` gives the specifier of the adapter
+ * that stands in for a name, if one does. An example in a doc comment is a user's code, and is left as it is.
+ */
+export const translate = (source, adapterOf) => {
+  const examples = source.match(EXAMPLE) ?? []
+  const code = translateCode(source.replace(EXAMPLE, PLACEHOLDER), adapterOf)
+  return code.replaceAll(PLACEHOLDER, (same) => examples.shift() ?? same)
 }
