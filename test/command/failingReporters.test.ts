@@ -29,7 +29,7 @@ it.each(failing)("a reporter that %s gets one warning, and the result stands", a
 })
 
 it.each([
-  [Reporter.junit as never, /reporters\[0\] is no reporter/],
+  [Reporter.junit as never, /reporters\[0\] is not a reporter/],
   [Reporter.junit(undefined as never), /its path must be text/]
 ])("a reporter that cannot work is refused at once (%#)", async (reporter, mentions) => {
   await expect(Effect.runPromise(Effect.provide(step, Command.layer({ reporters: [reporter] })))).rejects.toThrow(

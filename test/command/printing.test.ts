@@ -29,7 +29,7 @@ it("a suite ends with its summary, and with the failure's code", async () => {
   const { stdout, stderr, status } = await play("printing", "suite")
   expect(stdout).toMatch(/\n\nSummary\n-------\nbuild: Ok +code 0 .*\n {2}types: Warning .*\ntest: Error +code 3 /)
   expect(stdout).toMatch(/━\n\n✗ test\n {2}│ why\n {2}│ NonZeroExit: .*\n$/)
-  expect(stderr).toMatch(/^why\nNonZeroExit: .*\nCommandFailed: 1 command failed: test \(code 3\)\n$/)
+  expect(stderr).toMatch(/^why\nNonZeroExit: .*\nCommandFailed: 1 step failed: test \(code 3\)\n$/)
   expect(status).toBe(3)
 })
 

@@ -3,7 +3,7 @@ import { ended, hears, play, start } from "../command/support.js"
 import { isAlive } from "../support/system.js"
 import { isEffect4 } from "../support/version.mjs"
 
-const stepFailed = (code: number) => `CommandFailed: 1 command failed: step (code ${code})\n`
+const stepFailed = (code: number) => `CommandFailed: 1 step failed: step (code ${code})\n`
 
 it.each([
   ["provides FileSystem and Path", "services", { stdout: "true\n", stderr: "", status: 0 }],

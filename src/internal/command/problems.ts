@@ -54,6 +54,6 @@ export const problemWithRetry = (retry: unknown, name = "retry"): string | undef
 
 /** What is wrong with the arguments of `Command.run`. */
 export const problemWithCall = (name: unknown, effect: unknown): string | undefined => {
-  if (typeof name !== "string") return must("a command's name", "text", name)
+  if (typeof name !== "string") return must("a step's name", "text", name)
   return isEffect(effect) ? undefined : "Command.run needs an Effect; for a function, use Command.wrap"
 }

@@ -93,7 +93,7 @@ export class History {
   #read(path: string): Array<string> {
     const text = readFileSync(path, "utf8")
     const entries = text.split("\n").flatMap(decode)
-    if (entries.length === 0 && /^[^"\s]/.test(text)) throw new Error("the file holds something else")
+    if (entries.length === 0 && /^[^"\s]/.test(text)) throw new Error("it is not a history file")
     if (text !== "" && !text.endsWith("\n")) appendFileSync(path, "\n")
     return entries
   }

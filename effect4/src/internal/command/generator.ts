@@ -1,7 +1,8 @@
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
 
-const NO_EFFECT = "a body yielded what is no Effect; for an Option or a Result, use Effect.fromOption or fromResult"
+const NO_EFFECT =
+  "a body yielded a value that is not an Effect; for an Option or a Result, use Effect.fromOption or fromResult"
 
 /**
  * Checks each yielded value. If it is not an Effect, Effect 4 would end the whole fiber without running its finalizers.

@@ -20,7 +20,7 @@ export interface Outlet {
 
 export type Outlets = ReadonlyMap<Destination, Outlet>
 
-const TO_FAILED = "a command's `to` failed"
+const TO_FAILED = "a step's `to` failed"
 
 interface Opened extends Outlet {
   /** Waits until all bytes have been written. */

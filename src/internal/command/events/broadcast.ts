@@ -100,7 +100,7 @@ const excuse = (cause: Cause.Cause<never>): Effect.Effect<void> => {
 const open = (reporter: Reporter, index: number): Effect.Effect<Handlers, never, Scope.Scope> =>
   Effect.gen(function* () {
     if (!Effect.isEffect(reporter?.open)) {
-      const problem = `reporters[${index}] is no reporter; use Reporter.make(handlers), or one such as Reporter.junit(path)`
+      const problem = `reporters[${index}] is not a reporter; use Reporter.make(handlers), or one such as Reporter.junit(path)`
       return yield* Effect.die(new Cause.IllegalArgumentException(problem))
     }
     const scope = yield* Effect.acquireRelease(Scope.make(), (scope, exit) =>

@@ -37,7 +37,7 @@ const table = (results: ReadonlyArray<CmdResult>, room: number): string => {
   })
   const left = rows.length - fitting.length
   const more = left === 0 ? "" : `<tr><td colspan="3">and ${left} more</td></tr>\n`
-  return `\n\n<table>\n<tr><th>Command</th><th>Status</th><th>Time</th></tr>\n${fitting.join("")}${more}</table>\n\n`
+  return `\n\n<table>\n<tr><th>Step</th><th>Status</th><th>Time</th></tr>\n${fitting.join("")}${more}</table>\n\n`
 }
 
 /** Appends, because other programs in the same workflow step write to this file too. */

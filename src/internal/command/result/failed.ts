@@ -37,6 +37,6 @@ export const commandFailed = (results: ReadonlyArray<CmdResult>): CommandFailed 
     .slice(0, MOST_NAMED)
     .map((result) => `${printableName(censorOf(result)(result.name))} (code ${result.code})`)
   if (results.length > MOST_NAMED) names.push(`and ${results.length - MOST_NAMED} more`)
-  const count = results.length === 1 ? "1 command" : `${results.length} commands`
+  const count = results.length === 1 ? "1 step" : `${results.length} steps`
   return new CommandFailed({ message: `${count} failed: ${names.join(", ")}`, code: results[0]?.code || 1, results })
 }

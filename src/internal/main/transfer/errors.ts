@@ -37,7 +37,7 @@ export const localError = (method: string, path: string, cause: unknown): Platfo
 export const hostError = (method: string, path: string, error: ExecError): PlatformError | ExecError => {
   if (error._tag !== "NonZeroExit") return error
   const lines = error.stderr.trim().split("\n").slice(0, 5).map(printable)
-  const description = lines.join("; ") || `the host's script exited with code ${error.code}`
+  const description = lines.join("; ") || `the host's shell script exited with code ${error.code}`
   const reason = reasonIn(description)
   return systemError({ reason, method, pathOrDescriptor: path, description, cause: error })
 }

@@ -31,7 +31,7 @@ interface Options extends CopyOptions {
 const planOverwrite = (shell: Here, source: Found, target: string): Effect.Effect<Done, PlatformError> =>
   Effect.gen(function* () {
     const old = yield* find(shell.fs, target)
-    if (!old) return yield* refusal("copy", target, "it is a link that leads nowhere")
+    if (!old) return yield* refusal("copy", target, "it is a link whose target does not exist")
     if (isDirectory(old)) return yield* refusal("copy", source.path, `only one of it and ${target} is a directory`)
     if (yield* isSameFile(source, old)) return yield* refusal("copy", source.path, `it is the same file as ${target}`)
     if (["FIFO", "Socket"].includes(old.info.type)) return yield* refusal("copy", target, `it is a ${old.info.type}`)
