@@ -6,7 +6,7 @@ import { type PathLike, toPath } from "../exec/modifiers/values.js"
 import { within } from "../plan/paths.js"
 import { ownDirectory } from "../spawner/local/system.js"
 import { FileSystem, Path } from "../spawner/platform/tags.js"
-import { isError } from "../text/realms.js"
+import { messageOf } from "../text/realms.js"
 import { type Platform, Shell, type State } from "./service.js"
 import { badArgument } from "./shapes.js"
 
@@ -34,7 +34,7 @@ export const here: Effect.Effect<Here, never, Shell> = Effect.contextWith((conte
 export const checked = <A>(method: string, check: () => A): Effect.Effect<A, PlatformError> =>
   Effect.try({
     try: check,
-    catch: (error) => badArgument(method, `Shell.${method} ${isError(error) ? error.message : error}`)
+    catch: (error) => badArgument(method, `Shell.${method} ${messageOf(error)}`)
   })
 
 /** The absolute form of a path. Nothing is normalised, since `link/..` is not `.`. */

@@ -6,7 +6,7 @@ import { type PathLike, toEnvironment, toPaths, toUmask, type Variables } from "
 import { flatten, inAnyCase, splitPath } from "../plan/environment.js"
 import { mergeSettings } from "../plan/plan.js"
 import { currentSecrets } from "../spawner/secrets.js"
-import { checked, here, type InShell } from "./here.js"
+import { checked, type Here, here, type InShell } from "./here.js"
 import { type Shell, type State, update } from "./service.js"
 
 const set = (method: string, check: () => State["settings"]): InShell<void> =>
@@ -71,8 +71,7 @@ export const ownUmask = (): number => {
   }
 }
 
+export const umaskOf = ({ settings }: Here): number => settings.umask ?? ownUmask()
+
 /** The shell's umask. */
-export const umask: Effect.Effect<number, never, Shell> = Effect.map(
-  here,
-  ({ settings }) => settings.umask ?? ownUmask()
-)
+export const umask: Effect.Effect<number, never, Shell> = Effect.map(here, umaskOf)

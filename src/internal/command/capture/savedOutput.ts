@@ -1,5 +1,6 @@
 import { constants } from "node:buffer"
 import { stripAnsi } from "../../text/ansi.js"
+import { asBuffer } from "../../text/bytes.js"
 import type { Secrets } from "../../text/secrets/secrets.js"
 import type { StreamOptions } from "../options.js"
 import { BoundedBytes } from "./boundedBytes.js"
@@ -7,7 +8,7 @@ import { BoundedBytes } from "./boundedBytes.js"
 const MAX_SAVED = 64 * 1024 * 1024
 const RECENT = 64 * 1024
 
-const decode = (bytes: Uint8Array): string => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString()
+const decode = (bytes: Uint8Array): string => asBuffer(bytes).toString()
 
 /** What a result holds of one output. */
 export interface Kept {

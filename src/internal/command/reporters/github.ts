@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import { type Handlers, isWithin, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { paint } from "../format/color.js"
 import { formatSummary, formatTitle } from "../format/format.js"
-import { colorOf, remarkOf, statusOf } from "../format/status.js"
+import { colorOf, markOf, remarkOf, statusOf } from "../format/status.js"
 import type { CmdResult } from "../result/result.js"
 import { Annotations } from "./githubAnnotations.js"
 import { CommandLines } from "./githubLines.js"
@@ -13,8 +13,6 @@ import { WholeLines } from "./wholeLines.js"
 
 /** A group that has held back this many bytes is written without waiting for its turn. */
 const MOST_HELD = 4 * 1024 * 1024
-
-const marks = { Ok: "✓", Warning: "!", Skip: "-", Error: "✗" }
 
 /** A top-level step and all its nested steps, except services. */
 interface Group extends Section {
@@ -102,8 +100,7 @@ const handlers = (log: GithubLog, top: TopLevel | undefined): Handlers & { reado
       const group = groups.get(command)
       if (command.verbose && command === group?.root) {
         // The mark keeps the name from the start of the line, where it could be a workflow command.
-        group.after =
-          statusLine(command, result, `${marks[result.interrupted ? "Skip" : result.status]} `) + group.after
+        group.after = statusLine(command, result, `${markOf(result)} `) + group.after
       } else if (command.verbose) write(command, Buffer.from(statusLine(command, result)))
       const settled = annotations.add(command, result)
       if (!group) return void (settled && log.command(settled))

@@ -11,7 +11,7 @@ const VERSION = 1
  * `CmdResult.schema`, with secrets masked. The file is replaced atomically.
  */
 export const json = (path: string): Reporter =>
-  reportFile(path, ({ results }) => {
+  reportFile(path, (results) => {
     const encoded = results.map((result) => encode(result, censorOf(result)))
     return `${JSON.stringify({ version: VERSION, results: encoded }, null, 2)}\n`
   })

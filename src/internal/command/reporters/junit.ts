@@ -113,4 +113,4 @@ const render = (results: ReadonlyArray<CmdResult>): string => {
  * NodeExec.runMain(Command.step("test", $`npm test`), { reporters: [Reporter.plain, Reporter.junit("junit.xml")] })
  * ```
  */
-export const junit = (path: string): Reporter => reportFile(path, ({ results }) => render(results))
+export const junit = (path: string): Reporter => reportFile(path, render)

@@ -1,7 +1,7 @@
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
 import { replaceFile } from "../../spawner/local/replaceFile.js"
-import { isError } from "../../text/realms.js"
+import { messageOf } from "../../text/realms.js"
 import { ReportError } from "../events/reportError.js"
 import { type Handlers, make, type Reporter, type RunningCommand } from "../events/reporter.js"
 import { masked } from "../result/masked.js"
@@ -12,7 +12,7 @@ export const orReportError = (path: string, write: () => Effect.Effect<void, unk
   Effect.suspend(write).pipe(
     Effect.catchAllDefect(Effect.fail),
     Effect.catchAll((cause) => {
-      const reason = isError(cause) ? cause.message : String(cause)
+      const reason = messageOf(cause)
       return Effect.die(new ReportError({ message: `could not write the report ${path}: ${reason}`, path, cause }))
     })
   )
@@ -37,14 +37,14 @@ export class TopLevel {
 }
 
 /** A reporter that writes all top-level results when its layer is released. */
-export const reportFile = (path: string, render: (top: TopLevel) => string): Reporter =>
+export const reportFile = (path: string, render: (results: ReadonlyArray<CmdResult>) => string): Reporter =>
   make(
     Effect.gen(function* () {
       if (typeof path !== "string") yield* orReportError(String(path), () => Effect.fail("its path must be text"))
       // The script may change its directory before the end.
       const file = resolve(path)
       const top = new TopLevel()
-      yield* Effect.addFinalizer(() => orReportError(file, () => replaceFile(file, render(top))))
+      yield* Effect.addFinalizer(() => orReportError(file, () => replaceFile(file, render(top.results))))
       return {
         onEnd: (command, result) => top.add(command, result)
       } satisfies Handlers

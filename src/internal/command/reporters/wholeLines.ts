@@ -1,3 +1,5 @@
+import { asBuffer } from "../../text/bytes.js"
+
 const LF = 0x0a
 
 /** A line that never ends must not fill the memory. */
@@ -13,7 +15,7 @@ export class WholeLines {
   }
 
   push(bytes: Uint8Array): Uint8Array {
-    const chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+    const chunk = asBuffer(bytes)
     const end = chunk.lastIndexOf(LF)
     if (end === -1) {
       this.#held += chunk.toString("latin1")

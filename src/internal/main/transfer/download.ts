@@ -8,6 +8,7 @@ import { isExecError } from "../../run/errors/errors.js"
 import { recycle } from "../../spawner/buffers.js"
 import { printChange } from "../../spawner/dryRun.js"
 import type { Spawner } from "../../spawner/spawner.js"
+import { asBuffer } from "../../text/bytes.js"
 import { badData, bytesOf, type RawPath, toRaw } from "./names.js"
 import { discard, parentOf, place, refuseSpecial, temporaryIn } from "./place.js"
 import { DOWNLOAD } from "./scripts.js"
@@ -110,7 +111,7 @@ export const receive = (remote: string, localPath: PathLike): Effect.Effect<void
     }
     const writing = Sink.forEach((chunk: Uint8Array) =>
       attempt(() => {
-        take(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length))
+        take(asBuffer(chunk))
         if (setting.mayReuse) recycle(chunk)
       })
     )

@@ -15,7 +15,7 @@ import { keepsNothing } from "../../spawner/buffers.js"
 import { spawnerIn } from "../../spawner/dryRun.js"
 import { ownDirectory } from "../../spawner/local/system.js"
 import type { Spawner } from "../../spawner/spawner.js"
-import { isError } from "../../text/realms.js"
+import { messageOf } from "../../text/realms.js"
 import { hostError, localError } from "./errors.js"
 
 /** Reports the bytes transferred to the enclosing step, at each 1% of the total. */
@@ -75,7 +75,7 @@ export const settingOf = (
         toPath(typeof remote === "string" ? remote : "")
         return within(Context.get(context, EnclosingShell)().settings.baseDir ?? ownDirectory(), toPath(localPath))
       },
-      catch: (error) => badArgument(method, `SshSpawner.${method} ${isError(error) ? error.message : error}`)
+      catch: (error) => badArgument(method, `SshSpawner.${method} ${messageOf(error)}`)
     })
     const spawner = spawnerIn(context)
     const label = (/^(.*:)~$/.exec(spawner.directory())?.[1] ?? "") + remote

@@ -2,7 +2,7 @@ import type { PlatformError } from "@effect/platform/Error"
 import * as Effect from "effect/Effect"
 import { hasProperty } from "effect/Predicate"
 import { type Reason, systemPart } from "../../spawner/platform/systemPart.js"
-import { isError } from "../../text/realms.js"
+import { messageOf } from "../../text/realms.js"
 import { systemError } from "../shapes.js"
 
 export const refusal = (method: string, path: string, description: string): PlatformError =>
@@ -36,7 +36,7 @@ export const fromNode = <A>(
         reason: reasons[errnoOf(cause)] ?? "Unknown",
         method,
         pathOrDescriptor: path,
-        description: isError(cause) ? cause.message : String(cause),
+        description: messageOf(cause),
         cause
       })
   })

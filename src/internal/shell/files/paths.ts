@@ -7,7 +7,7 @@ import { checked, here, type InShell, locate } from "../here.js"
 import { path as searchPath } from "../settings.js"
 import { unlessDry } from "./dryRun.js"
 import { fromNode, hasErrno, ifThere, refusal } from "./errors.js"
-import { findOwn, isExecutable } from "./info.js"
+import { find, findOwn, isExecutable } from "./info.js"
 import { endsInDots, removableEntryOf } from "./real.js"
 import { remove as removeEntry } from "./remove.js"
 
@@ -51,8 +51,8 @@ export const remove = (path: PathLike): InShell<void> =>
 export const commands: InShell<Array<string>> = Effect.gen(function* () {
   const { fs, directory } = yield* here
   const isProgram = (path: string) =>
-    Effect.flatMap(ifThere(fs.stat(path)), (info) =>
-      info?.type === "File" ? isExecutable({ path, info }) : Effect.succeed(false)
+    Effect.flatMap(find(fs, path), (found) =>
+      found?.info.type === "File" ? isExecutable(found) : Effect.succeed(false)
     )
   const found = new Set<string>()
   for (const entry of yield* searchPath) {

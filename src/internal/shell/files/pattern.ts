@@ -1,6 +1,6 @@
 import { expect } from "../../exec/modifiers/modifier.js"
 import { isWindows, volumeOf } from "../../plan/paths.js"
-import { isError } from "../../text/realms.js"
+import { messageOf } from "../../text/realms.js"
 import { expandBraces } from "./braces.js"
 
 /** A star, one literal character, or a test of one character. */
@@ -126,6 +126,6 @@ export const readPattern = (pattern: string): Reading => {
     }
     return { patterns, doubt: undefined }
   } catch (error) {
-    return { patterns, doubt: isError(error) ? error.message : String(error) }
+    return { patterns, doubt: messageOf(error) }
   }
 }

@@ -2,16 +2,15 @@ import * as Duration from "effect/Duration"
 import { printableName } from "../../../text/printable.js"
 import { paint } from "../../format/color.js"
 import { wrap } from "../../format/row.js"
-import { colorOf, remarkOf } from "../../format/status.js"
+import { colorOf, markOf, marks, remarkOf } from "../../format/status.js"
 import { formatMillis } from "../../format/text.js"
-import type { CmdResult, Color, Status } from "../../result/result.js"
+import type { CmdResult, Color } from "../../result/result.js"
 import { line, type Piece } from "./draw.js"
 import { terminalSize } from "./screen.js"
 import type { Task } from "./state.js"
 
 // What stays on the screen above the tree.
 
-const marks: Record<Status, string> = { Ok: "✓", Warning: "!", Skip: "-", Error: "✗" }
 const GUTTER = 4
 
 const pathTo = (task: Task | undefined): string => (task ? `${pathTo(task.parent)}${task.name} › ` : "")
@@ -37,7 +36,7 @@ export const drawEnded = (task: Task, result: CmdResult, keep: number): string =
   const outcome = interrupted ? "interrupted" : status === "Error" ? `code ${code}` : status === "Skip" ? "skipped" : ""
   const head = heading(
     task,
-    [marks[interrupted ? "Skip" : status], color],
+    [markOf(result), color],
     printableName(result.name),
     [formatMillis(Duration.toMillis(result.duration)), "gray"],
     [outcome, status === "Error" ? color : "gray"],

@@ -1,6 +1,7 @@
 // biome-ignore-all lint/suspicious/noControlCharactersInRegex: it reads escape sequences
 import { clearTimeout, setTimeout } from "node:timers"
 import { stripAnsi } from "../../../text/ansi.js"
+import { asBuffer } from "../../../text/bytes.js"
 import { enclosed, type Pen, penAfter } from "../../format/pen.js"
 import { type Row, rowOf } from "../../format/row.js"
 import type { StreamName } from "../../options.js"
@@ -45,7 +46,7 @@ export class PrefixedOutput implements OpenLine {
   ) {}
 
   push(bytes: Uint8Array): void {
-    let chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1")
+    let chunk = asBuffer(bytes).toString("latin1")
     if (this.printer.open === this) {
       const [rest = ""] = chunk.split("\n", 1)
       this.#held += rest

@@ -1,4 +1,5 @@
 import { stripAnsi } from "../../../text/ansi.js"
+import { asBuffer } from "../../../text/bytes.js"
 import { type Pen, penAfter, RESET } from "../../format/pen.js"
 import { type Row, rowOf, wrap } from "../../format/row.js"
 import { widthOf } from "../../format/text.js"
@@ -67,7 +68,7 @@ export class Printer {
 
   /** Writes output as it is. */
   raw(stream: StreamName, bytes: Uint8Array): void {
-    const chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+    const chunk = asBuffer(bytes)
     if (chunk.includes(0x1b)) this.#pens[stream] = penAfter(this.#pens[stream], chunk.toString("latin1"))
     this.#write(stream, bytes)
     this.#midLine[stream] = bytes.at(-1) !== 0x0a

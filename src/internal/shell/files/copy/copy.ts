@@ -3,7 +3,7 @@ import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import { within } from "../../../plan/paths.js"
 import type { Here } from "../../here.js"
-import { ownUmask } from "../../settings.js"
+import { umaskOf } from "../../settings.js"
 import { ifThere, naming, refusal } from "../errors.js"
 import { type Found, find, findOwn, isLink, isOnDisk, isSameFile } from "../info.js"
 import { namesIn } from "../names.js"
@@ -15,8 +15,6 @@ import { putWhole } from "./stage.js"
 import { copyTree, type Purpose } from "./tree.js"
 
 type Done = Effect.Effect<void, PlatformError>
-
-const umaskOf = ({ settings }: Here): number => settings.umask ?? ownUmask()
 
 const isDirectory = (found: Found | undefined): boolean => found?.info.type === "Directory"
 
