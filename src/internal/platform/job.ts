@@ -2,8 +2,9 @@ import type { Command, StandardCommand } from "@effect/platform/Command"
 import * as Option from "effect/Option"
 import type { Mode } from "../plan/redirect.js"
 import type { Endpoint, Job, JobPipe } from "../spawner/job.js"
+import { pipeOf } from "../spawner/jobParts.js"
 import type { Secrets } from "../text/secrets/secrets.js"
-import { argvOf, type Call, jobOf, pipeOf, programOf } from "./program.js"
+import { argvOf, type Call, jobOf, programOf } from "./program.js"
 
 /** Stages that are joined by system pipes. */
 export type Stages = readonly [StandardCommand, ...Array<StandardCommand>]

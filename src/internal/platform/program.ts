@@ -6,10 +6,9 @@ import * as Descriptors from "../exec/modifiers/descriptors.js"
 import { cleanEnv, cwd, env } from "../exec/modifiers/options.js"
 import { devNull, fd } from "../exec/modifiers/redirect.js"
 import { isWindows, programName } from "../plan/paths.js"
-import type { Mode } from "../plan/redirect.js"
 import { showPlan } from "../plan/show.js"
 import { Failure } from "../spawner/failure.js"
-import type { Endpoint, Job, JobPipe, Program } from "../spawner/job.js"
+import type { Endpoint, Job, Program } from "../spawner/job.js"
 import { DEFAULT_PATH } from "../spawner/local/system.js"
 import type { Secrets } from "../text/secrets/secrets.js"
 
@@ -49,8 +48,6 @@ export const programOf = (call: Call, descriptors: Program["descriptors"]): Prog
     forceKillAfter: Duration.seconds(5)
   }
 }
-
-export const pipeOf = (kind: JobPipe["kind"], held?: Mode): JobPipe => ({ kind, held, isSecret: false, isFixed: false })
 
 const isLink = (endpoint: Endpoint | undefined): boolean => endpoint?._tag === "Pipe" && endpoint.pipe.kind === "link"
 

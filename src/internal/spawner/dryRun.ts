@@ -9,6 +9,7 @@ import { quote } from "../text/quote.js"
 import { type Descriptor, nullDescriptor } from "./descriptor.js"
 import { noChannels } from "./failure.js"
 import type { Endpoint, FileRequest, Job } from "./job.js"
+import { mapEndpoints } from "./jobParts.js"
 import { which } from "./local/prepare.js"
 import { ownDirectory } from "./local/system.js"
 import { make } from "./make.js"
@@ -51,11 +52,7 @@ const withoutPretendFiles = (job: Job): Job => {
     endpoint._tag === "Open" && endpoint.descriptor === nullDescriptor
       ? { _tag: "Null", mode: endpoint.mode }
       : endpoint
-  const programs = job.programs.map((program) => ({
-    ...program,
-    descriptors: new Map([...program.descriptors].map(([fd, endpoint]) => [fd, real(endpoint)]))
-  }))
-  return { ...job, programs }
+  return { ...job, programs: mapEndpoints(job, real) }
 }
 
 /**

@@ -1,7 +1,8 @@
 import type { StandardCommand } from "effect/process/ChildProcess"
 import type { Endpoint, Job, JobPipe, Program } from "../spawner/job.js"
+import { pipeOf } from "../spawner/jobParts.js"
 import type { Secrets } from "../text/secrets/secrets.js"
-import { jobOf, pipeOf, programOf } from "./program.js"
+import { jobOf, programOf } from "./program.js"
 import { callOf, graceOf, type Port, type Stage, type Stages, secretsOf } from "./stage.js"
 
 /** A port of one of a job's programs. A duplex port has no pipe, since it uses the program's channel. */

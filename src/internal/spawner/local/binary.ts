@@ -1,30 +1,11 @@
 import { spawnSync } from "node:child_process"
-import { closeSync, fstatSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from "node:fs"
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { basename, join } from "node:path"
 import { within } from "../../plan/paths.js"
 import { Failure } from "../failure.js"
+import { type Head, withHead } from "./head.js"
 import type { Prepared } from "./prepare.js"
-
-interface Head {
-  readonly bytes: Buffer
-  readonly fileSize: () => number
-}
-
-const withHead = <A>(path: string, use: (head: Head) => A): A | undefined => {
-  try {
-    const fd = openSync(path, "r")
-    try {
-      const buffer = Buffer.allocUnsafe(256)
-      return use({ bytes: buffer.subarray(0, readSync(fd, buffer)), fileSize: () => fstatSync(fd).size })
-    } finally {
-      closeSync(fd)
-    }
-  } catch {
-    // A program need not be readable.
-    return undefined
-  }
-}
 
 /** Maps the ELF machine numbers of x86 and ARM to those of x86-64 and AArch64, which also run their programs. */
 const FAMILIES: Readonly<Record<number, number>> = { 3: 62, 40: 183 }

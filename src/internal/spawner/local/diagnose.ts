@@ -1,23 +1,12 @@
-import { closeSync, openSync, readSync } from "node:fs"
 import { within } from "../../plan/paths.js"
 import { codeOf, Failure, failureOf } from "../failure.js"
+import { withHead } from "./head.js"
 import { checkDirectory, kindOf } from "./lookup.js"
 import type { Prepared } from "./prepare.js"
 
-/** The file's first line, within the 256 bytes that the kernel reads to decide how to run it. */
-export const firstLineOf = ({ cwd, file }: Pick<Prepared, "cwd" | "file">): string => {
-  try {
-    const fd = openSync(within(cwd, file), "r")
-    try {
-      const buffer = Buffer.alloc(256)
-      return buffer.toString("utf8", 0, readSync(fd, buffer)).split("\n")[0] ?? ""
-    } finally {
-      closeSync(fd)
-    }
-  } catch {
-    return ""
-  }
-}
+/** The file's first line, as far as the kernel reads it. `""` if the file cannot be read. */
+export const firstLineOf = ({ cwd, file }: Pick<Prepared, "cwd" | "file">): string =>
+  withHead(within(cwd, file), ({ bytes }) => bytes.toString().split("\n")[0]) ?? ""
 
 /** What a diagnosis asks of the file system. */
 export interface Files {

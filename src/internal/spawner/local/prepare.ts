@@ -69,7 +69,7 @@ const needing = (path: string, what: string): Failure | undefined =>
 
 /** A small container may have no shell, and no /proc for /dev/fd to link to. */
 const checkSystem = (program: Program): Failure | undefined =>
-  (program.argv[0] === "/bin/sh" ? needing("/bin/sh", "a script") : undefined) ??
+  (program.argv[0] === "/bin/sh" ? needing("/bin/sh", "a shell script") : undefined) ??
   (program.umask !== undefined ? needing("/bin/sh", "a umask") : undefined) ??
   (namesDescriptor(program) ? needing("/dev/fd", "a path from Exec.readFrom or Exec.writeTo") : undefined)
 

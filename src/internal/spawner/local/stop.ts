@@ -2,6 +2,7 @@ import { performance } from "node:perf_hooks"
 import * as Effect from "effect/Effect"
 import type { Signal } from "../../plan/plan.js"
 import { signalNumber } from "../../plan/signals.js"
+import { GIVE_UP_AFTER_MILLIS, hangUpMillis } from "../stopping.js"
 import { realSleep, waitAtMost } from "../waiting.js"
 import { sendSignal } from "./system.js"
 import type { Entry } from "./table/entry.js"
@@ -9,13 +10,10 @@ import { needsPs } from "./table/table.js"
 import type { Tree } from "./tree.js"
 import type { Heard } from "./tty/witness.js"
 
-const GIVE_UP_AFTER_MILLIS = 1000
 const LONGEST_POLL_MILLIS = 100
 const FIRST_PS_MILLIS = 500
 /** The time that `killSignal` still gets after a Ctrl-C has used up the grace period. */
 const LAST_CHANCE_MILLIS = 1000
-/** How long a hang-up gets to work, before `killSignal` follows. */
-const HANG_UP_MILLIS = 2000
 
 /** A child that is to be stopped. */
 export interface Target {
@@ -77,7 +75,7 @@ const hangUp = (target: Target, signal: Signal, graceMillis: number): Effect.Eff
       for (const { pid } of tree.members.filter(expectsIt)) hungUp.add(pid)
       for (const pid of tree.pids) sendSignal(pid, hungUp.has(pid) ? "SIGHUP" : signal)
     })
-    const first = Math.min(graceMillis / 2, HANG_UP_MILLIS)
+    const first = hangUpMillis(graceMillis)
     yield* waitUntil(target, first)
     for (const pid of tree.pids) if (hungUp.has(pid)) sendSignal(pid, signal)
     yield* waitUntil(target, graceMillis - first)

@@ -16,7 +16,7 @@ import { foresee, losesErrors } from "./emulation.js"
 import { watchingExits } from "./exits.js"
 import { claimTerminal } from "./foreground.js"
 import { spawnGuard } from "./guard.js"
-import { checked, enlargePipe, type Libc, O_CLOEXEC } from "./libc.js"
+import { enlargePipe, type Libc, openPipe } from "./libc.js"
 import { pipeReader } from "./pipeReader.js"
 import { makeSpawn } from "./spawn.js"
 import { openTerminal } from "./terminal.js"
@@ -24,15 +24,13 @@ import { openTerminal } from "./terminal.js"
 const openPipes = (libc: Libc, count: number, isShared: boolean): Array<RealPipe> =>
   allOrNone((keep) => {
     const all: Array<RealPipe> = []
-    const fds = new Int32Array(2)
     const endOf = (fd: number, mode: Mode): PipeEnd => {
       if (!isShared) return soleEnd(fd, () => (mode === "read" ? pipeReader(libc, fd) : fromPipe(fd, mode)))
       const own = keep(openSync(`/proc/self/fd/${fd}`, mode === "read" ? constants.O_RDONLY : constants.O_WRONLY))
       return doubleEnd(fd, own, () => fromPipe(own, mode, true))
     }
     for (let index = 0; index < count; index++) {
-      checked(libc, libc.pipe2(fds, O_CLOEXEC))
-      const [read, write] = [keep(fds[0] ?? -1), keep(fds[1] ?? -1)]
+      const { read, write } = openPipe(libc, keep)
       all.push({ read: endOf(read, "read"), write: endOf(write, "write") })
     }
     return all
@@ -73,7 +71,7 @@ const make = (libc: Libc): Engine => {
     exists: (path) => libc.access(path, constants.F_OK) === 0 || libc.errno() !== osConstants.errno.ENOENT,
     enlargePipe: (fd) => enlargePipe(libc, fd),
     prefersSockets: false,
-    startGuard: spawnGuard(libc, spawn, (start) => watchExit(start())),
+    startGuard: spawnGuard(libc, spawn, watchExit),
     claimTerminal: (group) => claimTerminal(libc, group),
     openTerminal: (size, user) => openTerminal(libc, size, user)
   }

@@ -4,7 +4,7 @@ import { OWN_LOCK_LIMIT } from "../local/guard/lineage.js"
 import { type Channel, type StartGuard, writerTo } from "../local/guard/process.js"
 import { allOrNone } from "../local/opening.js"
 import { helperEnv } from "../local/system.js"
-import { checked, type Libc, O_CLOEXEC } from "./libc.js"
+import { type Libc, openPipe } from "./libc.js"
 import type { Spawn } from "./spawn.js"
 
 const F_SETFL = 4
@@ -34,20 +34,15 @@ const channelOf = (libc: Libc, { read, write }: Readonly<Record<"read" | "write"
 
 /** Starts the guard with `posix_spawn`, on two plain pipes. */
 export const spawnGuard =
-  (libc: Libc, spawn: Spawn, adopt: (start: () => number) => Launched): StartGuard =>
+  (libc: Libc, spawn: Spawn, watchExit: (pid: number) => Launched): StartGuard =>
   (script, argument, onExit) =>
     allOrNone((keep) => {
-      const openPipe = (): Readonly<Record<"read" | "write", number>> => {
-        const fds = new Int32Array(2)
-        checked(libc, libc.pipe2(fds, O_CLOEXEC))
-        return { read: keep(fds[0] ?? -1), write: keep(fds[1] ?? -1) }
-      }
-      const [bell, messages] = [openPipe(), openPipe()]
+      const [bell, messages] = [openPipe(libc, keep), openPipe(libc, keep)]
       const stdio = new Map<number, Stdio>(([bell.read, "null", "null", messages.read] as const).entries())
       const program = { descriptors: new Map() }
       const request = { program, stdio, cwd: "/", env: helperEnv(), leadsGroup: true, terminal: undefined }
       markUniquely(libc)
-      const guard = adopt(() => spawn(request, "/bin/sh", ["/bin/sh", "-c", script, "effect-cmd", argument]))
+      const guard = watchExit(spawn(request, "/bin/sh", ["/bin/sh", "-c", script, "effect-cmd", argument]))
       guard.onExit(({ signal }) => onExit(signal !== null))
       guard.unref()
       return { messages: channelOf(libc, messages), bell: channelOf(libc, bell) }

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs"
 import { constants } from "node:os"
+import type { Mode } from "../../plan/redirect.js"
 import { READ_SIZE } from "../buffers.js"
+import { isNode } from "../runtime.js"
 import { type Ffi, loadFfi } from "./ffi.js"
 
 // Numbers and layouts here and in the rest of this folder are the same for Linux on x64 and arm64, with glibc and musl.
@@ -86,6 +88,13 @@ export const checked = (libc: Libc, result: number): number => {
   return result
 }
 
+/** Opens a pipe, and passes both of its descriptors to `keep`. */
+export const openPipe = (libc: Libc, keep: (fd: number) => number): Readonly<Record<Mode, number>> => {
+  const fds = new Int32Array(2)
+  checked(libc, libc.pipe2(fds, O_CLOEXEC))
+  return { read: keep(fds[0] ?? -1), write: keep(fds[1] ?? -1) }
+}
+
 const F_SETPIPE_SZ = 1031
 
 /** The system refuses once the user's pipes are too large in total, which does no harm. */
@@ -94,7 +103,6 @@ export const enlargePipe = (libc: Libc, fd: number): void => void libc.fcntl(fd,
 const UNKNOWN_SYSTEM = "it needs Node on Linux on x64 or arm64, with glibc 2.29 or musl 1.1.24 or later"
 
 const load = (): Libc | string => {
-  const isNode = !("bun" in process.versions || "deno" in process.versions)
   if (!isNode || process.platform !== "linux" || !["x64", "arm64"].includes(process.arch)) return UNKNOWN_SYSTEM
   const ffi = loadFfi()
   if (typeof ffi === "string") return ffi

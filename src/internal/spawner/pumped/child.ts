@@ -8,12 +8,12 @@ import { nullDescriptor, streamOf } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { Child, ExitStatus, Job, Program } from "../job.js"
 import { inTurn } from "../operation.js"
+import { GIVE_UP_AFTER_MILLIS } from "../stopping.js"
 import { realSleep, waitAtMost } from "../waiting.js"
 import type { Endpoints } from "./endpoints.js"
 import type { StartedProcess, StartProcess } from "./process.js"
 import { makePump } from "./pump.js"
 
-const GIVE_UP_AFTER_MILLIS = 1000
 const POLL_MILLIS = 10
 
 /** Sends `signal`, and SIGKILL after the grace period. */

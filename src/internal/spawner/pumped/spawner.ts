@@ -37,5 +37,5 @@ export const fromProcess = (start: StartProcess, extras?: Extras): Service =>
 /** Copied input is read before the process asks for it, so a later command of `Exec.concat` would miss its part. */
 export const refuseSharedInput = ({ descriptors }: Program): Effect.Effect<void, Failure> =>
   descriptors.get(0)?.isShared
-    ? Effect.fail(new Failure("Unsupported", "this spawner cannot share one input among the steps of Exec.concat"))
+    ? Effect.fail(new Failure("Unsupported", "this spawner cannot share one input among the commands of Exec.concat"))
     : Effect.void

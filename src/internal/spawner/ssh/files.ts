@@ -58,9 +58,7 @@ const throughChannel = (
   Effect.gen(function* () {
     const scope = yield* Scope.fork(yield* Effect.scope, ExecutionStrategy.sequential)
     const script = mode === "read" ? `exec cat <${literal(path)}` : `exec 5>>${literal(path)}; ${WRITER}`
-    const opening = Effect.tap(Scope.extend(openSession(pool), scope), (session) =>
-      Effect.all([session.tree.watch(), session.channel.stderr.data.close, session.send(script)])
-    )
+    const opening = Effect.tap(Scope.extend(openSession(pool), scope), (session) => session.startHelper(script))
     const oneAtATime = (yield* Effect.makeSemaphore(1)).withPermits(1)
     let session: Session | undefined
     let isClosed = false

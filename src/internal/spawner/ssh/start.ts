@@ -3,6 +3,7 @@ import type * as Scope from "effect/Scope"
 import type { Descriptor } from "../descriptor.js"
 import { Failure } from "../failure.js"
 import type { Endpoint, Job, Program, RunningJob } from "../job.js"
+import { mapEndpoints } from "../jobParts.js"
 import { startPumped } from "../pumped/spawner.js"
 import type { Connection } from "./connection/connection.js"
 import type { Pool } from "./connection/pool.js"
@@ -22,10 +23,10 @@ const lacking = ({ user, descriptors }: Program, { lifetime }: Job): string | un
   if (descriptors.size > 3) return "descriptors above 2, which Exec.readFrom and Exec.writeTo need too; use Tools.bash"
   if (endpoints.some(([fd, { mode }]) => (fd === 0) !== (mode === "read")))
     return "stdin for writing, or an output for reading"
-  if (descriptors.get(0)?.isShared) return "one input for the steps of Exec.concat; use Exec.shell"
-  const usesThisProgram = endpoints.some(([, { _tag }]) => _tag === "Handle")
-  return lifetime === "detached" && usesThisProgram
-    ? "way to leave this program's descriptors to a detached command"
+  if (descriptors.get(0)?.isShared) return "one input for the commands of Exec.concat; use Exec.shell"
+  const usesHandle = endpoints.some(([, { _tag }]) => _tag === "Handle")
+  return lifetime === "detached" && usesHandle
+    ? "way to leave the script's descriptors to a detached command"
     : undefined
 }
 
@@ -64,10 +65,7 @@ const placesOf = (job: Job, files: OpenFiles, linkDir: string): Places => {
 /** The job as this machine sees it, with the null device for all that stays on the host. */
 const localPart = (job: Job, placeOf: Places): Job => {
   const seen = (endpoint: Endpoint): Endpoint => (placeOf(endpoint) ? { _tag: "Null", mode: endpoint.mode } : endpoint)
-  const programs = job.programs.map((program) => ({
-    ...program,
-    descriptors: new Map(Array.from(program.descriptors, ([fd, endpoint]) => [fd, seen(endpoint)]))
-  }))
+  const programs = mapEndpoints(job, seen)
   const { lifetime, secrets } = job
   return { command: "", programs, pipes: job.pipes.filter(({ held }) => held !== undefined), lifetime, secrets }
 }
@@ -77,10 +75,6 @@ const needsAside = ({ terminal, descriptors }: Program, placeOf: Places): boolea
   const stderr = descriptors.get(2)
   return !!terminal && !!stderr && stderr !== descriptors.get(1) && stderr._tag !== "Null" && !placeOf(stderr)
 }
-
-/** Makes a session copy a named pipe to its stdout. */
-const readPipe = (session: Session, path: string): Effect.Effect<unknown> =>
-  Effect.all([session.tree.watch(), session.channel.stderr.data.close, session.send(`exec cat <${literal(path)}`)])
 
 /** Sends a session its shell script, and returns the file that the session will execute. */
 const prepare = (session: Session, program: Program, script: string): Effect.Effect<string, Failure> =>
@@ -127,7 +121,7 @@ export const startOn = (pool: Pool, files: OpenFiles, job: Job): Effect.Effect<R
           const own: Places = (endpoint) =>
             aside && endpoint === program.descriptors.get(2) ? place : placeOf(endpoint)
           const preparing = prepare(sessionAt(index), program, programScript(program, own, waits))
-          return aside ? Effect.zipRight(readPipe(aside, place.path), preparing) : preparing
+          return aside ? Effect.zipRight(aside.startHelper(`exec cat <${literal(place.path)}`), preparing) : preparing
         })
         return [placeOf, found] as const
       })

@@ -55,7 +55,7 @@ const throughInterpreter = (file: string, args: ReadonlyArray<string>, search: S
 const noShell = (name: string): Failure =>
   new Failure(
     "Unsupported",
-    `a script needs a POSIX shell, and Windows has no ${win32.basename(name)} on the path; add one, such as that in the bin folder of Git for Windows`
+    `a shell script needs a POSIX shell, and Windows has no ${win32.basename(name)} on the path; add one, such as that in the bin folder of Git for Windows`
   )
 
 export const invocationOf = ([name, ...args]: Program["argv"], search: Search): Invocation | Failure => {

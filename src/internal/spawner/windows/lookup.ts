@@ -31,7 +31,7 @@ const extensionsOf = (lookup: Lookup): ReadonlyArray<string> =>
     .match(/\.[^;\s]+/g) ?? PROGRAMS
 
 /** `cmd.exe` and many other programs cannot use a path that starts with `\\?\`. */
-export const withoutNamespace = (path: string): string =>
+const withoutNamespace = (path: string): string =>
   path.replace(/^\\\\[?.]\\(?=[a-z]:)/i, "").replace(/^\\\\[?.]\\UNC\\/i, "\\\\")
 
 export const searchOf = (lookup: Lookup): Search | Failure => {

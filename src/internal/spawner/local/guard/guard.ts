@@ -1,13 +1,10 @@
 import { accessSync, constants } from "node:fs"
-import * as Duration from "effect/Duration"
 import { codeOf } from "../../failure.js"
-import type { Program } from "../../job.js"
+import { howToStop, type Stopping } from "../../stopping.js"
 import { keepSpareDescriptor } from "../table/proc.js"
 import { groupOfThisProcess, lastPidLine, markLineage } from "./lineage.js"
 import type { GuardProcess, StartGuard } from "./process.js"
 import { script } from "./script.js"
-
-type Stopping = Pick<Program, "killSignal" | "forceKillAfter">
 
 /** Few enough lines to fit in a socket's buffer on any system. */
 const LINES_PER_BATCH = 48
@@ -50,9 +47,6 @@ export const ensureGuard = (start: StartGuard): void => {
     isImpossible = NO_SHELL.has(codeOf(error))
   }
 }
-
-const howToStop = ({ killSignal, forceKillAfter }: Stopping): string =>
-  `${killSignal.slice(3)} ${Math.min(Math.ceil(Duration.toMillis(forceKillAfter) / 1000), 2 ** 31 - 1)}`
 
 /** Call it just before a spawn. `watch` or `withdraw` must follow, before any other code can start a process. */
 export const announce = (leadsGroup: boolean, stopping: Stopping): void => {

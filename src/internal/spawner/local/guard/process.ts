@@ -3,6 +3,7 @@ import { existsSync, writeSync } from "node:fs"
 import type { Socket } from "node:net"
 import { setTimeout } from "node:timers"
 import { codeOf } from "../../failure.js"
+import { isNode } from "../../runtime.js"
 import { spawnHelper } from "../system.js"
 import { OWN_LOCK_LIMIT } from "./lineage.js"
 
@@ -48,7 +49,7 @@ export const writerTo = (fd: number, isOpen: () => boolean): Channel["write"] =>
 const channelOf = (socket: Socket & { readonly _handle?: { readonly fd?: number } }): Channel => {
   // Bun's stdin of a child has no `unref`, and keeps nothing alive.
   socket.on("error", () => {}).unref?.()
-  const fd = "bun" in process.versions || "deno" in process.versions ? -1 : (socket._handle?.fd ?? -1)
+  const fd = isNode ? (socket._handle?.fd ?? -1) : -1
   // Node closes the descriptor by itself when the guard has gone, and its number may then be given to a file.
   return {
     fd: () => (fd < 0 || socket.destroyed ? undefined : fd),

@@ -3,7 +3,8 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { type Descriptor, nullDescriptor } from "../../descriptor.js"
 import { Failure } from "../../failure.js"
-import type { Child, Endpoint, Job, JobPipe, Program } from "../../job.js"
+import type { Child, Endpoint, Job, Program } from "../../job.js"
+import { pipeOf } from "../../jobParts.js"
 import type { Service } from "../../spawner.js"
 import { withoutEcho } from "../wire.js"
 
@@ -31,9 +32,7 @@ export const startClient = (
   args: ReadonlyArray<string>,
   env?: Program["env"]
 ): Effect.Effect<Client, Failure, Scope.Scope> => {
-  const pipes = (["write", "read", "read"] as const).map(
-    (held): JobPipe => ({ kind: held === "write" ? "input" : "output", held, isSecret: false, isFixed: false })
-  )
+  const pipes = [pipeOf("input", "write"), pipeOf("output", "read"), pipeOf("output", "read")]
   const descriptors = new Map<number, Endpoint>(
     pipes.map((pipe, fd) => [fd, { _tag: "Pipe", pipe, mode: fd === 0 ? "read" : "write" }])
   )

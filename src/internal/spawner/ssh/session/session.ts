@@ -58,6 +58,11 @@ export class Session {
     return Effect.ignore(this.channel.client.stdin.write(toLine(script)))
   }
 
+  /** Runs a shell script of the library's own. The control shell guards it, and its stderr is dropped. */
+  startHelper(script: string): Effect.Effect<unknown> {
+    return Effect.all([this.tree.watch(), this.channel.stderr.data.close, this.send(script)])
+  }
+
   get #exit(): string | undefined {
     const last = this.channel.stderr.messages.at(-1)
     return last?.startsWith("exit ") ? splitWord(last)[1] : undefined

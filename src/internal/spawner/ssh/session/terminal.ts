@@ -5,6 +5,7 @@ import type { Signal, TerminalRequest, TerminalSize } from "../../../plan/plan.j
 import { writeAll } from "../../descriptor.js"
 import type { Failure } from "../../failure.js"
 import type { ProcessRequest, StartedProcess } from "../../pumped/process.js"
+import { hangUpMillis } from "../../stopping.js"
 import { Changes, realSleep } from "../../waiting.js"
 import { literal } from "../wire.js"
 import type { Session } from "./session.js"
@@ -12,8 +13,6 @@ import type { Session } from "./session.js"
 const CTRL_C = 3
 const CTRL_D = Uint8Array.of(4)
 const LONGEST_PAUSE_MILLIS = 500
-/** How long a hang-up gets to work, before `killSignal` follows. */
-const HANG_UP_MILLIS = 2000
 
 const sizeWords = ({ columns, rows }: TerminalSize): string => `rows ${rows} columns ${columns}`
 
@@ -52,7 +51,7 @@ export const operate = (session: Session, request: ProcessRequest): Effect.Effec
     const { connection, channel, tree, tty, sent } = session
     const changes = new Changes()
     let followUp: Effect.Effect<unknown, Failure> | undefined
-    const pause = Math.min(Duration.toMillis(request.forceKillAfter) / 2, HANG_UP_MILLIS)
+    const pause = hangUpMillis(Duration.toMillis(request.forceKillAfter))
     yield* Effect.forkScoped(Effect.interruptible(Effect.ignore(changes.until(() => followUp))))
 
     const end = (signal: Signal): Effect.Effect<void, Failure> =>

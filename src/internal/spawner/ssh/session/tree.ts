@@ -1,11 +1,10 @@
 import { performance } from "node:perf_hooks"
-import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { Signal } from "../../../plan/plan.js"
 import { signalNumber } from "../../../plan/signals.js"
 import type { Failure } from "../../failure.js"
-import type { Program } from "../../job.js"
+import { howToStop, type Stopping } from "../../stopping.js"
 import { waitAtMost } from "../../waiting.js"
 import type { Connection } from "../connection/connection.js"
 
@@ -38,11 +37,8 @@ export class RemoteTree {
   ) {}
 
   /** Lists it among those that the control shell stops when the connection ends. */
-  watch(program?: Pick<Program, "killSignal" | "forceKillAfter">): Effect.Effect<void> {
-    if (program) {
-      const seconds = Math.min(Math.ceil(Duration.toSeconds(program.forceKillAfter)), 2 ** 31 - 1)
-      this.#stopping = `${program.killSignal.slice(3)} ${seconds}`
-    }
+  watch(program?: Stopping): Effect.Effect<void> {
+    if (program) this.#stopping = howToStop(program)
     return this.connection.tell(
       `child_${this.leader}='${Number(Number.isFinite(this.#endedAt) && !this.isRelaying())} ${this.#stopping}'`
     )

@@ -6,20 +6,16 @@ import type { Signal } from "../../../plan/plan.js"
 import { type Descriptor, streamOf } from "../../../spawner/descriptor.js"
 import type { Failure } from "../../../spawner/failure.js"
 import type { Child, Endpoint, ExitStatus, Job, JobPipe, RunningJob } from "../../../spawner/job.js"
+import { mapEndpoints, pipeOf } from "../../../spawner/jobParts.js"
 import { makePump } from "../../../spawner/pumped/pump.js"
 import type { Service } from "../../../spawner/spawner.js"
 import { type Layout, type Port, placeOf } from "../ports.js"
 import type { Transcript } from "./transcript.js"
 
-const pipeFor = ({ endpoint, mode }: Port): JobPipe =>
-  endpoint._tag === "Pipe"
-    ? endpoint.pipe
-    : {
-        kind: mode === "read" ? "input" : "link",
-        held: mode === "read" ? "write" : "read",
-        isSecret: false,
-        isFixed: false
-      }
+const pipeFor = ({ endpoint, mode }: Port): JobPipe => {
+  if (endpoint._tag === "Pipe") return endpoint.pipe
+  return mode === "read" ? pipeOf("input", "write") : pipeOf("link", "read")
+}
 
 /** The same job with a pipe for each port, so that the recorder also sees what goes to a file or a terminal. */
 const piped = (job: Job, pipes: ReadonlyMap<Port, JobPipe>): Job => {
@@ -29,10 +25,7 @@ const piped = (job: Job, pipes: ReadonlyMap<Port, JobPipe>): Job => {
   return {
     ...job,
     pipes: [...new Set([...job.pipes, ...pipes.values()])],
-    programs: job.programs.map((program) => ({
-      ...program,
-      descriptors: new Map([...program.descriptors].map(([fd, endpoint]) => [fd, replaced.get(endpoint) ?? endpoint]))
-    }))
+    programs: mapEndpoints(job, (endpoint) => replaced.get(endpoint) ?? endpoint)
   }
 }
 
