@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process"
-import { rmSync } from "node:fs"
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { createRequire } from "node:module"
 import bundle from "./bundle.mjs"
 
@@ -10,3 +10,9 @@ rmSync(new URL("dist", root), { recursive: true, force: true })
 await bundle()
 // Types are left to `npm run check`, so that an install from git does not wait for them.
 execFileSync(process.execPath, [tsc, "-p", "tsconfig.build.json", "--noCheck"], { cwd: root, stdio: "inherit" })
+
+// Since version 6, TypeScript loads Node's types only if something asks for them, and the declarations use them.
+for (const name of readdirSync(new URL("dist", root)).filter((each) => each.endsWith(".d.ts"))) {
+  const file = new URL(`dist/${name}`, root)
+  writeFileSync(file, `/// <reference types="node" />\n${readFileSync(file, "utf8")}`)
+}

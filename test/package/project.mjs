@@ -37,7 +37,7 @@ export const compile = (dir, tsc, file, entryPoints) => {
   const compilerOptions = {
     target: "ES2023",
     module: "NodeNext",
-    types: ["node"],
+    types: [],
     strict: true,
     exactOptionalPropertyTypes: true,
     noUncheckedIndexedAccess: true,
