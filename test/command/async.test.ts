@@ -1,8 +1,8 @@
 import { expect, it } from "@effect/vitest"
-import { Effect, Fiber, Layer } from "effect"
+import { Config, Effect, Fiber, Layer } from "effect"
 import { $, Command, Exec, ExecError, NodeExec, Shell, TestSpawner } from "effect-cmd"
 import { sh, uniqueSleeper, until } from "../support/system.js"
-import { silent } from "./support.js"
+import { play, silent } from "./support.js"
 
 it("runPromise gives the value, or rejects with the typed error itself", async () => {
   expect(await NodeExec.runPromise(Shell.within(Exec.text($`pwd`), "/"))).toBe("/")
@@ -81,5 +81,23 @@ it.live("a prompt that async code starts within a prompt does not wait for the o
       Effect.promise(() => NodeExec.runPromise(Command.interactive(Effect.succeed(1))))
     )
     expect(yield* Effect.all([nested, Command.step("a", nested)])).toEqual([1, 1])
+  }).pipe(Effect.provide(silent))
+)
+
+it("outside any step, a command that was only awaited gets a warning when the script ends", async () => {
+  const [slip, sound] = await Promise.all([play("awaits", "slip"), play("awaits", "sound")])
+  expect(slip.stderr).toMatch(/Warning: a command was awaited and never ran.*NodeExec.runPromise/)
+  expect(sound).toEqual({ stdout: "", stderr: "", status: 0 })
+})
+
+it("runPromise says what to pass in place of a promise", async () => {
+  // @ts-expect-error
+  await expect(NodeExec.runPromise(Promise.resolve())).rejects.toThrow("runPromise needs an Effect, not a promise")
+})
+
+it.live("a missing setting is told in words", () =>
+  Effect.gen(function* () {
+    const { stderr } = yield* Command.run("token", Config.string("EFFECT_CMD_NOT_SET"))
+    expect(stderr).toMatch(/^ConfigError: [^{]*EFFECT_CMD_NOT_SET[^{]*$/)
   }).pipe(Effect.provide(silent))
 )

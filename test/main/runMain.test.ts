@@ -4,6 +4,7 @@ import { isAlive } from "../support/system.js"
 import { isEffect4 } from "../support/version.mjs"
 
 const stepFailed = (code: number) => `CommandFailed: 1 step failed: step (code ${code})\n`
+const advises = (text: string) => ({ stdout: expect.stringContaining(text), status: 1 })
 
 it.each([
   ["provides FileSystem and Path", "services", { stdout: "true\n", stderr: "", status: 0 }],
@@ -23,6 +24,9 @@ it.each([
     "noEffect",
     { stdout: expect.stringContaining("valid effect: <redacted>"), status: 1 }
   ],
+  ["explains a function", "uncalled", advises("NodeExec.runMain needs an Effect, not a function")],
+  ["explains a promise", "promise", advises("NodeExec.runMain needs an Effect, not a promise")],
+  ["explains a suite of a generator", "suiteOfGenerator", advises("Command.suite needs an Effect, not a function")],
   ["leaves Ctrl-C to a foreground child", "foregroundSurvives", { stdout: "went on\n", status: 0 }],
   ["gives 130 if the foreground child dies of Ctrl-C", "foregroundDies", { stdout: "", stderr: "", status: 130 }]
 ])("%s", async (_, scenario, expected) => {

@@ -1,6 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import { usesColor } from "../text/color.js"
+import { mustBeEffect } from "./given.js"
 import { CurrentLedger, Ledger } from "./ledger.js"
 import { mergeOptions, RegionOptions } from "./options.js"
 import { type CommandFailed, commandFailed } from "./result/failed.js"
@@ -47,7 +48,7 @@ export const suite = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A,
   Effect.gen(function* () {
     const { options, reporters } = yield* Command
     const color = usesColor(mergeOptions(options, yield* RegionOptions).color)
-    return yield* accounted("suite", effect, (results) =>
+    return yield* accounted("suite", mustBeEffect("Command.suite", effect), (results) =>
       reporters.summary(results, { color, details: true, width: process.stdout.columns })
     )
   })

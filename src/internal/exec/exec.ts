@@ -26,7 +26,20 @@ export interface Exec<out E = never, out R = never> extends Effect.Effect<Output
 
 /** The commands that were passed to `await`, and have not been run or built on since. */
 const awaited = new WeakSet<object>()
-let onAwait: ((exec: Exec<unknown, unknown>) => void) | undefined
+
+export const AWAIT_ADVICE = "write `await NodeExec.runPromise(exec)`, or `yield* exec` in a `function*`"
+
+let suspect: object | undefined
+
+/** Until a step has run, nothing else would notice a command that was only awaited. The script would just succeed. */
+let onAwait = (exec: Exec<unknown, unknown>): void => {
+  if (!suspect) process.once("beforeExit", warnIfNeverRun)
+  if (!suspect || !awaited.has(suspect)) suspect = exec
+}
+
+const warnIfNeverRun = (): void => {
+  if (suspect && awaited.has(suspect)) process.emitWarning(`a command was awaited and never ran; ${AWAIT_ADVICE}`)
+}
 
 /** Calls `listener` with each `Exec` that is awaited. */
 export const watchAwaits = (listener: typeof onAwait): void => {
@@ -56,7 +69,7 @@ class ExecValue<E, R> extends Effectable.Class<Output, ExecError | E, Spawner | 
   // biome-ignore lint/suspicious/noThenProperty: it is no thenable, and only notices that `await` has asked
   get then(): undefined {
     awaited.add(this)
-    onAwait?.(this)
+    onAwait(this)
     return undefined
   }
 

@@ -5,6 +5,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Scope from "effect/Scope"
 import { ReportError } from "../command/events/reportError.js"
+import { mustBeEffect } from "../command/given.js"
 import { PromptError } from "../command/prompts/prompts.js"
 import { describe, errorsOf, shownBugs } from "../command/result/explain.js"
 import { CommandFailed } from "../command/result/failed.js"
@@ -115,7 +116,7 @@ export interface MainOptions extends LayerOptions {
 export const runMain = <A, E>(effect: Effect.Effect<A, E, Services>, options?: MainOptions): void => {
   const { disableErrorReporting, disablePrettyLogger, teardown, ...layerOptions } = options ?? {}
   const signals = new Signals()
-  const program = accounted("program", effect)
+  const program = accounted("program", mustBeEffect("NodeExec.runMain", effect))
   const served = Effect.scopedWith((scope) =>
     Effect.flatMap(Scope.extend(services(layerOptions), scope), (context) => Effect.provide(program, context))
   ).pipe(Effect.provideService(LendInterrupt, signals.foreground.lend))

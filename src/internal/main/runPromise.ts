@@ -5,6 +5,7 @@ import * as Exit from "effect/Exit"
 import * as FiberId from "effect/FiberId"
 import * as Runtime from "effect/Runtime"
 import * as Scope from "effect/Scope"
+import { mustBeEffect } from "../command/given.js"
 import { currentBody } from "../command/running/asyncBody.js"
 import { Shell } from "../shell/service.js"
 import * as Tags from "../spawner/platform/tags.js"
@@ -45,7 +46,8 @@ export const runPromise = <A, E>(
 ): Promise<A> => {
   const body = currentBody()
   const runtime = body?.runtime ?? Runtime.defaultRuntime
-  const work = signal?.aborted || body?.isCancelled ? Effect.interrupt : completing(effect, runtime.context)
+  const given = mustBeEffect("NodeExec.runPromise", effect)
+  const work = signal?.aborted || body?.isCancelled ? Effect.interrupt : completing(given, runtime.context)
   const fiber = Runtime.runFork(runtime)(Effect.exit(Effect.interruptible(work)))
   const interrupt = (): void => fiber.unsafeInterruptAsFork(FiberId.none)
   signal?.addEventListener("abort", interrupt)

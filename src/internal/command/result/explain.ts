@@ -1,6 +1,6 @@
 import { inspect, types } from "node:util"
 import * as Cause from "effect/Cause"
-import { hasProperty } from "effect/Predicate"
+import { hasProperty, isTagged } from "effect/Predicate"
 import * as Runtime from "effect/Runtime"
 import { isSignal, signalNumber } from "../../plan/signals.js"
 import { isExecError } from "../../run/errors/errors.js"
@@ -53,9 +53,13 @@ const censored = (value: unknown, mask: Censor, depth = DEPTH): unknown => {
   return Object.create(Object.getPrototypeOf(value), Object.fromEntries(fields))
 }
 
+/** Effect's `ConfigError` has a message, but does not extend `Error`. */
+const isConfigError = (error: unknown): error is { readonly message: unknown } =>
+  isTagged(error, "ConfigError") && hasProperty(error, "message")
+
 const inWords = (error: unknown, mask: Censor): string => {
   if (typeof error === "string") return error
-  if (!isError(error)) return inspect(censored(error, mask))
+  if (!isError(error)) return isConfigError(error) ? `ConfigError: ${error.message}` : inspect(censored(error, mask))
   // The message of `Command.abort` is shown without the error's name.
   if (error instanceof CommandFailed && error.results.length === 0) return error.message
   if (error.message !== "") return `${error.name}: ${error.message}`

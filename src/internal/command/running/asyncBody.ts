@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Fiber from "effect/Fiber"
 import type * as Runtime from "effect/Runtime"
-import { type Exec, isOnlyAwaited, watchAwaits } from "../../exec/exec.js"
+import { AWAIT_ADVICE, type Exec, isOnlyAwaited, watchAwaits } from "../../exec/exec.js"
 import { code } from "../../run/errors/messages.js"
 import type { Frame } from "../capture/frame.js"
 import { type Capturer, currentFrame } from "../stdio/current.js"
@@ -53,9 +53,8 @@ export const neverRun = (frame: Frame, value: unknown): string => {
   return [...awaited]
     .filter((exec) => isOnlyAwaited(exec) && !isReturned(exec))
     .map(
-      (exec) => `${code(frame.secrets.mask(String(exec)))} never ran, since \`await\` does not run an Exec; ${ADVICE}\n`
+      (exec) =>
+        `${code(frame.secrets.mask(String(exec)))} never ran, since \`await\` does not run an Exec; ${AWAIT_ADVICE}\n`
     )
     .join("")
 }
-
-const ADVICE = "write `await NodeExec.runPromise(exec)`, or `yield* exec` in a `function*`"
