@@ -1,12 +1,13 @@
-// Draws docs/run.svg from a run of `npm start` on a pseudo-terminal, which tmux provides: npm run picture
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs"
+// Draws docs/run.svg from a run of the README's example on a pseudo-terminal, which tmux provides: npm run picture
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs"
 import { tmpdir } from "node:os"
-import { join } from "node:path"
+import { join, resolve } from "node:path"
 import { Effect } from "effect"
 import { $, Exec, NodeExec } from "effect-cmd"
 import stringWidth from "string-width"
+import { readReadme } from "../test/package/readme.mjs"
 
-const COLUMNS = 104
+const COLUMNS = 88
 const CELL = { width: 8.4, height: 19 }
 const MARGIN = 18
 const INK = "#e6edf3"
@@ -40,12 +41,27 @@ const toSvg = (screen: string): string => {
   const font = `font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="14"`
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ${font}>`,
-    "<title>npm start on a terminal</title>",
+    "<title>The README's example on a terminal</title>",
     `<rect width="${width}" height="${height}" rx="8" fill="#0d1117"/>`,
     ...shapes,
     "</svg>\n"
   ].join("\n")
 }
+
+/** A repository with a commit to push, in which the example can import this clone. */
+const project = (dir: string) =>
+  Effect.gen(function* () {
+    const { example, file } = readReadme(".")
+    const git = (...words: Array<string>) => $`git -C ${dir} ${words}`
+    mkdirSync(join(dir, "node_modules"), { recursive: true })
+    symlinkSync(resolve("."), join(dir, "node_modules/effect-cmd"))
+    for (const name of ["effect", ".bin"]) symlinkSync(resolve("node_modules", name), join(dir, "node_modules", name))
+    writeFileSync(join(dir, file), example)
+    yield* git("init", "--initial-branch=main")
+    yield* git("init", "--bare", "../shop.git")
+    yield* git("remote", "add", "origin", "../shop.git")
+    yield* git("-c", "user.name=A User", "-c", "user.email=user@example.com", "commit", "--allow-empty", "-m", "Start")
+  })
 
 const picture = Effect.gen(function* () {
   const folder = yield* Effect.acquireRelease(
@@ -53,15 +69,16 @@ const picture = Effect.gen(function* () {
     (folder) => Effect.sync(() => rmSync(folder, { recursive: true }))
   )
   const tmux = ["tmux", "-u", "-f", "/dev/null", "-S", join(folder, "socket")]
-  const script = 'env -u NO_COLOR npm start --silent; "$@" wait-for -S ended; exec cat'
+  const start = readReadme(".").start.join(" ")
+  const script = `echo '$ ${start}'; env -u NO_COLOR ${start}; "$@" wait-for -S ended; exec cat`
+  yield* project(join(folder, "shop"))
   yield* Effect.acquireRelease(
-    Exec.text($`${tmux} new-session -d -x ${COLUMNS} -y 100 sh -c ${script} sh ${tmux}`),
+    Exec.text($`${tmux} new-session -d -c ${join(folder, "shop")} -x ${COLUMNS} -y 100 sh -c ${script} sh ${tmux}`),
     () => Effect.ignore($`${tmux} kill-server`)
   )
   yield* $`${tmux} wait-for ended`.pipe(Exec.timeout("2 minutes"))
   const screen = yield* Exec.text($`${tmux} capture-pane -p -e`)
-  // The first line names the folder of this clone.
-  writeFileSync("docs/run.svg", toSvg(screen.trimEnd().replace(/^.*/, "$ npm start")))
+  writeFileSync("docs/run.svg", toSvg(screen.trimEnd()))
 })
 
 NodeExec.runMain(Effect.scoped(picture))
