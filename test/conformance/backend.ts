@@ -10,7 +10,7 @@ import { refusal } from "../support/failure.js"
 import { type Body, rowsOn } from "../support/rows.js"
 import { fixturePath, sh, tempDir } from "../support/system.js"
 
-/** What a back end may lack. `devStdio` is opening `/dev/stdin` and `/dev/stderr` by name. */
+/** What a spawner may lack. `devStdio` is opening `/dev/stdin` and `/dev/stderr` by name. */
 export type Feature =
   | "detach"
   | "devStdio"
@@ -23,7 +23,7 @@ export type Feature =
   | "umask"
   | "user"
 
-/** What a back end may fall short in with no way to tell beforehand. Its rows are left out for that one. */
+/** What a spawner may fall short in with no way to tell beforehand. Its rows are left out for that one. */
 export type Guarantee = "daemons" | "guard" | "leader" | "realPipes" | "terminal" | "tree"
 
 export interface Backend {
@@ -38,7 +38,7 @@ export interface Backend {
 
 export const repeats = ({ effort = 1 }: Backend, count: number) => Math.ceil(count * effort)
 
-/** Declares a row that a back end without the feature has to refuse. */
+/** Declares a row that a spawner without the feature has to refuse. */
 export const rowNeeding = (backend: Backend, feature: Feature, name: string, body: Body) =>
   backend.lacks.includes(feature)
     ? rowsOn(backend.layer)(`${name}: unsupported`, function* () {
@@ -46,12 +46,12 @@ export const rowNeeding = (backend: Backend, feature: Feature, name: string, bod
       })
     : rowsOn(backend.layer)(name, body)
 
-/** Declares rows, unless the back end does not give this guarantee. */
+/** Declares rows, unless the spawner does not give this guarantee. */
 export const rowsGiven = (backend: Backend, guarantee: Guarantee) => (name: string, body: Body) => {
   if (!backend.lacks.includes(guarantee)) rowsOn(backend.layer)(name, body)
 }
 
-/** The words that run a fixture program on the back end. */
+/** The words that run a fixture program on the spawner. */
 export const fixtureWords = ({ exported }: Backend, name: string) => [
   process.execPath,
   fixturePath(`${name}.mjs`),
@@ -59,7 +59,7 @@ export const fixtureWords = ({ exported }: Backend, name: string) => [
   exported.as
 ]
 
-/** A fixture program is started on this machine, whichever back end it is to use. */
+/** A fixture program is started on this machine, whichever spawner it is to use. */
 export const locally = Effect.provide(NodeSpawner.layerPortable)
 
 /** A directory that holds one file. */

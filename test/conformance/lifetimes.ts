@@ -96,7 +96,7 @@ export const lifetimes = (backend: Backend) => {
   })
 
   for (const way of ["exit", "throw", "SIGTERM", "SIGKILL"]) {
-    rowsGiven(backend, "guard")(`no orphan is left when this program dies by ${way}`, function* () {
+    rowsGiven(backend, "guard")(`no orphan is left when the script dies by ${way}`, function* () {
       const { seconds, running } = uniqueSleeper()
       const { code } = yield* locally(
         fixture("dies", way).pipe(Exec.env({ SECONDS_TO_SLEEP: seconds, TMPDIR: yield* tempDir }), Exec.unchecked)

@@ -77,7 +77,7 @@ export const redirects = (backend: Backend) => {
     assert.deepStrictEqual([stdout, stderr], ["err\n", "out\n"])
   })
 
-  rowNeeding(backend, "handles", "a descriptor or FileHandle of this program is used, and stays open", function* () {
+  rowNeeding(backend, "handles", "a descriptor or FileHandle of the script is used, and stays open", function* () {
     const dir = yield* tempDir
     const fd = yield* Effect.acquireRelease(
       Effect.sync(() => openSync(join(dir, "f"), "w")),

@@ -38,7 +38,7 @@ const topics = {
   secrets
 }
 
-/** What every back end has to do. */
+/** What every spawner has to do. */
 export const conformance = (backend: Backend) => {
   for (const [name, topic] of Object.entries(topics)) describe(`${backend.name}: ${name}`, () => topic(backend))
 }

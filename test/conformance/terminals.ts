@@ -11,7 +11,7 @@ export const terminals = (backend: Backend) => {
   const row = rowsOn(backend.layer)
   const play = (...args: Array<string>) => inTerminal(Exec.make("env", fixtureWords(backend, "terminal"), args))
 
-  row("a timeout ends grandchildren, and spares this program's own group", function* () {
+  row("a timeout ends grandchildren, and spares the script's own group", function* () {
     const { seconds, running } = uniqueSleeper()
     const { stdout } = yield* (yield* play("timeout", seconds)).wait
     assert.include(stdout, "CommandTimeout, and still here")
@@ -36,7 +36,7 @@ export const terminals = (backend: Backend) => {
     assert.strictEqual(code, 130)
   })
 
-  rowsGiven(backend, "terminal")("so it is when this program dies of that Ctrl-C", function* () {
+  rowsGiven(backend, "terminal")("so it is when the script dies of that Ctrl-C", function* () {
     const program = Exec.make("env", fixtureWords(backend, "terminal"), "tidyAlone")
     const terminal = yield* inTerminal(sh(`trap : INT; ${Exec.show(program)}; read -r _`))
     yield* terminal.waitFor("ready")
@@ -44,7 +44,7 @@ export const terminals = (backend: Backend) => {
     assert.strictEqual((yield* terminal.waitFor(/tidied|TERM/))[0], "tidied")
   })
 
-  rowsGiven(backend, "terminal")("a SIGINT for this program alone stops its child at once", function* () {
+  rowsGiven(backend, "terminal")("a SIGINT for the script alone stops its child at once", function* () {
     const terminal = yield* play("tidy")
     process.kill(Number((yield* terminal.waitFor(/ready (\d+)\s/))[1]), "SIGINT")
     assert.include((yield* terminal.wait).stdout, "TERM")
@@ -63,7 +63,7 @@ export const terminals = (backend: Backend) => {
     assert.match((yield* (yield* play("borrowed")).wait).stdout, /restored\s+kept/)
   })
 
-  rowsGiven(backend, "guard")("kill -9 leaves no orphan in this program's own group", function* () {
+  rowsGiven(backend, "guard")("kill -9 leaves no orphan in the script's own group", function* () {
     const { seconds, running } = uniqueSleeper()
     assert.strictEqual((yield* (yield* play("killed", seconds)).wait).code, 137)
     yield* until(() => running().length === 0)
@@ -77,7 +77,7 @@ export const terminals = (backend: Backend) => {
   })
 
   rowsGiven(backend, "terminal")(
-    "with a handler of its own, this program survives the Ctrl-C that kills its command",
+    "with a handler of its own, the script survives the Ctrl-C that kills its command",
     function* () {
       const terminal = yield* play("handler")
       yield* terminal.waitFor("ready")

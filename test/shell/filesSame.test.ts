@@ -35,7 +35,7 @@ inShell("a file that is read is not also written, under any of its names", funct
   yield* keepsItsInput
 })
 
-inShell("nor is it on the platform's back end", function* () {
+inShell("nor is it on the platform's spawner", function* () {
   yield* Effect.provide(keepsItsInput, platformLayer)
 })
 

@@ -16,7 +16,7 @@ const made = (dir: string, ...names: Array<string>) =>
     return join(dir, name)
   }) as [string, string]
 
-inShell("two shells cd at once, each on its own, and this program stays where it is", function* (dir) {
+inShell("two shells cd at once, each on its own, and the script stays where it is", function* (dir) {
   const before = process.cwd()
   const [first, second] = [yield* Deferred.make<void>(), yield* Deferred.make<void>()]
   const visit = (to: string, own: typeof first, other: typeof first) =>

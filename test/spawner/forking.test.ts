@@ -4,7 +4,7 @@ import { Exec, NodeSpawner } from "effect-cmd"
 import { rowsOn } from "../support/rows.js"
 import { killAtEnd, sh, uniqueSleeper } from "../support/system.js"
 
-/** As on a busy machine, this program loses the processor between its search for descendants and the signal. */
+/** As on a busy machine, the script loses the processor between its search for descendants and the signal. */
 const delayTermination = Effect.acquireRelease(
   Effect.sync(() => {
     const kill = process.kill.bind(process)

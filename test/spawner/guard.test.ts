@@ -120,7 +120,7 @@ for (const shell of ["dash", "bash", "busybox"]) {
       )
     })
 
-    row("it finds an announced child in this program's group, unless that was withdrawn", function* () {
+    row("it finds an announced child in the script's group, unless that was withdrawn", function* () {
       const since = lastPid()
       const child = yield* orphan(marked("0x1b7"), "env")
       const group = (yield* Exec.text(Exec.make("ps", "-o", "pgid=", "-p", child))).trim()

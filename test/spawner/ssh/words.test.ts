@@ -102,7 +102,7 @@ describeSsh("what is sent", () => {
   })
 
   row(
-    "this program's variables and directory are not, even under a Shell",
+    "the script's variables and directory are not, even under a Shell",
     function* (server) {
       process.env.ONLY_HERE = "1"
       yield* Effect.addFinalizer(() => Effect.sync(() => delete process.env.ONLY_HERE))

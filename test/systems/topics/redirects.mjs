@@ -39,7 +39,7 @@ export default ({ test, needs }) => {
     same(captures.four, "three")
   })
 
-  test("a descriptor of this program is used, and stays open", function* () {
+  test("a descriptor of the script is used, and stays open", function* () {
     const file = join(yield* tempDir, "f")
     const fd = openSync(file, "w")
     yield* Effect.addFinalizer(() => Effect.sync(() => closeSync(fd)))
