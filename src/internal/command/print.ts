@@ -1,7 +1,7 @@
 import type { WriteStream } from "node:tty"
 import * as Cause from "effect/Cause"
 import * as Effect from "effect/Effect"
-import { flushStdio } from "../spawner/local/stdio.js"
+import { flushStdio } from "../spawner/local/io/stdio.js"
 import { usesColor } from "../text/color.js"
 import { withOutlets } from "./capture/outlet.js"
 import { formatResult, formatStatus, formatSummary, formatTitle, type SummaryContent } from "./format/format.js"

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { flushStdio } from "../../spawner/local/stdio.js"
+import { flushStdio } from "../../spawner/local/io/stdio.js"
 import type { Secrets } from "../../text/secrets/secrets.js"
 import type { StreamName } from "../options.js"
 import type { Capturer } from "../stdio/current.js"

@@ -1,5 +1,5 @@
 import * as Effect from "effect/Effect"
-import { flushStdio } from "../../spawner/local/stdio.js"
+import { flushStdio } from "../../spawner/local/io/stdio.js"
 import { Changes } from "../../spawner/waiting.js"
 import type { Broadcast } from "./broadcast.js"
 

@@ -1,7 +1,7 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { flushStdio } from "../../spawner/local/stdio.js"
+import { flushStdio } from "../../spawner/local/io/stdio.js"
 import { currentSecrets } from "../../spawner/secrets.js"
 import { realSleep } from "../../spawner/waiting.js"
 import { Bypass, frameBehind } from "../capture/bypass.js"

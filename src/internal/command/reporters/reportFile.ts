@@ -1,6 +1,6 @@
 import { resolve } from "node:path"
 import * as Effect from "effect/Effect"
-import { replaceFile } from "../../spawner/local/replaceFile.js"
+import { replaceFile } from "../../spawner/local/io/replaceFile.js"
 import { messageOf } from "../../text/realms.js"
 import { ReportError } from "../events/reportError.js"
 import { type Handlers, make, type Reporter, type RunningCommand } from "../events/reporter.js"

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import { Failure, failureOf } from "../../spawner/failure.js"
-import { checkHeadroom } from "../../spawner/local/opening.js"
+import { checkHeadroom } from "../../spawner/local/io/opening.js"
 import { type Encoding, loadEncoding, plainUtf8 } from "../../text/decoding.js"
 
 /** The free file descriptors needed to load the decoders. Node may open all their files at once. */

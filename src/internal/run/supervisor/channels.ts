@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { type Channel, channelsOf, type User } from "../../plan/wiring/step.js"
 import { type Descriptor, nullDescriptor } from "../../spawner/descriptor.js"
-import { fromHandle } from "../../spawner/local/file.js"
+import { fromHandle } from "../../spawner/local/io/file.js"
 import { inTurn } from "../../spawner/operation.js"
 
 /**

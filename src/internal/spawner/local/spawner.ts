@@ -8,11 +8,11 @@ import { reapOrphansIfInit } from "../native/orphans.js"
 import { isNode } from "../runtime.js"
 import type { Service } from "../spawner.js"
 import type { Engine, RealPipe } from "./engine.js"
-import { openFile } from "./file.js"
 import { ensureGuard } from "./guard/guard.js"
+import { openFile } from "./io/file.js"
+import { flushStdio } from "./io/stdio.js"
 import { launchJob } from "./launch.js"
 import { type Prepared, prepare, which } from "./prepare.js"
-import { flushStdio } from "./stdio.js"
 import { ownDirectory } from "./system.js"
 
 const checkEndpoint = (endpoint: Endpoint): Failure | undefined => {

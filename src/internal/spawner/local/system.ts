@@ -2,7 +2,7 @@ import { type ChildProcess, type StdioOptions, spawn } from "node:child_process"
 import type { Socket } from "node:net"
 import { clearTimeout, setTimeout } from "node:timers"
 import { codeOf } from "../failure.js"
-import { checkRoomToSpawn } from "./opening.js"
+import { checkRoomToSpawn } from "./io/opening.js"
 
 export const DEFAULT_PATH = "/usr/bin:/bin"
 

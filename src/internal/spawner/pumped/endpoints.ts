@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import { type Descriptor, nullDescriptor } from "../descriptor.js"
 import type { Endpoint, Job, JobPipe } from "../job.js"
-import { fromHandle } from "../local/file.js"
+import { fromHandle } from "../local/io/file.js"
 import { memoryPipe } from "../memoryPipe.js"
 
 export interface Opened extends Descriptor {

@@ -1,7 +1,7 @@
 import { descriptorName, type Mode } from "../../plan/redirect.js"
 import type { Descriptor } from "../../spawner/descriptor.js"
 import type { Endpoint, Job, JobPipe } from "../../spawner/job.js"
-import { fromHandle } from "../../spawner/local/file.js"
+import { fromHandle } from "../../spawner/local/io/file.js"
 
 /** An input or an output of a whole job. A cassette does not record what the job's programs pass to one another. */
 export interface Port {

@@ -5,7 +5,7 @@ import type { Signal } from "../../../plan/plan.js"
 import { signalName } from "../../../plan/signals.js"
 import { waitAtMost } from "../../waiting.js"
 import { descriptorOfGuard, forgetCtrlC } from "../guard/guard.js"
-import { checkRoomToSpawn } from "../opening.js"
+import { checkRoomToSpawn } from "../io/opening.js"
 
 // A terminal signals the script's whole group, but `kill` may signal the script alone, and Node does not say which
 // happened. So a shell, the witness, waits in the group. It exits with the number of the first signal that it gets.

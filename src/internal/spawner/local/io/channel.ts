@@ -1,9 +1,9 @@
 import type { Socket } from "node:net"
 import { setImmediate } from "node:timers/promises"
 import * as Effect from "effect/Effect"
-import { type Descriptor, makeDescriptor } from "../descriptor.js"
-import type { PipeEnds } from "../memoryPipe.js"
-import { Action, Operation } from "../operation.js"
+import { type Descriptor, makeDescriptor } from "../../descriptor.js"
+import type { PipeEnds } from "../../memoryPipe.js"
+import { Action, Operation } from "../../operation.js"
 import { Inbox } from "./inbox.js"
 
 /** After this many writes in one turn of the event loop, the rest are batched. System calls are most of their cost. */

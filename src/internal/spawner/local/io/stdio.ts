@@ -1,6 +1,6 @@
 import type { Writable } from "node:stream"
 import * as Effect from "effect/Effect"
-import { Operation } from "../operation.js"
+import { Operation } from "../../operation.js"
 
 const ignore = (): void => {}
 

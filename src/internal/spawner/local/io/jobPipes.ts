@@ -1,8 +1,8 @@
 import * as Effect from "effect/Effect"
-import type { Failure } from "../failure.js"
-import type { Job, JobPipe } from "../job.js"
-import { eagerly } from "../operation.js"
-import type { Engine, RealPipe } from "./engine.js"
+import type { Failure } from "../../failure.js"
+import type { Job, JobPipe } from "../../job.js"
+import { eagerly } from "../../operation.js"
+import type { Engine, RealPipe } from "../engine.js"
 
 /** A socket pair can replace a pipe between the script and one descriptor of a child, unless SIGPIPE matters. */
 const canBeSocket = (job: Job, pipe: JobPipe): boolean => {

@@ -1,7 +1,7 @@
 import { mkdir, open, readlink, realpath, rename, rm, stat, writeFile } from "node:fs/promises"
 import { basename, dirname, isAbsolute, join, sep } from "node:path"
 import * as Effect from "effect/Effect"
-import { randomHex } from "../random.js"
+import { randomHex } from "../../random.js"
 
 const unlessMissing = (error: NodeJS.ErrnoException): undefined => {
   if (error.code !== "ENOENT") throw error

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
-import { codeOf, type Failure, failureOf } from "../failure.js"
-import { Changes } from "../waiting.js"
+import { codeOf, type Failure, failureOf } from "../../failure.js"
+import { Changes } from "../../waiting.js"
 
 export interface Tap {
   readonly pause: () => void

@@ -1,12 +1,12 @@
 import { type OnReadOpts, Socket } from "node:net"
 import { setImmediate } from "node:timers/promises"
 import * as Effect from "effect/Effect"
-import type { Mode } from "../../plan/redirect.js"
-import { type Descriptor, makeDescriptor } from "../descriptor.js"
-import { Action } from "../operation.js"
+import type { Mode } from "../../../plan/redirect.js"
+import { type Descriptor, makeDescriptor } from "../../descriptor.js"
+import { Action } from "../../operation.js"
+import { drainElsewhere } from "../system.js"
 import { Inbox } from "./inbox.js"
 import { writeTo } from "./stdio.js"
-import { drainElsewhere } from "./system.js"
 
 const reader = (socket: Socket, inbox: Inbox): Descriptor => {
   let isLeftOpen = false

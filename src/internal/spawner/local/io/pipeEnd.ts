@@ -1,7 +1,7 @@
 import { closeSync } from "node:fs"
 import * as Effect from "effect/Effect"
-import type { Descriptor } from "../descriptor.js"
-import type { PipeEnd } from "./engine.js"
+import type { Descriptor } from "../../descriptor.js"
+import type { PipeEnd } from "../engine.js"
 
 /** An end that either children or the script use, but not both. */
 export const soleEnd = (fd: number, take: () => Descriptor): PipeEnd => ({ fd, close: () => closeSync(fd), take })
