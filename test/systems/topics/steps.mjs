@@ -1,7 +1,8 @@
+import { existsSync } from "node:fs"
 import { join } from "node:path"
 import { Effect } from "effect"
 import { Command, Exec, NodeExec } from "effect-cmd"
-import { ended, exit, failure, js, print, same, tempDir } from "../support.mjs"
+import { ended, exit, failure, js, print, read, same, tempDir, until } from "../support.mjs"
 
 const muted = { verbose: false, stdout: { mute: true }, stderr: { mute: true } }
 
@@ -34,12 +35,14 @@ export default ({ test }) => {
   })
 
   test("a service is restarted, and ends with its scope", function* () {
-    const server = failsOnce(yield* tempDir, "await hold()")
+    const dir = yield* tempDir
+    const server = failsOnce(dir, "fs.writeFileSync(args[0] + '.pid', String(process.pid)); await hold()")
+    const second = join(dir, "tried.pid")
     const pid = yield* Effect.scoped(
       Effect.gen(function* () {
         const service = yield* Command.service("server", server, { ...muted, ready: "up", restart: { times: 1 } })
-        const first = service.pid
-        yield* Effect.repeat(Effect.sleep(10), { until: () => service.pid !== first })
+        // The restart may come before `service` returns, so the first pid cannot be relied on.
+        yield* until(() => existsSync(second) && read(second) === String(service.pid))
         return service.pid
       })
     )
