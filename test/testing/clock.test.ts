@@ -52,9 +52,10 @@ const runs: Record<string, Effect.Effect<unknown, unknown, Spawner.Spawner>> = {
 describe("TestClock.adjust, right after a fork, moves the time of", () => {
   for (const [name, run] of Object.entries(runs)) {
     mocked(name, rules, function* () {
+      const start = yield* TestClock.currentTimeMillis
       const running = yield* Effect.fork(Effect.zipRight(run, TestClock.currentTimeMillis))
       yield* TestClock.adjust(delay)
-      assert.strictEqual(yield* Fiber.join(running), 3_600_000)
+      assert.strictEqual((yield* Fiber.join(running)) - start, 3_600_000)
     })
   }
 })

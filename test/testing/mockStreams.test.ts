@@ -48,8 +48,9 @@ mocked("a stream that is left early stops the program", rules, function* () {
 })
 
 mocked("a streamed output follows the clock", rules, function* () {
+  const start = yield* TestClock.currentTimeMillis
   const timed = Stream.mapEffect(Exec.streamLines($`ticks`), (line) =>
-    Effect.map(TestClock.currentTimeMillis, (millis) => [line, millis / 3_600_000])
+    Effect.map(TestClock.currentTimeMillis, (millis) => [line, (millis - start) / 3_600_000])
   )
   const running = yield* Effect.fork(Stream.runCollect(timed))
   yield* TestClock.adjust("2 hours")
