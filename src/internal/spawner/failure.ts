@@ -1,5 +1,5 @@
 import { getSystemErrorMap } from "node:util"
-import { isError } from "../text/realms.js"
+import { messageOf } from "../text/realms.js"
 
 export const reasons = [
   "InvalidArgument",
@@ -58,7 +58,7 @@ export const codeOf = (error: unknown): string | undefined => (error as NodeJS.E
 export const describeError = (error: unknown): string => {
   const code = codeOf(error)
   for (const [name, text] of getSystemErrorMap().values()) if (name === code) return `${text} (${code})`
-  return isError(error) ? error.message : String(error)
+  return messageOf(error)
 }
 
 const shortages: Record<string, string> = {

@@ -1,4 +1,4 @@
-import { isError } from "../../text/realms.js"
+import { messageOf } from "../../text/realms.js"
 import { fromBody, mergeSettings, type Plan, withProblem, withSettings } from "../plan.js"
 import type { FlagStyle } from "../words/flags.js"
 import type { Part } from "../words/parts.js"
@@ -37,7 +37,7 @@ const call = (
   try {
     return withSettings(problem === undefined ? alias(words) : failed(problem), { secrets })
   } catch (error) {
-    return failed(`its alias threw: ${isError(error) ? error.message : String(error)}`)
+    return failed(`its alias threw: ${messageOf(error)}`)
   }
 }
 

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type { ParseError } from "effect/ParseResult"
 import type * as Schema from "effect/Schema"
 import { isSuccess } from "../../../spawner/operation.js"
-import { isError } from "../../../text/realms.js"
+import { messageOf } from "../../../text/realms.js"
 import { commandOf, type Facts } from "../../errors/facts.js"
 import { code } from "../../errors/messages.js"
 import { type Issue, loadSchemas, type Schemas } from "../schemas.js"
@@ -33,7 +33,7 @@ const jsonOf = (value: unknown): string | { readonly problem: string } => {
   try {
     return JSON.stringify(value) ?? { problem: `JSON has no ${typeof value}` }
   } catch (error) {
-    return { problem: isError(error) ? error.message : String(error) }
+    return { problem: messageOf(error) }
   }
 }
 
